@@ -1,0 +1,1 @@
+"""The `gpu-aco` command."""

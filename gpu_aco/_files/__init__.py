@@ -1,0 +1,1 @@
+"""Reading instances and schedules, and writing results."""

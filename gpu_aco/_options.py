@@ -1,0 +1,116 @@
+"""Everything that a caller can ask of one solve, checked before any work starts."""
+
+import dataclasses
+import json
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any, TypeVar
+
+from gpu_aco._choices import ALGORITHMS, BACKENDS, DEFAULT_MEMORY_MB
+from gpu_aco._errors import InputError
+from gpu_aco._objective import Objective
+
+SEED_LIMIT = (1 << 64) - 1
+_COUNT_RANGES = {
+    "device": (0, 1023),
+    "threads": (1, 1024),
+    "iterations": (0, (1 << 31) - 1),
+    "ants": (1, 1 << 26),
+    "seed": (0, SEED_LIMIT),
+    "memory": (256, 1 << 30),
+}
+
+SettingsT = TypeVar("SettingsT")
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword arguments of `solve` that do not depend on the instance."""
+
+    objective: str | None = None
+    u: float | None = None
+    v: float | None = None
+    algorithm: str = "colony"
+    backend: str = "auto"
+    fallback: bool = True
+    device: int = 0
+    threads: int | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    ants: int | None = None
+    seed: int | None = None
+    memory: int = DEFAULT_MEMORY_MB
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        require_choice("algorithm", self.algorithm, tuple(ALGORITHMS))
+        require_choice("backend", self.backend, BACKENDS)
+        for name, (least, most) in _COUNT_RANGES.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, require_count(name, value, least, most))
+        limit = self.time_limit
+        if limit is not None and not (isinstance(limit, numbers.Real) and 0 < limit < math.inf):
+            raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
+        if not isinstance(self.parameters, Mapping):
+            raise InputError(f"parameters must map names to values, not {self.parameters!r}")
+        self.goal()
+        self.settings()
+
+    def goal(self) -> Objective:
+        return Objective.choose(self.objective, self.u, self.v)
+
+    def module(self) -> Any:
+        """The algorithm's module, with its `PRESETS` and `search`."""
+        return import_module(f"gpu_aco._algorithms.{ALGORITHMS[self.algorithm]}")
+
+    def settings(self) -> Any:
+        """The algorithm's preset, with `parameters` and `ants` applied."""
+        changes = dict(self.parameters)
+        if self.ants is not None:
+            changes["ants"] = self.ants
+        return _override(self.module().PRESETS[self.algorithm], changes, self.algorithm)
+
+
+def require_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def require_count(name: str, value: Any, least: int, most: int) -> int:
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not whole or not least <= value <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
+    return int(value)
+
+
+def require_number(name: str, value: Any, least: float, most: float) -> None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not least <= value <= most:
+        raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
+
+
+def require_flag(name: str, value: Any) -> None:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+
+
+def parse_parameter(text: str) -> tuple[str, Any]:
+    """Read NAME=VALUE, where the value is JSON or else plain text."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"a parameter is written NAME=VALUE, not {text!r}")
+    try:
+        return name.strip().replace("-", "_"), json.loads(value)
+    except ValueError:
+        return name.strip().replace("-", "_"), value.strip()
+
+
+def _override(preset: SettingsT, changes: dict[str, Any], algorithm: str) -> SettingsT:
+    settings: Any = preset
+    known = [f.name for f in dataclasses.fields(settings)]
+    for name in changes:
+        if name not in known:
+            raise InputError(f"{algorithm} has no parameter {name!r}; it has {', '.join(known)}")
+    return dataclasses.replace(settings, **changes)

@@ -1,0 +1,1 @@
+"""The steps in numba: vectorised, threaded, and cached on disk."""

@@ -1,0 +1,32 @@
+"""Gives the CUDA tests a device: a real GPU if there is one, else the emulator."""
+
+import pytest
+from cuda_device import prepare_device
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+DEVICE = prepare_device()
+collect_ignore = [] if DEVICE.emulated else ["gpusim"]
+
+
+@pytest.fixture
+def cuda():
+    """Skips where CUDA cannot run, and fails the test if the emulator saw a fault."""
+    with DEVICE.checked():
+        yield DEVICE
+
+
+@pytest.fixture(params=["forward", "reverse"])
+def cuda_both_ways(request, cuda):
+    """Runs a test in both of the emulator's thread orders."""
+    with cuda.thread_order(request.param):
+        yield cuda
