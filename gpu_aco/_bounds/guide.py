@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco._problem import Problem
+
 
 @dataclass(frozen=True, eq=False)
 class LagGuide:
@@ -19,3 +21,9 @@ class LagGuide:
     cost_to_go: NDArray[np.int64]
     scale: int
     lag_unit: int
+    slopes: NDArray[np.int64]  # add slopes[k] for each lag unit past the last column
+
+
+def magnitude(problem: Problem) -> int:
+    """Exceeds every number in the relaxation at scale 1, even on paths that repeat a job."""
+    return 64 * problem.cost(problem.jobs, 1) * problem.jobs * (int(problem.times.max()) + 1)

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from gpu_aco._bounds.cheap import machine_bounds, machine_pairs, pair_makespan
-from gpu_aco._bounds.guide import LagGuide
+from gpu_aco._bounds.guide import LagGuide, magnitude
 from gpu_aco._problem import COST_LIMIT, Order, Problem
 
 _MOST_PRICED_JOBS = 2000
@@ -24,7 +24,7 @@ def relaxation_for(problem: Problem, memory_bytes: int) -> Relaxation | None:
     if problem.jobs == 1 or problem.machines == 1:
         return None
     lags = min(_MOST_LAGS, memory_bytes // (24 * (problem.jobs + 1)))  # up to three tables
-    fits = lags >= _FEWEST_LAGS and 32 * problem.worst_cost < COST_LIMIT
+    fits = lags >= _FEWEST_LAGS and magnitude(problem) < COST_LIMIT
     if problem.machines == 2 and problem.flow_weight and fits and problem.jobs <= _MOST_PRICED_JOBS:
         from gpu_aco._bounds.lagrangian import Lagrangian
 

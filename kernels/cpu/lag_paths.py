@@ -1,13 +1,38 @@
-"""Cheapest paths over (position, lag) when a job may be used any number of times."""
+"""Cheapest paths over (position, lag) when a job may be used any number of times.
+
+A row's last entry starts a line, of slope slopes[position], that lies under the cost to go of
+every longer lag. No slope may exceed the next one by more than flow * unit.
+"""
 
 from typing import Any
 
-from gpu_aco.kernels.cpu.jit import kernel
+import numpy as np
+
+from gpu_aco.kernels.cpu.jit import helper, kernel
+
+
+@helper
+def _look_ahead(row: Any, slope: int, lag_cost: int, ahead: Any) -> None:
+    top = len(row) - 1
+    for lag in range(len(ahead)):
+        ahead[lag] = row[min(lag, top)] + slope * max(lag - top, 0) + lag_cost * lag
+
+
+@helper
+def _support(ahead: Any, slope: int, lines: Any, touch: Any) -> None:
+    """For each lag, the highest line under ahead[lag:], and the lag where it touches."""
+    last = len(ahead) - 1
+    lines[last], touch[last] = ahead[last], last
+    for lag in range(last - 1, -1, -1):
+        lower = lines[lag + 1] - slope
+        lines[lag] = min(lower, ahead[lag])
+        touch[lag] = touch[lag + 1] if lower < ahead[lag] else lag
 
 
 @kernel
 def fill_rows(
     table: Any,
+    slopes: Any,
     first: Any,
     drop: Any,
     rise: Any,
@@ -18,36 +43,52 @@ def fill_rows(
     high: int,
 ) -> None:
     """Fill the rows from high - 1 down to low, each from the row after it."""
-    jobs, lags = table.shape[0] - 1, table.shape[1]
-    ahead = table[0].repeat(2)
+    jobs, top = table.shape[0] - 1, table.shape[1] - 1
+    ahead, lines = np.empty(2 * top, np.int64), np.empty(2 * top, np.int64)
+    touch = np.empty(2 * top, np.int64)
     for position in range(high - 1, low - 1, -1):
         row = table[position]
-        for lag in range(2 * lags):
-            ahead[lag] = table[position + 1, min(lag, lags - 1)] + flow * unit * lag
-        for lag in range(lags):
+        _look_ahead(table[position + 1], slopes[position + 1], flow * unit, ahead)
+        _support(ahead, slopes[position], lines, touch)
+        for lag in range(top + 1):
             row[lag] = 1 << 62
         for kind in range(len(first)):
             base = flow * (jobs - position) * first[kind] + fixed[kind]
-            idle = base + ahead[rise[kind]]
-            for lag in range(drop[kind]):
-                row[lag] = min(row[lag], idle)
-            target, source = row[drop[kind] :], ahead[rise[kind] :]
-            for lag in range(len(target)):
-                target[lag] = min(target[lag], base + source[lag])
+            down, up = np.uint64(drop[kind]), np.uint64(rise[kind])  # no wrap-around: vectorises
+            idle = base + ahead[up]
+            for at in range(down):
+                row[at] = min(row[at], idle)
+            for at in range(np.uint64(top - drop[kind])):
+                row[at + down] = min(row[at + down], base + ahead[at + up])
+            row[top] = min(row[top], base + lines[top - drop[kind] + rise[kind]])
 
 
 @kernel
 def count_uses(
-    table: Any, first: Any, drop: Any, rise: Any, fixed: Any, flow: int, unit: int, uses: Any
+    table: Any,
+    slopes: Any,
+    first: Any,
+    drop: Any,
+    rise: Any,
+    fixed: Any,
+    flow: int,
+    unit: int,
+    uses: Any,
 ) -> None:
     """Count how often the cheapest path takes each kind of job."""
     jobs, top = table.shape[0] - 1, table.shape[1] - 1
+    ahead, lines = np.empty(2 * top, np.int64), np.empty(2 * top, np.int64)
+    touch = np.empty(2 * top, np.int64)
     lag = 0
     for position in range(jobs):
+        _look_ahead(table[position + 1], slopes[position + 1], flow * unit, ahead)
+        if lag == top:
+            _support(ahead, slopes[position], lines, touch)
+        onward = lines if lag == top else ahead
         for kind in range(len(first)):
             after = max(lag - drop[kind], 0) + rise[kind]
-            cost = flow * ((jobs - position) * first[kind] + unit * after) + fixed[kind]
-            if cost + table[position + 1, min(after, top)] == table[position, lag]:
+            base = flow * (jobs - position) * first[kind] + fixed[kind]
+            if base + onward[after] == table[position, lag]:
                 uses[kind] += 1
-                lag = min(after, top)
+                lag = min(touch[after] if lag == top else after, top)
                 break
