@@ -54,7 +54,7 @@ class Lagrangian:
         self._centre = duals * (self._flow / _SHARES)
         self._prices = self._centre.astype(np.int64)
         self._direction = np.zeros(len(kinds))
-        self._row, self._step, self._stalls = problem.jobs, 0.1, 0
+        self._row, self._step, self._stalls = problem.jobs, 1.0, 0
         self._value = 0
         self._guide: LagGuide | None = None
 
@@ -62,7 +62,7 @@ class Lagrangian:
         return self._guide
 
     def advance(self, best_order: Order, best_cost: int) -> int:
-        row_cells = (len(self._counts) + 4) * (self._table.shape[1] + 30)
+        row_cells = (len(self._counts) + 40) * (self._table.shape[1] + 30)
         cells = 0
         while cells < _SLICE_CELLS and not self.finished:
             low = max(0, self._row - 1 - (_SLICE_CELLS - cells) // row_cells)
@@ -83,25 +83,25 @@ class Lagrangian:
         return cells // 2
 
     def _reprice(self, missing: np.ndarray, best_cost: int) -> None:
-        """One step of the volume algorithm (Barahona and Anbil, 2000)."""
+        """One subgradient step with momentum, aimed at the best known cost."""
         value = int(self._table[0, 0]) + int((self._prices * self._counts).sum()) + self._constant
-        share = 0.05 if self._guide else 1.0
-        self._direction += share * (missing - self._direction)
+        self._direction += (0.2 if self._guide else 1.0) * (missing - self._direction)
         self._stalls += 1
         if self._guide is None or value > self._value:
-            self._value, self._centre, self._stalls = value, self._prices.astype(float), 0
-            self._step = min(2.0, self._step * 1.1)
+            self._value, self._stalls = value, 0
             self.bound = max(self.bound, -(-value // self._scale))
             prices = self._prices[self._kind_of]
             self._guide = LagGuide(
                 prices, self._table.copy(), self._scale, self._unit, self._slopes
             )
         elif self._stalls % _PATIENCE == 0:
-            self._step *= 0.66
-        heading = self._direction / self._counts
-        norm = math.fsum((heading * self._direction).tolist())
-        self.finished = self.bound >= best_cost or self._step < 1e-4 or norm < 1e-12
+            self._step *= 0.7
+        self.finished = self.bound >= best_cost or self._step < 1e-3 or not missing.any()
         if not self.finished:
+            heading = self._direction / self._counts
+            norm = math.fsum((heading * self._direction).tolist())
+            norm = max(norm, 0.1 * math.fsum((missing * missing / self._counts).tolist()))
             length = self._step * (best_cost * self._scale - self._value) / norm
             limit = float(self._price_limit)
-            self._prices = np.clip(self._centre + length * heading, -limit, limit).astype(np.int64)
+            self._centre = np.clip(self._centre + length * heading, -limit, limit)
+            self._prices = self._centre.astype(np.int64)

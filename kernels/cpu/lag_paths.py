@@ -10,6 +10,8 @@ import numpy as np
 
 from gpu_aco.kernels.cpu.jit import helper, kernel
 
+_BLOCK = 16
+
 
 @helper
 def _look_ahead(row: Any, slope: int, lag_cost: int, ahead: Any) -> None:
@@ -46,21 +48,43 @@ def fill_rows(
     jobs, top = table.shape[0] - 1, table.shape[1] - 1
     ahead, lines = np.empty(2 * top, np.int64), np.empty(2 * top, np.int64)
     touch = np.empty(2 * top, np.int64)
+    bases, leaders = np.empty(len(first), np.int64), np.zeros(top, np.int64)
     for position in range(high - 1, low - 1, -1):
         row = table[position]
         _look_ahead(table[position + 1], slopes[position + 1], flow * unit, ahead)
         _support(ahead, slopes[position], lines, touch)
-        for lag in range(top + 1):
-            row[lag] = 1 << 62
+        slope, weight = slopes[position], flow * (jobs - position)
+        row[top] = 1 << 62
         for kind in range(len(first)):
-            base = flow * (jobs - position) * first[kind] + fixed[kind]
-            down, up = np.uint64(drop[kind]), np.uint64(rise[kind])  # no wrap-around: vectorises
-            idle = base + ahead[up]
-            for at in range(down):
-                row[at] = min(row[at], idle)
-            for at in range(np.uint64(top - drop[kind])):
-                row[at + down] = min(row[at + down], base + ahead[at + up])
-            row[top] = min(row[top], base + lines[top - drop[kind] + rise[kind]])
+            bases[kind] = weight * first[kind] + fixed[kind]
+            row[top] = min(row[top], bases[kind] + lines[top - drop[kind] + rise[kind]])
+        # With the slope taken off, costs vary little in a block, so one test rules out most jobs.
+        for lag in range(2 * top):
+            lines[lag] = ahead[lag] - slope * lag
+        for shift in (1, 2, 4, 8):  # the least over _BLOCK lags
+            for lag in range(2 * top - shift):
+                lines[lag] = min(lines[lag], lines[lag + shift])
+        for start in range(0, top, _BLOCK):
+            stop, block = min(start + _BLOCK, top), start // _BLOCK
+            for lag in range(start, stop):
+                row[lag] = 1 << 62
+            ceiling = 1 << 62
+            for turn in range(-1, len(first)):
+                kind = leaders[block] if turn < 0 else turn
+                base, down, up = bases[kind], drop[kind], rise[kind]
+                if down >= stop:
+                    floor = ahead[np.uint64(up)] - slope * (stop - 1)
+                else:
+                    floor = lines[np.uint64(max(start - down, 0) + up)] + slope * (up - down)
+                if base + floor >= ceiling:
+                    continue
+                highest = -(1 << 62)
+                for lag in range(start, stop):
+                    at = np.uint64(lag)  # unsigned, to spare the test for a negative index
+                    row[at] = min(row[at], base + ahead[np.uint64(max(lag - down, 0) + up)])
+                    highest = max(highest, row[at] - slope * lag)
+                if highest < ceiling:
+                    ceiling, leaders[block] = highest, kind
 
 
 @kernel
