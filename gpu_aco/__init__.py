@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from gpu_aco._evaluate import Evaluation as Evaluation
     from gpu_aco._evaluate import evaluate as evaluate
     from gpu_aco._files import read as read
+    from gpu_aco._files import read_all as read_all
+    from gpu_aco._files import write as write
     from gpu_aco._generate import generate as generate
     from gpu_aco._instance import Instance as Instance
     from gpu_aco._result import Progress as Progress
@@ -28,7 +30,9 @@ _HOMES = {
     "evaluate": "_evaluate",
     "generate": "_generate",
     "read": "_files",
+    "read_all": "_files",
     "solve": "_solve",
+    "write": "_files",
 }
 __all__ = sorted(_HOMES)
 

@@ -1,0 +1,36 @@
+"""Text from a user's file, made safe to show."""
+
+import unicodedata
+from collections.abc import Sequence
+
+_JOINERS = "\u200c\u200d"  # part of the spelling in Persian and Indic scripts
+
+
+def printable(text: object) -> str:
+    """`text` on one line, with control codes and direction overrides spelled out."""
+    text = str(text)
+    return text if text.isprintable() else "".join(map(_spell, text))
+
+
+def _spell(letter: str) -> str:
+    if letter.isprintable() or letter in _JOINERS or unicodedata.category(letter) == "Zs":
+        return letter
+    return letter.encode("unicode_escape").decode()
+
+
+def shorten(text: object, width: int = 40) -> str:
+    text = str(text)
+    return printable(text if len(text) <= width else text[: width - 3] + "...")
+
+
+def quoted(text: object) -> str:
+    return f"'{shorten(text)}'"
+
+
+def listing(names: Sequence[object], most: int = 12) -> str:
+    shown = ", ".join(shorten(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
