@@ -16,9 +16,9 @@ _IMPORT = re.compile(r"^from gpu_aco\.kernels\.([\w.]+) import \(?\s*([\w, \n]+)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function that Python calls, and keep the code on disk."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)
     try:
         dispatcher._cache = _SourceCache(function)
     except RuntimeError:  # numba found no writable folder: compile on every run instead
@@ -26,9 +26,14 @@ def kernel(function: Callable[..., Any]) -> Any:
     return dispatcher
 
 
-def helper(function: Callable[..., Any]) -> Any:
+def helper(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function that only kernels call. Without a Python wrapper it compiles sooner."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+
+
+# For code that allocates nothing: without reference counts, passing arrays costs no atomics.
+lean_kernel = functools.partial(kernel, _nrt=False)
+lean_helper = functools.partial(helper, _nrt=False)
 
 
 class _SourceCache(FunctionCache):

@@ -1,0 +1,180 @@
+"""A march: ants extend their orders together, and the best extensions survive each step."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco._guide import (
+    BOUND,
+    BROOD,
+    DETOUR,
+    FINISH,
+    FLOW,
+    GROUP,
+    MEMORY,
+    MOST,
+    PRICE_OFFSET,
+    PRICE_SHIFT,
+    TARGET,
+    Guide,
+)
+from gpu_aco.cpu_reference.draws import mix
+
+Whole = NDArray[np.int64]
+
+
+@dataclass
+class Ants:
+    """Every array has a row an ant."""
+
+    taken: Whole  # [step]: the jobs so far
+    open: NDArray[np.bool_]  # [job]: not placed, and no identical job of lower rank is waiting
+    fronts: Whole  # [side, machine]
+    bounds: Whole  # [machine]: its load plus its idle time on both sides
+    last: Whole  # [side]: the latest job, or -1
+    history: Whole
+    flowtime: Whole
+    base: Whole
+
+    def __getitem__(self, rows: Whole) -> "Ants":
+        return Ants(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+def march_squad(guide: Guide, squad: int, pace: Callable[[int], int]) -> tuple[Whole, int] | None:
+    """The squad's best order, in ranks, and its final key. None if `pace` calls the march off."""
+    ants = _empty_order(guide)
+    for step in range(len(guide.sides)):
+        if not (quota := pace(step)):
+            return None
+        parents, jobs = _select(guide, squad, step, ants, quota)
+        ants = _extend(guide, squad, step, ants[parents], jobs)
+    winner = int(np.argmin(ants.base))
+    taken = ants.taken[winner]
+    order = np.concatenate([taken[guide.sides == 0], taken[guide.sides == 1][::-1]])
+    return order, int(ants.base[winner])
+
+
+def _empty_order(guide: Guide) -> Ants:
+    _, jobs, machines = guide.times.shape
+    return Ants(
+        taken=np.zeros((1, 0), np.int64),
+        open=~np.isin(np.arange(jobs), guide.twins)[None],
+        fronts=np.zeros((1, 2, machines), np.int64),
+        bounds=guide.times[0].sum(axis=0, dtype=np.int64)[None],
+        last=np.full((1, 2), -1, np.int64),
+        history=np.zeros(1, np.int64),
+        flowtime=np.zeros(1, np.int64),
+        base=np.zeros(1, np.int64),
+    )
+
+
+def _select(guide: Guide, squad: int, step: int, ants: Ants, quota: int) -> tuple[Whole, Whole]:
+    """The surviving (parent, job) pairs, by parent and then job."""
+    allowed = ants.open & _living(guide, step, ants)[:, None]
+    allowed[:, step + guide.reach :] = False
+    parents, jobs = np.nonzero(allowed)
+    keys = ants.base[parents] + _scores(guide, squad, step, ants, parents, jobs)
+    near = keys <= ants.base.min() + MOST
+    broods = [
+        _least(keys, np.flatnonzero(near & (parents // GROUP == group)), BROOD)
+        for group in np.unique(parents // GROUP)
+    ]
+    survivors = _least(keys, np.concatenate(broods), quota)
+    return parents[survivors], jobs[survivors]
+
+
+def _least(keys: Whole, among: Whole, count: int) -> Whole:
+    return np.sort(among[np.argsort(keys[among], kind="stable")[:count]])
+
+
+def _living(guide: Guide, step: int, ants: Ants) -> NDArray[np.bool_]:
+    """Within a group, only the first ant of least base lives among those with one mark."""
+    signature = mix(0, ants.taken.astype(np.uint64)).sum(axis=1).astype(np.int64)
+    last = ants.last[:, guide.sides[max(step - 1, 0)]]
+    marks = (signature + last * guide.last_job_mark) % (1 << 32)
+    classes = np.arange(len(marks)) // GROUP << 32 | marks
+    by_base = np.argsort(ants.base, kind="stable")
+    living = np.zeros(len(marks), dtype=np.bool_)
+    living[by_base[np.unique(classes[by_base], return_index=True)[1]]] = True
+    return living
+
+
+def _place(guide: Guide, step: int, fronts: Whole, jobs: Whole) -> tuple[Whole, Whole]:
+    """The fronts after each job is added to its own, and the idle time that it causes."""
+    times = guide.times[guide.sides[step]][jobs]
+    after, done = np.empty_like(fronts), np.zeros(len(jobs), np.int64)
+    for machine in range(fronts.shape[1]):
+        done = after[:, machine] = np.maximum(done, fronts[:, machine]) + times[:, machine]
+    return after, after - times - fronts
+
+
+def _charge(guide: Guide, squad: int, step: int, last: Whole, jobs: Whole, idle: Whole) -> Whole:
+    """What a step adds to history: priced idle time, the job's toll, and leaving the edge trail."""
+    stage = guide.stages[step]
+    follower = np.where(last >= 0, guide.followers[guide.sides[step]][last], -1)
+    strayed = (follower - jobs) % (1 << 16) != 0
+    idling = (idle * guide.weights[squad, stage] >> 16).sum(axis=1)
+    return idling + guide.tolls[squad, stage, jobs] + guide.rates[squad, stage, DETOUR] * strayed
+
+
+def _priced_charge(guide: Guide, step: int, after: Whole, jobs: Whole) -> Whole:
+    waiting = len(guide.sides) - step
+    first_times = guide.times[0, jobs, 0].astype(np.int64)
+    return waiting * first_times + after[:, 1] - after[:, 0] - guide.prices[jobs]
+
+
+def _to_go(guide: Guide, step: int, fronts: Whole) -> Whole:
+    column = (fronts[:, 1] - fronts[:, 0]) * guide.lag_index >> 32
+    return guide.cost_to_go[step, np.minimum(column, guide.cost_to_go.shape[1] - 1)]
+
+
+def _forwards(by_machine: Whole, side: int) -> Whole:
+    return by_machine[:, ::-1] if side else by_machine
+
+
+def _scores(guide: Guide, squad: int, step: int, ants: Ants, parents: Whole, jobs: Whole) -> Whole:
+    side, rates = guide.sides[step], guide.rates[squad, guide.stages[step]]
+    before = ants.fronts[parents, side]
+    after, idle = _place(guide, step, before, jobs)
+    if guide.prices.size:
+        change = _to_go(guide, step + 1, after) - _to_go(guide, step, before)
+        score = (_priced_charge(guide, step, after, jobs) + change >> PRICE_SHIFT) + PRICE_OFFSET
+        return np.clip(score, 0, MOST)
+    score = _charge(guide, squad, step, ants.last[parents, side], jobs, idle)
+    if guide.two_sided:
+        bound = ants.bounds[parents].max(axis=1)
+        rise = (ants.bounds[parents] + _forwards(idle, side)).max(axis=1) - bound
+        excess = np.maximum(rise - np.maximum(rates[TARGET] - bound, 0), 0)
+        score += (rates[BOUND] * rise >> 16) + 2 * excess
+    else:
+        score += rates[FINISH] * (after[:, -1] - before[:, -1]) >> 16
+    return np.minimum(score, MOST)
+
+
+def _extend(guide: Guide, squad: int, step: int, ants: Ants, jobs: Whole) -> Ants:
+    """Give each ant its job, and work out its base key for the next step."""
+    side, rows = guide.sides[step], np.arange(len(jobs))
+    rates = guide.rates[squad, guide.stages[step + 1]]
+    after, idle = _place(guide, step, ants.fronts[:, side], jobs)
+    ants.flowtime += after[:, -1]
+    ants.bounds += _forwards(idle, side)
+    if guide.prices.size and step + 1 < len(guide.sides):
+        ants.history += _priced_charge(guide, step, after, jobs)
+        ants.base = ants.history + _to_go(guide, step + 1, after) >> PRICE_SHIFT
+    else:
+        charge = _charge(guide, squad, step, ants.last[:, side], jobs, idle)
+        ants.history = (ants.history + charge) * rates[MEMORY] >> 16
+        if guide.two_sided:
+            bound = ants.bounds.max(axis=1)
+            outlook = (rates[BOUND] * bound >> 16) + 2 * np.maximum(bound - rates[TARGET], 0)
+        else:
+            outlook = rates[FLOW] * ants.flowtime + rates[FINISH] * after[:, -1] >> 16
+        ants.base = ants.history + outlook
+    ants.fronts[:, side], ants.last[:, side] = after, jobs
+    ants.taken = np.column_stack([ants.taken, jobs])
+    ants.open[rows, jobs] = False
+    has_twin = guide.twins[jobs] >= 0
+    ants.open[rows[has_twin], guide.twins[jobs[has_twin]]] = True
+    return ants

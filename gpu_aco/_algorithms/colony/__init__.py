@@ -1,0 +1,1 @@
+"""The default solver. docs/colony.md is its specification."""

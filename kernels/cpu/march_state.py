@@ -1,0 +1,97 @@
+"""The memory of a march on the CPU."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco._guide import BROOD, GROUP, UNIT
+from gpu_aco.kernels.cpu.simd import LANES
+
+# Columns of Squad.tallies. The set of open jobs follows, 64 to a word.
+HISTORY, FLOWTIME, SIGNATURE, LAST_JOB = 0, 1, 2, 3  # LAST_JOB is one column a side
+OPEN = 5
+
+# Entries of Squad.status. STRIDE and ERROR have one entry a side.
+COUNT, TICKET, THRESHOLD, MARGIN, EXPECTED, RETRIES, STRIDE = range(7)
+ERROR = STRIDE + 2
+NO_THRESHOLD = 1 << 60
+SLOTS = 4 * GROUP
+
+
+class Pairs(NamedTuple):
+    """The guide's times and weights with each number twice in 32 bits, ready to broadcast."""
+
+    times: NDArray[np.uint32]
+    weights: NDArray[np.uint32]
+
+
+class Squad(NamedTuple):
+    """Ants that compete with each other. Two generations alternate in `fronts` and `tallies`."""
+
+    fronts: NDArray[np.int32]  # [generation, ant, machine]; two-sided: prefix, suffix, bound
+    tallies: NDArray[np.int64]  # [generation, ant, column]
+    moves: NDArray[np.uint32]  # [step, ant]
+    broods: NDArray[np.int64]  # [group, child]: key above the group's floor << 32 | move
+    brood_sizes: NDArray[np.int64]  # [group]
+    floors: NDArray[np.int64]  # [group]: the least base key
+    living: NDArray[np.int64]  # [group]: how many ants were extended
+    status: NDArray[np.int64]
+
+
+class Scratch(NamedTuple):
+    """One thread's working space."""
+
+    bases: NDArray[np.int64]  # [ant of the group]
+    living: NDArray[np.int64]
+    slots: NDArray[np.int16]  # a hash table of the group's ants
+    tile: NDArray[np.uint16]  # [row, lane]
+    tile_open: NDArray[np.int64]  # jobs that some ant of the tile may take
+    passed: NDArray[np.int64]  # the tile's children, by job
+    offsets: NDArray[np.int64]  # [lane]
+    children: NDArray[np.int64]  # the group's children, by parent
+    histogram: NDArray[np.int32]
+
+
+def words(jobs: int) -> int:
+    return (jobs + 63) // 64
+
+
+def bytes_per_ant(jobs: int, machines: int, two_sided: bool) -> int:
+    state = 4 * machines * (3 if two_sided else 1) + 8 * (OPEN + words(jobs))
+    return 4 * jobs + 2 * state + 8 * BROOD // GROUP
+
+
+def new_squad(jobs: int, machines: int, two_sided: bool, ants: int) -> Squad:
+    groups = -(-ants // GROUP)
+    return Squad(
+        np.empty((2, ants, machines * (3 if two_sided else 1)), np.int32),
+        np.empty((2, ants, OPEN + words(jobs)), np.int64),
+        np.empty((jobs, ants), np.uint32),
+        np.empty((groups, min(ants, BROOD)), np.int64),
+        np.empty(groups, np.int64),
+        np.empty(groups, np.int64),
+        np.empty(groups, np.int64),
+        np.zeros(16, np.int64),
+    )
+
+
+def new_scratch(jobs: int, machines: int) -> Scratch:
+    return Scratch(
+        np.empty(GROUP, np.int64),
+        np.empty(GROUP + 1, np.int64),
+        np.empty(SLOTS, np.int16),
+        _aligned((2 * machines + 4) * LANES, np.uint16),
+        np.empty(words(jobs), np.int64),
+        np.empty(LANES * jobs + 1, np.int64),
+        np.empty(LANES + 1, np.int64),
+        np.empty(2 * BROOD + LANES * jobs + 1, np.int64),
+        np.zeros(UNIT + 1, np.int32),
+    )
+
+
+def _aligned(size: int, dtype: Any) -> NDArray[Any]:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    padded = np.zeros(size + 64, dtype)
+    start = -padded.ctypes.data % 64 // padded.itemsize
+    return padded[start : start + size]

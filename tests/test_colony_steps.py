@@ -1,0 +1,73 @@
+"""The CPU's march and walk give exactly what the reference gives."""
+
+import pytest
+from colony_cases import (
+    FLOWTIME,
+    MAKESPAN,
+    WEIGHTED,
+    assert_same,
+    guide_of,
+    problem_of,
+    steps_of,
+    walk_of,
+)
+
+SHOPS = [
+    ("uniform", 2, 1),
+    ("uniform", 9, 4),
+    ("uniform", 70, 7),
+    ("repeated", 33, 5),
+    ("bottleneck", 65, 3),
+    ("skewed", 20, 33),
+    ("ties", 24, 3),
+    ("huge", 15, 4),
+]
+
+
+def march_both(problem, guide, ants, pace=None, threads=2):
+    return [
+        steps_of(backend, problem, threads).march(guide, ants, pace or (lambda step: ants))
+        for backend in ("cpu", "reference")
+    ]
+
+
+@pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN, WEIGHTED])
+@pytest.mark.parametrize("shop", SHOPS, ids=str)
+@pytest.mark.parametrize(("squads", "ants", "reach"), [(1, 1, 99), (3, 33, 99), (2, 70, 5)])
+def test_narrow_squads_match_the_reference(shop, weights, squads, ants, reach):
+    problem = problem_of(*shop, weights)
+    assert_same(*march_both(problem, guide_of(problem, squads, reach), ants))
+
+
+@pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN])
+@pytest.mark.parametrize(("ants", "threads"), [(1025, 1), (6000, 3)])
+def test_a_squad_of_several_groups_matches_the_reference(weights, ants, threads):
+    problem = problem_of("uniform", 22, 4, weights)
+    assert_same(*march_both(problem, guide_of(problem), ants, threads=threads))
+
+
+@pytest.mark.parametrize("kind", ["uniform", "repeated", "huge"])
+@pytest.mark.parametrize("ants", [5, 1500])
+def test_a_priced_march_matches_the_reference(kind, ants):
+    problem = problem_of(kind, 67, 2, FLOWTIME)
+    assert_same(*march_both(problem, guide_of(problem, reach=40, priced=True), ants))
+
+
+def test_a_march_that_narrows_matches_the_reference():
+    problem = problem_of("uniform", 20, 5, FLOWTIME)
+    assert_same(*march_both(problem, guide_of(problem), 2500, lambda k: 2500 if k < 7 else 40))
+
+
+def test_a_march_that_is_called_off_returns_nothing():
+    problem = problem_of("uniform", 20, 5, FLOWTIME)
+    assert march_both(problem, guide_of(problem), 50, lambda k: 50 * (k < 7)) == [None, None]
+
+
+@pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN, WEIGHTED])
+@pytest.mark.parametrize("shop", SHOPS, ids=str)
+def test_walkers_match_the_reference(shop, weights):
+    problem = problem_of(*shop, weights)
+    walk = walk_of(problem, 3, 60 if weights == MAKESPAN else 400)
+    found, expected = (steps_of(b, problem, 2).walk(walk, bool) for b in ("cpu", "reference"))
+    assert_same(found, expected)
+    assert expected.accepted.any()
