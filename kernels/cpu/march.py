@@ -92,5 +92,4 @@ class Marcher:
             if work(0, 1, step, SELECT, quota) > step:
                 self.extended += int(squad.living[:busy].sum()) * (self._jobs - step)
                 step += 1
-        self.retries = int(squad.status[5])
         return True

@@ -16,7 +16,19 @@ Floats = NDArray[np.float64]
 # A leaning has a value at the start, the middle and the end of the order.
 KNOTS = 3
 MACHINE_LEANINGS = ("tilt", "edge_tilt", "bulge", "load", "first", "last")
-JOB_LEANINGS = ("size", "early", "slope", "awkward", "heavy", "position")
+JOB_LEANINGS = (
+    "size",
+    "early",
+    "slope",
+    "awkward",
+    "heavy",
+    "curve",
+    "lead",
+    "swing",
+    "steep",
+    "odd",
+    "position",
+)
 RATE_LEANINGS = ("idle", "finish", "flow")  # on two sides the last two are bound and margin
 LEANINGS = MACHINE_LEANINGS + JOB_LEANINGS + RATE_LEANINGS
 
@@ -28,7 +40,7 @@ _PAUSE = 3  # keeps rates that fall with 1 / (jobs left) below 1
 
 class Visibility:
     def __init__(self, problem: Problem) -> None:
-        jobs, machines = problem.times.shape
+        jobs = problem.jobs
         self.problem = problem
         # A suffix has no flowtime until the prefix is known, so two sides suit makespan alone.
         self.two_sided = problem.span_weight >= 2 * jobs * problem.flow_weight
@@ -37,10 +49,15 @@ class Visibility:
         self.kinds = np.unique(problem.times, axis=0, return_inverse=True)[1].reshape(jobs)
         self.sides = (np.arange(jobs) % 2 * self.two_sided).astype(np.int32)
         self.stages, self._steps = _stages(self.sides)
-        self._gain = min(1.0 if self.two_sided else 1.5, machines / 6)
+        # The makespan counts like v / u more jobs, that wait behind all the others.
+        self._behind = problem.span_weight / max(problem.flow_weight, 1)
+        self._waiting = jobs - 1 - self._steps + self._behind
+        fading = self._waiting / (self._waiting + _PAUSE)
+        self._fading = np.ones_like(fading) if self.two_sided else fading
         x = (self._steps + 0.5) / jobs
         self._knots = np.stack([np.interp(x, [0, 0.5, 1], row) for row in np.eye(KNOTS)], axis=1)
         self._floats = self.times.astype(np.float64)
+        self._spread = float(self._floats.std())
         waits = [
             (np.cumsum(x, axis=1) - x).max(axis=0) for x in (self._floats, self._floats[:, ::-1])
         ]
@@ -66,17 +83,18 @@ class Visibility:
         )
         shares = np.exp(np.clip(np.einsum("stl,tli->sti", of_machines, self._machine_terms), -9, 9))
         shares /= shares.sum(axis=2, keepdims=True)
-        rates, gain = self._rates(of_rates, best_makespan)
-        spread = float(self._floats.std()) * self._gain
-        rates[:, :, DETOUR] = min(detour * spread, MOST) if followers is not None else 0
-        weights = shares * (gain * np.exp(0.5 * of_rates[:, :, 0]))[:, :, None] * UNIT
-        # Kernels add up priced idle time in 16 bits, unchecked.
-        worst = (weights * self._longest_waits).sum(axis=2, keepdims=True) / UNIT
-        weights *= np.minimum(1, 0.99 * MOST / (worst + 1e-9))
+        shares *= (self._fading * np.exp(0.5 * of_rates[:, :, 0]))[:, :, None]
+        # Kernels add up priced idle time in 16 bits, unchecked, so the gain keeps it within them.
+        worst = (shares * self._longest_waits).sum(axis=2).max(axis=1) / MOST
+        limits = np.maximum(worst, shares.max(axis=(1, 2)))
+        gain = np.minimum(0.99 / np.maximum(limits, 1e-9), 1.0)[:, None]
+        weights = shares * gain[:, :, None] * UNIT
+        rates = self._rates(of_rates, gain, best_makespan)
+        rates[:, :, DETOUR] = np.minimum(detour * self._spread * gain, MOST)
 
         terms = self._job_terms[:, :, ranked]
         terms[:, -1] = self._position_term(positions[ranked])
-        tolls = np.einsum("stl,tlj->stj", of_jobs * gain[:, :, None], terms)
+        tolls = np.einsum("stl,tlj->stj", of_jobs * (gain * self._fading)[:, :, None], terms)
         tolls -= tolls.min(axis=2, keepdims=True)
 
         times = self.times[ranked]
@@ -128,6 +146,14 @@ class Visibility:
         terms[:, 2] = 0.6 * slope * (1 - 2 * self._stage_sides()[:, None])
         terms[:, 3] = -0.1 * np.sqrt((shape**2).mean(axis=1))
         terms[:, 4] = 0.15 * (size - mean)
+        place = np.linspace(-0.5, 0.5, machines)
+        terms[:, 5] = 2 * (shape * (place**2 - (place**2).mean())).mean(axis=1)
+        terms[:, 6] = (
+            0.3 / machines * np.where(self._stage_sides()[:, None], shape[:, -1], shape[:, 0])
+        )
+        terms[:, 7] = -0.2 * np.cumsum(shape, axis=1).std(axis=1) / math.sqrt(machines)
+        terms[:, 8] = -0.3 * slope**2 / (slope.std() + 1e-9)
+        terms[:, 9] = -0.04 * (mean - mean.mean()) ** 2 / (mean.std() + 1e-9)
         return terms
 
     def _position_term(self, positions: Floats) -> Floats:
@@ -135,39 +161,32 @@ class Visibility:
         jobs = self.problem.jobs
         here = self._steps[:, None] / jobs / (1 + self.two_sided)
         there = np.where(self._stage_sides()[:, None], 1 - positions, positions)
-        return 0.2 * self._floats.std() * np.maximum(there - here, 0)
+        return 0.2 * self._spread * np.maximum(there - here, 0)
 
     def _stage_sides(self) -> NDArray[np.int32]:
         return self.sides[self._steps]
 
-    def _rates(self, leanings: Floats, best_makespan: int) -> tuple[NDArray[np.int64], Floats]:
-        """The rates, and the weight of a unit of idle time, by squad and stage."""
-        problem = self.problem
+    def _rates(self, leanings: Floats, gain: Floats, best_makespan: int) -> NDArray[np.int64]:
         rates = np.zeros((*leanings.shape[:2], RATES))
-        gain = np.full(leanings.shape[:2], self._gain)
-        left = problem.jobs - 1 - self._steps
         if self.two_sided:
+            left = self.problem.jobs - 1 - self._steps
+            margin = self._spread * np.sqrt(left) * 0.1 * leanings[:, :, 2]
             rates[:, :, MEMORY] = UNIT
             rates[:, :, BOUND] = 0.2 * gain * np.exp(1.5 * leanings[:, :, 1]) * UNIT
-            margin = self._floats.std() * np.sqrt(left) * 0.1 * leanings[:, :, 2]
             rates[:, :, TARGET] = (best_makespan - 1) * 2.0**self.shift - margin
             rates[:, -1] = 0
             rates[:, -1, BOUND] = MOST
         else:
-            # The makespan counts like v / u more jobs, that wait behind all the others.
-            behind = problem.span_weight / problem.flow_weight
-            waiting = left + behind
-            share = waiting / (waiting + _PAUSE)
+            waiting = self._waiting
             flow = gain / (waiting + _PAUSE) * np.exp(0.5 * leanings[:, :, 2]) * UNIT
-            rates[:, :, MEMORY] = UNIT * share / ((waiting + 1) / (waiting + 1 + _PAUSE))
+            rates[:, :, MEMORY] = UNIT * self._fading * (waiting + 1 + _PAUSE) / (waiting + 1)
             rates[:, :, FLOW] = flow
             rates[:, :, FINISH] = flow * np.exp(leanings[:, :, 1])
             rates[:, -1] = 0
-            rates[:, -1, [FLOW, FINISH]] = np.array([1, behind]) * MOST / max(behind, 1)
-            gain = gain * share
+            rates[:, -1, [FLOW, FINISH]] = np.array([1, self._behind]) * MOST / max(self._behind, 1)
         fractions = [FLOW, FINISH, BOUND]
         rates[:, :, fractions] = np.minimum(rates[:, :, fractions], MOST)
-        return np.rint(rates).astype(np.int64), gain
+        return np.rint(rates).astype(np.int64)
 
 
 def _shift(problem: Problem) -> int:
