@@ -8,21 +8,24 @@ import time
 import click
 import numpy as np
 
+from gpu_aco._algorithms.colony.leanings import LEANINGS, Floats
 from gpu_aco._algorithms.colony.learning import nudges
+from gpu_aco._algorithms.colony.marching import reach_for, shortest_first
 from gpu_aco._algorithms.colony.priors import coefficients, size_terms
-from gpu_aco._algorithms.colony.visibility import LEANINGS, Floats, Visibility
+from gpu_aco._algorithms.colony.visibility import Visibility
 from gpu_aco._guide import Marched
 from gpu_aco._problem import Problem
 from gpu_aco.cpu_reference.schedule import flowtime_and_makespan
 from gpu_aco.kernels.cpu.colony import ColonySteps
 
 _ANTS, _PAIRS = 32, 8
+_JOB_SHARES = {40: 0.24, 60: 0.25, 100: 0.25, 200: 0.16, 500: 0.06, 1000: 0.03, 3000: 0.01}
 
 
 def march(visibility: Visibility, leanings: Floats, best_makespan: int) -> Marched:
     jobs = visibility.problem.jobs
     ranked = np.arange(jobs, dtype=np.int32)
-    guide = visibility.guide(leanings, ranked, np.zeros(jobs), None, 0, best_makespan, jobs)
+    guide = visibility.guide(leanings, ranked, np.zeros(jobs), None, 0, best_makespan, reach_for(jobs))
     marched = ColonySteps(visibility.problem, 1, 10**9).march(guide, _ANTS, lambda _: _ANTS)
     assert marched is not None
     return marched
@@ -30,9 +33,11 @@ def march(visibility: Visibility, leanings: Floats, best_makespan: int) -> March
 
 def slope(table: Floats, makespan: bool, rng: np.random.Generator) -> Floats:
     """One noisy estimate of how the cost grows with each coefficient."""
-    jobs = rng.choice([40, 60, 100, 200, 400], p=[0.25, 0.27, 0.27, 0.16, 0.05])
-    machines = rng.choice([10, 20, 20, 40] if makespan else [5, 10, 20, 20])
+    jobs = rng.choice(list(_JOB_SHARES), p=list(_JOB_SHARES.values()))
+    machines = rng.choice([10, 20, 20, 40] if makespan else [3, 5, 10, 20, 20])
     problem = Problem(rng.integers(1, 100, (jobs, machines)), int(not makespan), int(makespan))
+    if not makespan:  # so that a job's row is its rank
+        problem = Problem(problem.times[shortest_first(problem)], 1, 0)
     visibility, sizes = Visibility(problem), size_terms(jobs, machines, makespan)
     leanings = np.einsum("s,slk->lk", sizes, table)
     first = march(visibility, leanings[None], problem.horizon).orders[0]
@@ -57,7 +62,7 @@ def main(makespan: bool, seconds: float, rate: float, seed: int) -> None:
         table = table - rate * slope(table, makespan, rng)
         if time.monotonic() - began > seconds / 2:
             late.append(table)
-    for name, row in zip(LEANINGS, np.mean(late, axis=0).transpose(1, 0, 2), strict=True):
+    for name, row in zip(LEANINGS, np.mean(late, axis=0).swapaxes(0, 1), strict=True):
         label = f'"{name}":'
         click.echo(f"    {label:13}({', '.join(f'{value:5.2f}' for value in row.ravel())}),")
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 import gpu_aco
-from gpu_aco._algorithms.colony.visibility import KNOTS, LEANINGS, Visibility
+from gpu_aco._algorithms.colony.leanings import KNOTS, LEANINGS
+from gpu_aco._algorithms.colony.visibility import Visibility
 from gpu_aco._backends import Backend
 from gpu_aco._problem import Problem
 from gpu_aco._walk import Walk

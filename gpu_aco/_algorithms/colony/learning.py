@@ -1,15 +1,13 @@
-"""Fits the leanings to the instance at hand, from pairs of narrow squads that lean opposite ways."""
+"""Fits the leanings to the instance, from pairs of narrow squads that lean opposite ways."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._algorithms.colony.visibility import Floats
+from gpu_aco._algorithms.colony.leanings import Floats
 from gpu_aco.cpu_reference.draws import mix
 
-import os
-
 _SPREAD = 0.22
-_FIRST_RATE = float(os.environ.get("LR", 0.6))
+_FIRST_RATE = 0.6
 
 
 def nudges(stream: int, count: int, shape: tuple[int, ...]) -> Floats:
@@ -26,7 +24,7 @@ class Learner:
         self._lessons = 0
 
     def learn(self, tried: Floats, keys: NDArray[np.int64]) -> None:
-        """`keys` are of squads that added the nudges `tried`, then of squads that subtracted them."""
+        """`keys` are of the squads that added the nudges, then of those that subtracted them."""
         pairs = len(tried)
         losses = (keys[:pairs] - keys[pairs:]).astype(np.float64)
         losses /= np.sqrt((losses**2).mean()) + 1e-9

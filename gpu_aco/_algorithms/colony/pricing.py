@@ -8,7 +8,6 @@ from gpu_aco._problem import Order
 
 _MOST_CELLS = 4_000_000
 _MOST_VALUE = 2.0**58
-import os
 
 
 def with_prices(guide: Guide, lags: LagGuide, ranked: Order, shift: int, flow_weight: int) -> Guide:
@@ -29,5 +28,5 @@ def with_prices(guide: Guide, lags: LagGuide, ranked: Order, shift: int, flow_we
         prices=whole(lags.prices[ranked]),
         cost_to_go=whole(table),
         lag_index=min(int(np.ceil(2.0 ** (32 - shift) / lags.lag_unit)), 1 << 32),
-        last_job_mark=guide.last_job_mark * int(os.environ.get("PM", 0)),
+        last_job_mark=0,
     )

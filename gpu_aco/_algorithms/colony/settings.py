@@ -7,6 +7,7 @@ from gpu_aco._errors import InputError
 from gpu_aco._options import require_count, require_flag
 
 COUNTED_ANTS = 1024  # for a run with an iteration count and no clock to size the colony by
+LONGEST_DEFAULT = 30.0  # seconds
 MOST_ANTS = 1 << 26
 
 
@@ -36,4 +37,4 @@ class Settings:
 
 
 def default_seconds(jobs: int, machines: int) -> float:
-    return min(0.1 + jobs * machines / 300, 30.0)
+    return min(0.1 + jobs * machines / 300, LONGEST_DEFAULT)

@@ -3,34 +3,19 @@
 This runs on the host for every backend, so its floats cannot make backends differ.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco._algorithms.colony.leanings import (
+    JOB_LEANINGS,
+    KNOTS,
+    MACHINE_LEANINGS,
+    Floats,
+    job_traits,
+    machine_traits,
+)
 from gpu_aco._guide import BOUND, DETOUR, FINISH, FLOW, MEMORY, MOST, RATES, TARGET, UNIT, Guide
 from gpu_aco._problem import Order, Problem
-
-Floats = NDArray[np.float64]
-
-# A leaning has a value at the start, the middle and the end of the order.
-KNOTS = 3
-MACHINE_LEANINGS = ("tilt", "edge_tilt", "bulge", "load", "first", "last")
-JOB_LEANINGS = (
-    "size",
-    "early",
-    "slope",
-    "awkward",
-    "heavy",
-    "curve",
-    "lead",
-    "swing",
-    "steep",
-    "odd",
-    "position",
-)
-RATE_LEANINGS = ("idle", "finish", "flow")  # on two sides the last two are bound and margin
-LEANINGS = MACHINE_LEANINGS + JOB_LEANINGS + RATE_LEANINGS
 
 _STAGES = 16
 _EDGE_STEPS = 6  # steps at either end that have a stage of their own
@@ -56,14 +41,14 @@ class Visibility:
         self._fading = np.ones_like(fading) if self.two_sided else fading
         x = (self._steps + 0.5) / jobs
         self._knots = np.stack([np.interp(x, [0, 0.5, 1], row) for row in np.eye(KNOTS)], axis=1)
-        self._floats = self.times.astype(np.float64)
-        self._spread = float(self._floats.std())
-        waits = [
-            (np.cumsum(x, axis=1) - x).max(axis=0) for x in (self._floats, self._floats[:, ::-1])
-        ]
-        self._longest_waits = np.array(waits)[self._stage_sides()]
-        self._machine_terms = self._describe_machines()
-        self._job_terms = self._describe_jobs()
+        times = self.times.astype(np.float64)
+        self._spread = float(times.std())
+        self._backwards = self.sides[self._steps] == 1
+        waits = [(np.cumsum(t, axis=1) - t).max(axis=0) for t in (times, times[:, ::-1])]
+        self._longest_waits = np.array(waits)[self.sides[self._steps]]
+        from_edge = self._steps / 2 if self.two_sided else jobs - 1.0 - self._steps
+        self._machine_traits = machine_traits(times, self._backwards, from_edge)
+        self._job_traits = job_traits(times, self._backwards, self._steps)
 
     def guide(
         self,
@@ -72,16 +57,18 @@ class Visibility:
         positions: Floats,
         followers: Order | None,
         detour: float,
-        best_makespan: int,
+        best_makespan: Floats | float,
         reach: int,
     ) -> Guide:
         """`leanings` is [squad, leaning, knot]; `ranked` lists the jobs by rank."""
         jobs = self.problem.jobs
         by_stage = np.einsum("slk,tk->stl", leanings, self._knots)
         of_machines, of_jobs, of_rates = np.split(
-            by_stage, [len(MACHINE_LEANINGS), len(LEANINGS) - len(RATE_LEANINGS)], axis=2
+            by_stage, [len(MACHINE_LEANINGS), len(MACHINE_LEANINGS + JOB_LEANINGS)], axis=2
         )
-        shares = np.exp(np.clip(np.einsum("stl,tli->sti", of_machines, self._machine_terms), -9, 9))
+        shares = np.exp(
+            np.clip(np.einsum("stl,tli->sti", of_machines, self._machine_traits), -9, 9)
+        )
         shares /= shares.sum(axis=2, keepdims=True)
         shares *= (self._fading * np.exp(0.5 * of_rates[:, :, 0]))[:, :, None]
         # Kernels add up priced idle time in 16 bits, unchecked, so the gain keeps it within them.
@@ -92,9 +79,10 @@ class Visibility:
         rates = self._rates(of_rates, gain, best_makespan)
         rates[:, :, DETOUR] = np.minimum(detour * self._spread * gain, MOST)
 
-        terms = self._job_terms[:, :, ranked]
-        terms[:, -1] = self._position_term(positions[ranked])
-        tolls = np.einsum("stl,tlj->stj", of_jobs * (gain * self._fading)[:, :, None], terms)
+        self._job_traits[:, -1] = self._position_trait(positions)
+        tolls = np.einsum(
+            "stl,tlj->stj", of_jobs * (gain * self._fading)[:, :, None], self._job_traits
+        )
         tolls -= tolls.min(axis=2, keepdims=True)
 
         times = self.times[ranked]
@@ -105,7 +93,7 @@ class Visibility:
             sides=self.sides,
             stages=self.stages,
             weights=_whole(weights),
-            tolls=_whole(tolls),
+            tolls=_whole(tolls[:, :, ranked]),
             rates=rates,
             prices=np.zeros(0, np.int64),
             cost_to_go=np.zeros((0, 0), np.int64),
@@ -115,58 +103,16 @@ class Visibility:
             two_sided=self.two_sided,
         )
 
-    def _describe_machines(self) -> Floats:
-        """[stage, leaning, machine], with the machines in the order of the stage's side."""
-        jobs, machines = self.times.shape
-        place = np.linspace(-0.5, 0.5, machines)
-        loads = self._floats.mean(axis=0)
-        noise = self._floats.std(axis=0).mean() / math.sqrt(jobs) + 0.01 * loads.mean() + 1e-9
-        load = np.maximum((loads - loads.max()) / noise, -12) * 0.5
-        distance = self._steps / 2 if self.two_sided else jobs - 1 - self._steps
-        terms = np.zeros((len(self._steps), len(MACHINE_LEANINGS), machines))
-        terms[:, 0] = 1.5 * place
-        terms[:, 1] = 3 * place * (machines / (distance + machines))[:, None]
-        terms[:, 2] = 4 * place**2
-        terms[:, 3] = np.where(self._stage_sides()[:, None], load[::-1], load)
-        terms[:, 4, 0] = terms[:, 5, -1] = 1
-        return terms
-
-    def _describe_jobs(self) -> Floats:
-        """[stage, leaning, job], in time units."""
-        times = self._floats
-        jobs, machines = times.shape
-        busy = np.exp(self._machine_terms[0, 3])
-        mean = times.mean(axis=1)
-        size = (times * busy).sum(axis=1) / busy.sum()
-        shape = times - mean[:, None] * times.mean(axis=0) / max(times.mean(), 1e-9)
-        slope = (shape * np.linspace(-0.5, 0.5, machines)).mean(axis=1)
-        terms = np.zeros((len(self._steps), len(JOB_LEANINGS), jobs))
-        terms[:, 0] = 0.15 * mean
-        terms[:, 1] = 0.3 * _delay_to_shorter_jobs(size, self._steps)
-        terms[:, 2] = 0.6 * slope * (1 - 2 * self._stage_sides()[:, None])
-        terms[:, 3] = -0.1 * np.sqrt((shape**2).mean(axis=1))
-        terms[:, 4] = 0.15 * (size - mean)
-        place = np.linspace(-0.5, 0.5, machines)
-        terms[:, 5] = 2 * (shape * (place**2 - (place**2).mean())).mean(axis=1)
-        terms[:, 6] = (
-            0.3 / machines * np.where(self._stage_sides()[:, None], shape[:, -1], shape[:, 0])
-        )
-        terms[:, 7] = -0.2 * np.cumsum(shape, axis=1).std(axis=1) / math.sqrt(machines)
-        terms[:, 8] = -0.3 * slope**2 / (slope.std() + 1e-9)
-        terms[:, 9] = -0.04 * (mean - mean.mean()) ** 2 / (mean.std() + 1e-9)
-        return terms
-
-    def _position_term(self, positions: Floats) -> Floats:
+    def _position_trait(self, positions: Floats) -> Floats:
         """How much later than each stage the position trail puts each job, from 0 to 1."""
         jobs = self.problem.jobs
         here = self._steps[:, None] / jobs / (1 + self.two_sided)
-        there = np.where(self._stage_sides()[:, None], 1 - positions, positions)
+        there = np.where(self._backwards[:, None], 1 - positions, positions)
         return 0.2 * self._spread * np.maximum(there - here, 0)
 
-    def _stage_sides(self) -> NDArray[np.int32]:
-        return self.sides[self._steps]
-
-    def _rates(self, leanings: Floats, gain: Floats, best_makespan: int) -> NDArray[np.int64]:
+    def _rates(
+        self, leanings: Floats, gain: Floats, best_makespan: Floats | float
+    ) -> NDArray[np.int64]:
         rates = np.zeros((*leanings.shape[:2], RATES))
         if self.two_sided:
             left = self.problem.jobs - 1 - self._steps
@@ -214,15 +160,6 @@ def _stages(sides: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[np.int
     )
     typical = first + (sizes - 1) // 2 * (1 + int(sides.max()))
     return np.append(stage, len(first)).astype(np.int32), np.append(typical, jobs - 1)
-
-
-def _delay_to_shorter_jobs(size: Floats, steps: NDArray[np.int64]) -> Floats:
-    """On one machine that runs short jobs first, what a job placed at each step would cost."""
-    ordered = np.sort(size)
-    sums = np.concatenate([[0], np.cumsum(ordered)])
-    first = (0.7 * steps).astype(np.int64)[:, None]  # real orders leave some short jobs behind
-    rank = np.maximum(np.searchsorted(ordered, size), first)
-    return ((rank - first) * size - (sums[rank] - sums[first])) / (len(size) - first)
 
 
 def _twins(kinds: NDArray[np.intp]) -> NDArray[np.int32]:

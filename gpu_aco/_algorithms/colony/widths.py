@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from gpu_aco._algorithms.colony.settings import COUNTED_ANTS, Settings
+from gpu_aco._algorithms.colony.work import NARROW
+from gpu_aco._errors import InputError
 from gpu_aco._guide import GROUP
 from gpu_aco._run import Run
 
-NARROW = 32  # the lanes of a vector or a warp: fewer ants are no faster
 _HEADROOM = 3  # a march of the ramp runs only if the widest will be this many times wider
 
 
@@ -22,6 +23,11 @@ class Widths:
     """A ramp of ever wider marches, then `ants` for ever. So `ants` fixes the whole series."""
 
     def __init__(self, settings: Settings, run: Run, widest: int) -> None:
+        if (settings.ants or 1) > widest:
+            raise InputError(
+                f"memory has room for {widest:,} ants on this instance, not "
+                f"{settings.ants or 1:,}: ask for fewer ants or more memory"
+            )
         self._run, self._widest = run, widest
         counted = run.time_limit is None and run.iteration_limit is not None
         self._ants = settings.ants or (min(COUNTED_ANTS, widest) if counted else None)
@@ -32,7 +38,7 @@ class Widths:
         self._publish()
 
     def widen(self, affordable: float, wanted: float) -> int:
-        """The next march's width: at most `affordable` fits the time left, `wanted` is its share."""
+        """The next width. The time left allows `affordable`, and the march's share `wanted`."""
         if not self.at_full_width:
             upcoming = next(self._ramp)
             least, most = self._least_ants(), _HEADROOM * upcoming - 1

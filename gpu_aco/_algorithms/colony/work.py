@@ -1,0 +1,41 @@
+"""Effort, as nanoseconds estimated from counts.
+
+The colony shares out its effort by these estimates and never by a clock, so that every backend
+makes the same choices. They were fitted to one CPU, and only their ratios matter.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco._guide import GROUP
+from gpu_aco._problem import Problem
+
+NARROW = 32  # the lanes of a vector or a warp: fewer ants are hardly faster
+
+
+def ant_work(problem: Problem, reach: int, two_sided: bool) -> NDArray[np.float64]:
+    """One ant's work at each step of a march."""
+    jobs, machines = problem.times.shape
+    choices = np.minimum(np.arange(jobs, 0, -1), reach)
+    work = 220 + 3 * machines + jobs / 64 + choices * (0.6 + 0.12 * machines)
+    return work * (1.5 if two_sided else 1)
+
+
+def march_work(one_ant: float, ants: float, breadth: int) -> int:
+    """A march's work, as time on `breadth` cores."""
+    return int(one_ant * max(ants, NARROW // 4) / min(max(ants / GROUP, 1), breadth))
+
+
+def ants_for(work: float, one_ant: float, breadth: int) -> float:
+    """The widest march within `work`."""
+    ants = work / one_ant
+    return ants if ants < GROUP else ants * breadth
+
+
+def move_work(problem: Problem, acceptance: float) -> float:
+    """One step of a walker. A move that is made costs a pass over the whole order."""
+    jobs, machines = problem.times.shape
+    whole_order = jobs * (4.0 * machines + 8)
+    if not problem.flow_weight:
+        return 50 + whole_order
+    return 150 + 30 * machines + acceptance * whole_order
