@@ -3,14 +3,14 @@
 # Each algorithm's module, under gpu_aco._algorithms.
 ALGORITHMS = {
     "colony": "colony",
-    "aco-base": "ant_system",
-    "aco-new": "ant_system",
-    "aco-domi": "ant_system",
-    "aco-pher": "ant_system",
-    "aco-all": "ant_system",
-    "m-mmas": "comparison",
-    "paco": "comparison",
-    "saco": "comparison",
+    "aco-base": "paper",
+    "aco-new": "paper",
+    "aco-domi": "paper",
+    "aco-pher": "paper",
+    "aco-all": "paper",
+    "m-mmas": "paper",
+    "paco": "paper",
+    "saco": "paper",
 }
 BACKENDS = ("auto", "cuda", "cpu", "reference")
 OBJECTIVES = ("flowtime", "makespan")

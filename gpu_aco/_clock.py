@@ -4,16 +4,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
-# numba and numba-cuda each announce a compilation under their own name.
-_COMPILE_EVENTS = ("numba:compile", "numba-cuda:compile")
+# The clocks of the solves under way. A compilation holds them all up, since it holds the GIL.
+_running: dict["Clock", list[Callable[[], None]]] = {}
 
 
 class Clock:
     def __init__(self, started: float | None = None) -> None:
         self._started = time.perf_counter() if started is None else started
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._pauses = 0
         self._paused_at = 0.0
 
@@ -21,6 +20,10 @@ class Clock:
     def seconds(self) -> float:
         with self._lock:
             return (self._paused_at if self._pauses else time.perf_counter()) - self._started
+
+    @property
+    def paused(self) -> bool:
+        return self._pauses > 0
 
     def pause(self) -> None:
         with self._lock:
@@ -36,20 +39,32 @@ class Clock:
 
     @contextmanager
     def excluding_compilation(self, announce: Callable[[], None]) -> Iterator[None]:
-        """Stand still while numba compiles, and call `announce` the first time that it does."""
-        from numba.core import event
-
-        pending = [announce]
-        clock = self
-
-        class Listener(event.Listener):
-            def on_start(self, _: Any) -> None:
-                clock.pause()
-                if pending:
-                    pending.pop()()
-
-            def on_end(self, _: Any) -> None:
-                clock.resume()
-
-        with event.install_listener(_COMPILE_EVENTS[0], Listener()):
+        """Stand still during compilations, and call `announce` at the first."""
+        _running[self] = [announce]
+        try:
             yield
+        finally:
+            del _running[self]
+            while self.paused:  # an interrupted compilation may never have reported its end
+                self.resume()
+
+
+def begin_compiling() -> None:
+    for clock, announcements in list(_running.items()):
+        clock.pause()
+        if announcements:
+            announcements.pop()()
+
+
+def end_compiling() -> None:
+    for clock in list(_running):
+        clock.resume()
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    begin_compiling()
+    try:
+        yield
+    finally:
+        end_compiling()

@@ -42,7 +42,7 @@ class Run:
     def seconds_left(self) -> float:
         return math.inf if self.time_limit is None else self.time_limit - self.clock.seconds
 
-    def offer(self, order: Order, cost: int) -> bool:
+    def offer(self, order: Order | list[int], cost: int) -> bool:
         """Keep `order` if it is the best so far."""
         if cost >= self.best_cost:
             return False

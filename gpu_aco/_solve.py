@@ -24,6 +24,7 @@ from gpu_aco._result import Progress, Result
 from gpu_aco._run import Run
 from gpu_aco.cpu_reference import schedule
 
+_COMPILING = "compiling for this machine; this happens once and is outside the time limit"
 _log = logging.getLogger("gpu_aco")
 
 
@@ -93,8 +94,9 @@ def solve_instance(shop: Instance, options: Options, initial: Any, watcher: Watc
     ran_on = [Backend("cpu", 1)]
     try:
         run.record()
-        ran_on[0] = choose_backend(options, problem, watcher.say)
-        _search_with_fallback(problem, options, ran_on, run, watcher.say)
+        with run.clock.excluding_compilation(lambda: watcher.say(_COMPILING)):
+            ran_on[0] = choose_backend(options, problem, watcher.say)
+            _search_with_fallback(problem, options, ran_on, run, watcher.say)
     except KeyboardInterrupt:
         run.interrupt = threading.Event()  # the caller's own event stays as the caller left it
         run.interrupt.set()
@@ -125,7 +127,7 @@ def _search_with_fallback(
 ) -> None:
     """Search on `ran_on[0]`, and replace it by the CPU if the device fails."""
     try:
-        _search(problem, options, ran_on[0], run, say)
+        _search(problem, options, ran_on[0], run)
     except Exception as error:
         if ran_on[0].name != "cuda" or (fault := _device_fault(error)) is None:
             raise
@@ -135,8 +137,9 @@ def _search_with_fallback(
         ran_on[0] = dataclasses.replace(ran_on[0], name="cpu")
         if run.iteration_limit is None:
             run.resume_from = run.best_order
+        run.stagnated = False
         run.iterations = 0  # a counted run starts again, and so ends where the GPU would have
-        _search(problem, options, ran_on[0], run, say)
+        _search(problem, options, ran_on[0], run)
 
 
 def _device_fault(error: Exception) -> str | None:
@@ -145,12 +148,7 @@ def _device_fault(error: Exception) -> str | None:
     return describe_fault(error)
 
 
-def _search(
-    problem: Problem, options: Options, backend: Backend, run: Run, say: Callable[[str], None]
-) -> None:
-    def announce() -> None:
-        say("compiling for this machine; this happens once and is outside the time limit")
-
+def _search(problem: Problem, options: Options, backend: Backend, run: Run) -> None:
     on_device = backend.load("probe").using(backend.device) if backend.name == "cuda" else None
-    with on_device or nullcontext(), run.clock.excluding_compilation(announce):
+    with on_device or nullcontext():
         options.module().search(problem, options.settings(), backend, run)

@@ -16,7 +16,9 @@ SEARCH_ONLY = {"proofs": False}
 
 
 def counted(shop, **options):
-    return gpu_aco.solve(shop, **{"seed": 3, "ants": 40, "iterations": 30, "backend": "cpu", **options})
+    return gpu_aco.solve(
+        shop, **{"seed": 3, "ants": 40, "iterations": 30, "backend": "cpu", **options}
+    )
 
 
 def replay(shop, result, **options):
@@ -47,7 +49,10 @@ def test_small_shops_are_solved_and_proven(objective, largest):
     best = optimum(times, **objective)
     proven = gpu_aco.solve(times, backend="cpu", **objective)
     assert (proven.objective, proven.gap, proven.stop_reason) == (best, 0, "optimal")
-    assert counted(times, ants=800, iterations=60, parameters=SEARCH_ONLY, **objective).objective == best
+    assert (
+        counted(times, ants=800, iterations=60, parameters=SEARCH_ONLY, **objective).objective
+        == best
+    )
 
 
 @pytest.mark.parametrize(("machines", "objective"), [(1, "flowtime"), (2, "makespan")])
@@ -134,7 +139,8 @@ def test_the_memory_cap_bounds_a_timed_colony():
 
 
 @pytest.mark.parametrize(
-    "parameters", [{"trails": 1}, {"breadth": 0}, {"narrowing": [[1, 2]]}, {"narrowing": 3}, {"x": 1}]
+    "parameters",
+    [{"trails": 1}, {"breadth": 0}, {"narrowing": [[1, 2]]}, {"narrowing": 3}, {"x": 1}],
 )
 def test_senseless_parameters_are_named(parameters):
     with pytest.raises(gpu_aco.InputError, match=next(iter(parameters))):

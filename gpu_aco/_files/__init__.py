@@ -20,7 +20,9 @@ def read(source: Any, *, instance: Any = None, **reading: Any) -> Instance:
     if number := taillard_number(str(source)):
         return Instance(taillard_times(number), name=str(source))
     try:
-        head, *rows = split_text(sys.stdin.read() if source == "-" else Path(source).read_text()).rows
+        head, *rows = split_text(
+            sys.stdin.read() if source == "-" else Path(source).read_text()
+        ).rows
         times = [[float(cell) for cell in row[1:]] for row in rows]
         names = [row[0] for row in rows]
         return Instance(times, name=Path(source).stem, job_names=names, machine_names=head[1:])

@@ -1,18 +1,16 @@
 """How CPU kernels are compiled."""
 
 import functools
-import hashlib
-import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache
 
-_ROOT = Path(__file__).parent.parent
-_PACKAGE = "gpu_aco.kernels."
-_IMPORT = re.compile(r"^from gpu_aco\.kernels\.([\w.]+) import \(?\s*([\w, \n]+)", re.MULTILINE)
+from gpu_aco._clock import begin_compiling, end_compiling
+from gpu_aco.kernels.sources import fingerprint
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -40,19 +38,15 @@ class _SourceCache(FunctionCache):
     """numba's cache, which alone would not notice an edit to a helper in another file."""
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        module = self._py_func.__module__.removeprefix(_PACKAGE)
-        return (*super()._index_key(signature, codegen), fingerprint(module))
+        return (*super()._index_key(signature, codegen), fingerprint(self._py_func.__module__))
 
 
-@functools.cache
-def fingerprint(module: str) -> str:
-    """A digest of a module of `kernels`, such as "cpu.jit", and of those that it imports."""
-    path = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
-    if not path.is_file():
-        return ""
-    source = path.read_text(encoding="utf-8")
-    digest = hashlib.sha256(source.encode())
-    for imported, names in _IMPORT.findall(source):
-        for name in [imported, *(f"{imported}.{word}" for word in re.findall(r"\w+", names))]:
-            digest.update(fingerprint(name).encode())
-    return digest.hexdigest()
+class _ClockStopper(event.Listener):
+    def on_start(self, _: Any) -> None:
+        begin_compiling()
+
+    def on_end(self, _: Any) -> None:
+        end_compiling()
+
+
+event.register("numba:compile", _ClockStopper())

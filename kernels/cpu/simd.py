@@ -144,3 +144,11 @@ def take_ticket(_: Any, counter: Any) -> Any:
         return builder.atomic_rmw("add", values[0], ir.IntType(64)(1), "monotonic")
 
     return types.int64(counter), emit
+
+
+@intrinsic
+def highest_bit(_: Any, bits: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.xor(builder.ctlz(values[0], ir.IntType(1)(1)), values[0].type(63))
+
+    return types.int64(types.int64), emit

@@ -6,44 +6,17 @@ from numba import int64
 
 from gpu_aco._walk import BLOCKS, SLACKS
 from gpu_aco.kernels import draws
+from gpu_aco.kernels import slopes as scalar
 from gpu_aco.kernels.cpu.jit import lean_helper, lean_kernel
 from gpu_aco.kernels.cpu.simd import at
 
 _mix = lean_helper(draws.mix)
+_settle = lean_helper(scalar.settle)
+_push = lean_helper(scalar.push, forceinline=True)
+_tail_rise = lean_helper(scalar.tail_rise, forceinline=True)
 
 # Entries of `outcome`.
 COST, BEST_COST, ACCEPTED = range(3)
-
-
-@lean_helper
-def _settle(
-    times: Any, order: Any, jobs: int, machines: int, start: int, flow: int, span: int, tables: Any
-) -> int:
-    """Bring the fronts up to date from `start` on, and the slopes everywhere. Returns the cost.
-
-    Row k of the fronts is the state before position k. Row k of the slopes says how much the
-    cost of the jobs from k on rises with each front, along today's critical paths.
-    """
-    fronts, slopes = at(tables, 0), at(tables, tables.shape[1])
-    for position in range(start, jobs):
-        done, row, job = 0, position * machines, order[position] * machines
-        for machine in range(machines):
-            done = max(done, fronts[row + machine]) + times[job + machine]
-            fronts[row + machines + machine] = done
-    for machine in range(machines):
-        slopes[jobs * machines + machine] = 0
-    slopes[jobs * machines + machines - 1] = span
-    flowtime = 0
-    for position in range(jobs - 1, -1, -1):
-        row, paths = position * machines, flow
-        flowtime += fronts[row + 2 * machines - 1]
-        for machine in range(machines - 1, 0, -1):
-            paths += slopes[row + machines + machine]
-            waited = paths if fronts[row + machine] >= fronts[row + machines + machine - 1] else 0
-            slopes[row + machine] = waited
-            paths -= waited
-        slopes[row] = paths + slopes[row + machines]
-    return flow * flowtime + span * fronts[(jobs + 1) * machines - 1]
 
 
 @lean_kernel
@@ -60,16 +33,12 @@ def walk_flowtime(
     tables: Any,
     outcome: Any,
 ) -> None:
-    """Anneal orders[0], keeping the best in orders[1]; orders[2] is working space.
-
-    The cost of the jobs after a move is convex in the fronts that they meet, so the slopes give a
-    lower bound on it. That refuses most moves right at their window's end, and never wrongly.
-    """
+    """Anneal orders[0], keeping the best in orders[1]; orders[2] is working space."""
     jobs, machines = all_times.shape
     times, fronts, slopes = at(all_times, 0), at(tables, 0), at(tables, tables.shape[1])
     front = at(tables, 2 * tables.shape[1])
     order, best_order, window = at(orders, 0), at(orders, jobs), at(orders, 2 * jobs)
-    now = best = _settle(times, order, jobs, machines, int64(0), flow, span, tables)
+    now = best = _settle(times, order, jobs, machines, int64(0), flow, span, fronts, slopes)
     accepted = 0
     for step in range(steps):
         first = int64(_mix(stream, step))
@@ -91,26 +60,19 @@ def walk_flowtime(
         later = rise = 0
         for position in range(start, jobs):
             job = window[position - start] if position < start + size else order[position]
-            done, row = 0, (position + 1) * machines
-            for machine in range(machines):
-                done = front[machine] = max(done, front[machine]) + times[job * machines + machine]
-            later += done - fronts[row + machines - 1]
-            if position + 1 >= start + size and (
-                (position + 1 - start - size) & 3 == 0 or position + 1 == jobs
-            ):
-                rise = flow * later
-                moved = 0
-                for machine in range(machines):
-                    shift = front[machine] - fronts[row + machine]
-                    rise += slopes[row + machine] * shift
-                    moved |= shift - (done - fronts[row + machines - 1])
-                if rise > slack or not moved:  # an even shift of all fronts makes the bound exact
+            done = _push(front, int64(1), times, int64(job), machines)
+            later += done - fronts[(position + 2) * machines - 1]
+            past_window = position + 1 - start - size
+            if past_window >= 0 and (past_window & 3 == 0 or position + 1 == jobs):
+                rise, exact = _tail_rise(front, int64(1), fronts, slopes, position + 1, machines)
+                rise += flow * later
+                if rise > slack or exact:
                     break
         if rise > slack:
             continue
         for place in range(size):
             order[start + place] = window[place]
-        now = _settle(times, order, jobs, machines, start, flow, span, tables)
+        now = _settle(times, order, jobs, machines, start, flow, span, fronts, slopes)
         accepted += 1
         if now < best:
             best = now

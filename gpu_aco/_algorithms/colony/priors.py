@@ -78,7 +78,9 @@ _TWO_SIDED = {
 def coefficients(two_sided: bool) -> Floats:
     """[size term, leaning, knot]."""
     table = _TWO_SIDED if two_sided else _ONE_SIDED
-    return np.array([table[name] for name in LEANINGS]).reshape(len(table), -1, KNOTS).swapaxes(0, 1)
+    return (
+        np.array([table[name] for name in LEANINGS]).reshape(len(table), -1, KNOTS).swapaxes(0, 1)
+    )
 
 
 def size_terms(jobs: int, machines: int, two_sided: bool) -> Floats:

@@ -1,0 +1,70 @@
+"""The steps of the paper's algorithms on the CPU, an ant a thread."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpu_aco._problem import Problem
+from gpu_aco._tour_rule import ADJACENT, NON_ADJACENT, TourRule
+from gpu_aco.kernels.cpu.sweeps import insertion_sweep, swap_sweep
+from gpu_aco.kernels.cpu.team import Team
+from gpu_aco.kernels.cpu.tours import build_tour, complete
+
+_SLICE = 250_000  # jobs times machines times anchors between two looks at the clock
+_THREADS_PAY_FROM = 40  # jobs
+
+
+class AntSteps:
+    xp = np
+
+    def __init__(self, problem: Problem, threads: int, must_stop: Callable[[], bool]) -> None:
+        self._problem, self._must_stop = problem, must_stop
+        self._weights = problem.flow_weight, problem.span_weight
+        self._lengths = problem.times.sum(axis=1)
+        self._team = Team(threads if problem.jobs >= _THREADS_PAY_FROM else 1)
+
+    def close(self) -> None:
+        self._team.close()
+
+    def build(self, rule: TourRule, edges: Any, positions: Any, lead: Any, streams: Any) -> Any:
+        tours = np.tile(lead, (len(streams), 1))
+        shared = self._problem.times, self._lengths, *self._weights, rule, edges, positions
+
+        def one(ant: int) -> None:
+            front = np.zeros(self._problem.machines + 8, np.int64)  # padded past a cache line
+            build_tour(*shared, int(streams[ant]), tours[ant], front)
+
+        self._for_each(len(tours), one)
+        return tours
+
+    def complete(self, tours: Any) -> Any:
+        ends = np.empty(tours.shape, np.int64)
+        complete(self._problem.times, tours, ends, np.empty(self._problem.machines, np.int64))
+        return ends
+
+    def sweep(self, tours: Any, kind: int) -> Any:
+        times, changed = self._problem.times, np.zeros(len(tours), np.bool_)
+        kernel = swap_sweep if kind in (ADJACENT, NON_ADJACENT) else insertion_sweep
+        jobs, stride = len(times), max(_SLICE // times.size, 1)
+
+        def one(ant: int) -> None:
+            tables = np.zeros((4, times.size + times.shape[1]), np.int64)
+            for first in range(0, jobs, stride):
+                if self._must_stop():
+                    return
+                end = min(first + stride, jobs)
+                changed[ant] |= kernel(times, *self._weights, kind, first, end, tours[ant], tables)
+
+        self._for_each(len(tours), one)
+        return changed
+
+    def _for_each(self, count: int, task: Callable[[int], None]) -> None:
+        ants = itertools.count()
+
+        def work(*_: int) -> None:
+            while (ant := next(ants)) < count and not self._must_stop():
+                task(ant)
+
+        self._team.run(count, work)

@@ -1,0 +1,59 @@
+"""Whether CUDA works here, and what went wrong if not. Imports CUDA only where a driver exists."""
+
+import ctypes
+import functools
+import importlib.util
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_CUDA_MODULES = ("cupy", "cupy_backends", "cuda.", "numba.cuda", "numba_cuda")
+
+
+def driver_library() -> ctypes.CDLL | None:
+    usual = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
+    try:
+        return ctypes.CDLL(os.environ.get("NUMBA_CUDA_DRIVER") or usual)
+    except OSError:
+        return None
+
+
+@functools.cache
+def why_unusable(device: int) -> str | None:
+    """One line on why this GPU cannot be used, or None if a trial kernel ran on it."""
+    if driver_library() is None:
+        return "no NVIDIA driver was found"
+    if not all(importlib.util.find_spec(name) for name in ("cupy", "numba_cuda")):
+        return "the CUDA packages are missing (install the cuda12 or cuda13 extra)"
+    try:
+        from gpu_aco.kernels.cuda.runtime import cp
+
+        count = cp.cuda.runtime.getDeviceCount()
+        if device >= count:
+            return f"there is no device {device} (found {count})"
+        from gpu_aco.kernels.cuda.trial import run_trial
+
+        with using(device):
+            return None if run_trial() else "a trial kernel gave a wrong answer"
+    except Exception as error:  # a broken toolkit fails in many ways, and each means the same
+        return _one_line(error)
+
+
+@contextmanager
+def using(device: int) -> Iterator[None]:
+    """Select the device in both libraries."""
+    from gpu_aco.kernels.cuda.runtime import cp, cuda
+
+    with cp.cuda.Device(device), cuda.gpus[device]:
+        yield
+
+
+def describe_fault(error: Exception) -> str | None:
+    """One line for a failure of the device or its toolkit; None for any other error."""
+    from_cuda = type(error).__module__.startswith(_CUDA_MODULES)
+    return _one_line(error) if from_cuda or isinstance(error, MemoryError) else None
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split())[:200] or type(error).__name__

@@ -1,0 +1,130 @@
+"""Builds the tours of the paper's algorithms and their completion times, a warp an ant."""
+
+from typing import Any
+
+from numba import int64
+
+from gpu_aco._tour_rule import BARRED, CUMULATIVE, STATIC
+from gpu_aco.kernels import choice, draws, slopes
+from gpu_aco.kernels.cuda.runtime import FULL, WARP, cuda, device, kernel
+from gpu_aco.kernels.cuda.warp import NEVER, least_pair, move_job, queue_up
+
+WARPS = 4
+_mix = device(draws.mix)
+_log2_from = device(choice.log2_from)
+_need_not_follow = device(choice.need_not_follow)
+_push = device(slopes.push)
+
+
+@device
+def _log2(value: int, logs: Any) -> int:
+    value = max(value, 1)
+    return _log2_from(value, 63 - cuda.clz(value), logs)
+
+
+@device
+def _forced(times: Any, waiting: Any, count: int) -> int:
+    """Rule 1: the place in `waiting` of a job that must come next, or NEVER."""
+    least_a = least_b = first = NEVER
+    for place in range(cuda.laneid, count, WARP):
+        least_a = min(least_a, times[2 * waiting[place]])
+        least_b = min(least_b, times[2 * waiting[place] + 1])
+    least_a, least_b = least_pair(least_a, 0)[0], least_pair(least_b, 0)[0]
+    for place in range(cuda.laneid, count if least_a <= least_b else 0, WARP):
+        if times[2 * waiting[place]] == least_a and times[2 * waiting[place] + 1] == least_b:
+            first = min(first, place)
+    return least_pair(first, 0)[0]
+
+
+@kernel(
+    "int64[::1], int64[::1], int64[::1], int32[::1], int32[::1], int32[::1], uint32[::1], "
+    "int32[::1], int64[::1], int32, int32, int32, int32, int64, int64, "
+    "int32, int32, int32, int32, int32, int32, int32, int64, int64",
+    block=WARPS * WARP,
+)
+def build_tours(
+    times: Any,
+    lengths: Any,
+    logs: Any,
+    noise: Any,
+    edges: Any,
+    positions: Any,
+    streams: Any,
+    tours: Any,
+    states: Any,
+    jobs: int,
+    machines: int,
+    first: int,
+    end: int,
+    u: int,
+    v: int,
+    edge_power: int,
+    visibility_power: int,
+    position_power: int,
+    visibility: int,
+    dominance: int,
+    linear: int,
+    candidates: int,
+    follow_below: int,
+    greedy_below: int,
+) -> None:
+    """Fill positions `first` to `end`. An ant's state is its front, then its flowtime."""
+    ant = cuda.grid(1) // WARP
+    if ant >= streams.size:
+        return
+    tour, state = tours[ant * jobs :], states[ant * (machines + 1) :]
+    for position in range(first, end):
+        waiting, left = tour[position:], jobs - position
+        previous = int64(tour[position - 1]) if position else int64(jobs)
+        draw = int64(_mix(streams[ant], position))
+        chosen = _forced(times, waiting, left) if dominance else NEVER
+        if chosen == NEVER and draw < follow_below:
+            chosen = 0
+        if chosen == NEVER:
+            best, so_far = -NEVER, u * state[machines] + v * state[machines - 1]
+            for place in range(cuda.laneid, min(left, candidates), WARP):
+                job, key = int64(waiting[place]), 0
+                if edge_power:
+                    key += edge_power * int64(edges[previous * jobs + job])
+                if position_power:
+                    trail = int64(positions[position * jobs + job])
+                    key += position_power * (_log2(trail, logs) if linear else trail)
+                if draw >= greedy_below:
+                    key += noise[int64(_mix(draw, job)) >> 20]
+                if visibility == CUMULATIVE:
+                    last = times[job * machines + machines - 1]
+                    key -= visibility_power * _log2(so_far + (v + u * (left + 1)) * last, logs)
+                    if v and position:  # otherwise the numerator is the same for every job
+                        key += visibility_power * _log2(so_far + v * last, logs)
+                elif visibility == STATIC:
+                    key -= visibility_power * _log2(lengths[job], logs)
+                if dominance and position:
+                    a, b = times[2 * job], times[2 * job + 1]
+                    c, d = times[2 * previous], times[2 * previous + 1]
+                    excused = (previous < job) & _need_not_follow(c, d, a, b, left + 1, u, v)
+                    key -= BARRED * (_need_not_follow(a, b, c, d, left + 1, u, v) and not excused)
+                if key > best:
+                    best, chosen = key, place
+            chosen = least_pair(-best, chosen)[1]
+        cuda.syncwarp(FULL)
+        move_job(waiting, chosen, 0)
+        if cuda.laneid == 0:
+            state[machines] += _push(state, 1, times, int64(waiting[0]), machines)
+        cuda.syncwarp(FULL)
+
+
+@kernel("int64[::1], int32[::1], int64[::1], int32, int32", block=WARPS * WARP)
+def complete_tours(times: Any, tours: Any, ends: Any, jobs: int, machines: int) -> None:
+    """When each job leaves the last machine, by a scan over positions for each machine."""
+    row = cuda.grid(1) // WARP * jobs
+    if row >= tours.size:
+        return
+    for machine in range(machines):
+        free = 0
+        for start in range(0, jobs, WARP):
+            cell, inside = row + start + cuda.laneid, start + cuda.laneid < jobs
+            arrival = ends[cell] if inside and machine else 0
+            duration = times[tours[cell] * machines + machine] if inside else 0
+            end, free = queue_up(arrival, duration, free)
+            if inside:
+                ends[cell] = end
