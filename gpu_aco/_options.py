@@ -87,7 +87,8 @@ def require_count(name: str, value: Any, least: int, most: int) -> int:
 
 
 def require_number(name: str, value: Any, least: float, most: float) -> None:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not least <= value <= most:
+    real = isinstance(value, int | float) and not isinstance(value, bool)
+    if not real or not least <= value <= most:
         raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
 
 

@@ -17,9 +17,9 @@ def order_rows(names: Sequence[str], order: Any) -> list[int]:
         order = sequence = [str(name) for name in sequence]
         # Names survive a re-sorted file; rows serve where either side has only default names.
         defaults = {f"J{job + 1}" for job in range(len(names))}
-        if rows is not None and set(sequence) != set(names) and set(sequence) == defaults:
-            order = rows
-        elif rows is not None and set(sequence) != set(names) and set(names) == defaults:
+        if (rows is not None and set(sequence) != set(names) and set(sequence) == defaults) or (
+            rows is not None and set(sequence) != set(names) and set(names) == defaults
+        ):
             order = rows
     elif rows is not None:
         order = rows

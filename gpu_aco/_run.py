@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ class Run:
     interrupt: threading.Event = field(default_factory=threading.Event)
     on_change: Callable[["Run"], None] = lambda run: None
     stagnated: bool = False
+    _lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def start_order(self) -> Order | None:
@@ -46,7 +47,8 @@ class Run:
         """Keep `order` if it is the best so far."""
         if cost >= self.best_cost:
             return False
-        self.best_order, self.best_cost = np.array(order, dtype=np.int32), int(cost)
+        with self._lock:
+            self.best_order, self.best_cost = np.array(order, dtype=np.int32), int(cost)
         self.record()
         return True
 
@@ -55,6 +57,11 @@ class Run:
         if bound > self.bound:
             self.bound = int(bound)
             self.record()
+
+    def snapshot(self) -> "Run":
+        """A copy that another thread can read while the search goes on."""
+        with self._lock:
+            return replace(self, parameters=dict(self.parameters))
 
     def record(self) -> None:
         self.history.append((self.clock.seconds, self.best_cost, self.bound))

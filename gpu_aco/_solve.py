@@ -22,6 +22,7 @@ from gpu_aco._problem import Problem
 from gpu_aco._report import Reporter
 from gpu_aco._result import Progress, Result
 from gpu_aco._run import Run
+from gpu_aco._supervise import supervise
 from gpu_aco.cpu_reference import schedule
 
 _COMPILING = "compiling for this machine; this happens once and is outside the time limit"
@@ -90,17 +91,16 @@ def solve_instance(shop: Instance, options: Options, initial: Any, watcher: Watc
     problem = options.goal().pose(shop)
     reporter = Reporter(shop, options, problem, watcher.callback)
     run = _start(problem, options, None if initial is None else as_order(shop, initial), watcher)
-    run.on_change = reporter.tell
-    ran_on = [Backend("cpu", 1)]
-    try:
-        run.record()
+    ran_on = [Backend("reference" if options.backend == "reference" else "cpu", 1)]
+
+    def search() -> None:
         with run.clock.excluding_compilation(lambda: watcher.say(_COMPILING)):
             ran_on[0] = choose_backend(options, problem, watcher.say)
             _search_with_fallback(problem, options, ran_on, run, watcher.say)
-    except KeyboardInterrupt:
-        run.interrupt = threading.Event()  # the caller's own event stays as the caller left it
-        run.interrupt.set()
-    return reporter.conclude(run, ran_on[0].name)
+
+    return reporter.conclude(
+        supervise(search, run, reporter.tell, watcher.interrupt), ran_on[0].name
+    )
 
 
 def _start(problem: Problem, options: Options, rows: list[int] | None, watcher: Watcher) -> Run:
@@ -118,7 +118,6 @@ def _start(problem: Problem, options: Options, rows: list[int] | None, watcher: 
         best_cost=schedule.cost(problem, first),
         bound=cheap_bound(problem),
         parameters=dataclasses.asdict(options.settings()),
-        interrupt=watcher.interrupt,
     )
 
 

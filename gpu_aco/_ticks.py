@@ -66,10 +66,7 @@ def ticks_of_array(times: Any) -> tuple[Ticks, int]:
     """Ticks and their scale, for nested sequences or a NumPy or CuPy array."""
     if hasattr(times, "__cuda_array_interface__") and hasattr(times, "get"):
         times = times.get()
-    if isinstance(times, list | tuple):
-        table = _table_of_rows(times)
-    else:
-        table = np.asarray(times)
+    table = _table_of_rows(times) if isinstance(times, list | tuple) else np.asarray(times)
     if table.ndim != 2:
         found = f"an array of shape {table.shape}" if table.ndim else type(times).__name__
         raise InputError(f"{_ARRAY_SHAPE}, not {found}")

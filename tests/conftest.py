@@ -30,3 +30,14 @@ def cuda_both_ways(request, cuda):
     """Runs a test in both of the emulator's thread orders."""
     with cuda.thread_order(request.param):
         yield cuda
+
+
+@pytest.fixture
+def emulator(cuda):
+    """The emulator's counters and fault switches. Faults that a test injects are expected."""
+    if not cuda.emulated:
+        pytest.skip("this test needs the emulator's switches, and runs on a real GPU here")
+    import gpusim
+
+    yield gpusim
+    gpusim.stats.reset()

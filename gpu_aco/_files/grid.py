@@ -74,6 +74,10 @@ class Grid:
         return f"{across}, {down}" if self.transposed else f"{down}, {across}"
 
 
+def filled(row: Sequence[str]) -> int:
+    return len(row) - row.count("")
+
+
 def split_text(text: str) -> Grid:
     """Split delimited text at the separator that gives its lines the most even shape."""
     if declared := re.match(r'\s*"?sep=(.)"?[^\n]*', text, re.IGNORECASE):

@@ -89,11 +89,11 @@ def _json(content: dict[str, Any]) -> bytes:
 def _delimited(rows: _Rows, extension: str) -> str:
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t" if extension == ".tsv" else ",", lineterminator="\n")
-    writer.writerows(map(_inert, row) for row in rows)
+    writer.writerows(map(inert, row) for row in rows)
     return text.getvalue()
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
     if isinstance(cell, float):
         return f"{Decimal(repr(cell)):f}"
     if not isinstance(cell, str):

@@ -102,7 +102,7 @@ def swap_sweep(
 def insertion_sweep(
     all_times: Any, flow: int, span: int, kind: int, first: int, end: int, tour: Any, tables: Any
 ) -> bool:
-    """Move jobs `first` to `end` each to its best place; or, constructing, those positions' jobs."""
+    """Move jobs `first` to `end` each to its best place. CONSTRUCT counts by position."""
     jobs, machines = all_times.shape
     times, order, row = at(all_times, 0), at(tour, 0), tables.shape[1]
     fronts, slopes, front = at(tables, 0), at(tables, row), at(tables, 2 * row)

@@ -19,19 +19,28 @@ def driver_library() -> ctypes.CDLL | None:
         return None
 
 
+def device_count() -> int:
+    """Asks the driver alone, which takes no memory on any device."""
+    library, count = driver_library(), ctypes.c_int()
+    if library is None or not _has_packages():
+        return 0
+    return 0 if library.cuInit(0) or library.cuDeviceGetCount(ctypes.byref(count)) else count.value
+
+
+def _has_packages() -> bool:
+    return all(importlib.util.find_spec(name) for name in ("cupy", "numba_cuda"))
+
+
 @functools.cache
 def why_unusable(device: int) -> str | None:
     """One line on why this GPU cannot be used, or None if a trial kernel ran on it."""
     if driver_library() is None:
         return "no NVIDIA driver was found"
-    if not all(importlib.util.find_spec(name) for name in ("cupy", "numba_cuda")):
+    if not _has_packages():
         return "the CUDA packages are missing (install the cuda12 or cuda13 extra)"
+    if device >= (count := device_count()):
+        return f"there is no device {device} (found {count})"
     try:
-        from gpu_aco.kernels.cuda.runtime import cp
-
-        count = cp.cuda.runtime.getDeviceCount()
-        if device >= count:
-            return f"there is no device {device} (found {count})"
         from gpu_aco.kernels.cuda.trial import run_trial
 
         with using(device):

@@ -9,6 +9,7 @@ import functools
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import cupy as cp
@@ -68,10 +69,8 @@ class Kernel:
 
     @functools.cached_property
     def _compiled(self) -> Any:
-        try:
+        with suppress(RuntimeError):  # there is no writable folder: compile on every run instead
             self.dispatcher._cache = _SourceCache(self._function)
-        except RuntimeError:  # there is no writable folder: compile on every run instead
-            pass
         self.dispatcher.compile(self.signature)
         self.dispatcher.disable_compile()
         return self.dispatcher

@@ -42,12 +42,12 @@ def sweep_tours(
     first: int,
     end: int,
 ) -> None:
-    """Make the best move of each anchor from `first` to `end`. Staying put is a move, and wins ties."""
+    """Make the best move of each anchor from `first` to `end`. Staying put wins ties."""
     leaders = cuda.shared.array((2, _WARPS), int64)
     found = cuda.shared.array(1, int64)
     thread, tour = int64(cuda.threadIdx.x), tours[cuda.blockIdx.x * int64(jobs) :]
     front = fronts[cuda.blockIdx.x * int64(machines) * THREADS + thread :]
-    swapping = kind == ADJACENT or kind == NON_ADJACENT  # noqa: SIM109
+    swapping = kind == ADJACENT or kind == NON_ADJACENT
     for anchor in range(first, end):
         origin, length = int64(anchor), int64(anchor + 1 if kind == CONSTRUCT else jobs)
         if kind == REINSERT:

@@ -32,7 +32,7 @@ class Rounds:
         """`proof_share` is the relaxation's work for each unit of the search's."""
         self._settings, self._run, self._widths = settings, run, widths
         self._marching, self._annealer, self._relaxation = marching, annealer, relaxation
-        self._proof_share = proof_share
+        self._proof_share, self._proof_work = proof_share, 0
         self._work: Counter[str] = Counter()
         self._march_share = _CLOSING_IN
         self._seconds_per_work = 1.3e-9  # until a march has been timed
@@ -43,13 +43,15 @@ class Rounds:
         while not ants or self._march(ants):
             yield
             quota, spent = self._quota(), Counter[str]()
-            while kind := self._next_kind(spent, quota):
-                done = {"scout": self._scout, "walk": self._walk, "relax": self._relax}[kind]()
+            while self._prove() and (kind := self._next_kind(spent, quota)):
+                done = self._scout() if kind == "scout" else self._walk()
                 if done is None:
                     return
                 spent[kind] += done
                 self._work[kind] += done
                 yield
+            if self._run.stop_reason():
+                return
             affordable = self._run.seconds_left / self._seconds_per_work
             share = self._march_share / (1 + self._proof_share * self._proving())
             ants = self._widths.widen(
@@ -85,9 +87,6 @@ class Rounds:
         return self._relaxation is not None and not self._relaxation.finished
 
     def _next_kind(self, spent: Counter[str], quota: float) -> str | None:
-        searched = self._work.total() - self._work["relax"]
-        if self._proving() and self._work["relax"] < self._proof_share * searched - 10**6:
-            return "relax"
         if spent["scout"] + spent["walk"] >= quota:
             return None
         scout_fits = spent["scout"] + self._marching.scout_work(self._widths.current) <= quota
@@ -111,10 +110,14 @@ class Rounds:
             self._marching.deposit(self._run.best_order)
         return done
 
-    def _relax(self) -> int:
+    def _prove(self) -> bool:
+        """Give the relaxation its share, which counts as no iteration. False if the run is over."""
         run, relaxation = self._run, self._relaxation
-        assert relaxation is not None
-        done = relaxation.advance(run.best_order, run.best_cost)
-        run.prove(relaxation.bound)
-        self._marching.lag_guide = relaxation.guide()
-        return done
+        allowed = self._proof_share * self._work.total() - 10**6
+        while relaxation and not relaxation.finished and self._proof_work < allowed:
+            self._proof_work += relaxation.advance(run.best_order, run.best_cost)
+            run.prove(relaxation.bound)
+            self._marching.lag_guide = relaxation.guide()
+            if run.stop_reason():
+                return False
+        return True

@@ -46,7 +46,8 @@ class Visibility:
         self._backwards = self.sides[self._steps] == 1
         waits = [(np.cumsum(t, axis=1) - t).max(axis=0) for t in (times, times[:, ::-1])]
         self._longest_waits = np.array(waits)[self.sides[self._steps]]
-        from_edge = self._steps / 2 if self.two_sided else jobs - 1.0 - self._steps
+        passed = self._steps.astype(np.float64)
+        from_edge = passed / 2 if self.two_sided else jobs - 1 - passed
         self._machine_traits = machine_traits(times, self._backwards, from_edge)
         self._job_traits = job_traits(times, self._backwards, self._steps)
 

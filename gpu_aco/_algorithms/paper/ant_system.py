@@ -33,15 +33,16 @@ class AntSystem:
         self._edges = LogTrail(xp, (jobs + 1, jobs), settings.evaporation)
         self._positions = LogTrail(xp, (jobs, jobs), settings.evaporation)
         self._places, self._nest = xp.arange(jobs), xp.full(1, jobs, np.int32)
-        powers = settings.alpha, settings.beta, settings.gamma
         self._rule = TourRule(
-            *(round(power * POWER_UNIT) for power in powers),
-            CUMULATIVE if settings.cumulative else STATIC,
-            int(settings.dominance and problem.machines == 2 and problem.flow_weight > 0),
-            0,
-            jobs,
-            0,
-            round(settings.greedy * CHANCE_UNIT),
+            edge_power=round(settings.alpha * POWER_UNIT),
+            visibility_power=round(settings.beta * POWER_UNIT),
+            position_power=round(settings.gamma * POWER_UNIT),
+            visibility=CUMULATIVE if settings.cumulative else STATIC,
+            dominance=int(settings.dominance and problem.machines == 2 and problem.flow_weight > 0),
+            linear=0,
+            candidates=jobs,
+            follow_below=0,
+            greedy_below=round(settings.greedy * CHANCE_UNIT),
         )
 
     def begin(self, start: Tour) -> None:

@@ -1,0 +1,164 @@
+"""Plans a batch, runs what is left of it, and records each outcome."""
+
+import dataclasses
+import os
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from gpu_aco._batch import items as sourcing
+from gpu_aco._batch.cluster import connect, run_on_cluster
+from gpu_aco._batch.folder import FAILURES, RESULTS, Folder
+from gpu_aco._batch.items import Item, Source
+from gpu_aco._batch.local import run_locally, worker_options
+from gpu_aco._batch.summary import read_best_known, write_summary
+from gpu_aco._errors import InputError
+from gpu_aco._files.reading import Reading
+from gpu_aco._instance import Instance
+from gpu_aco._options import Options, require_count
+
+
+@dataclass
+class BatchResult:
+    folder: Path
+    solved: int = 0  # in this call
+    reused: int = 0  # found in the folder
+    failures: list[dict[str, Any]] = field(default_factory=list)
+    interrupted: bool = False
+
+    def results(self) -> Iterator[dict[str, Any]]:
+        """The lines of results.jsonl, one at a time."""
+        return Folder(self.folder).results()
+
+
+def batch(
+    sources: Any,
+    output: str | os.PathLike[str],
+    *,
+    runs: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    best_known: str | os.PathLike[str] | None = None,
+    instance: str | int | None = None,
+    reading: dict[str, Any] | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    **options: Any,
+) -> BatchResult:
+    """Solve every instance of `sources` into the folder `output`, skipping what it already holds.
+
+    Sources are files, folders, globs, Taillard names or ranges, and Instances. `options` are those
+    of `solve`, and `reading` those of `read`. Give a Dask `scheduler` address or `client` to run on
+    a cluster. `progress(done, total)` is called after each item.
+    """
+    search = _checked(options, runs, workers, [workers, scheduler, client])
+    Reading.of(reading or {})
+    single = isinstance(sources, str | os.PathLike | Instance)
+    found = sourcing.expand([sources] if single else sources, Path(output))
+    goal = search.goal()
+    name = {(1, 0): "flowtime", (0, 1): "makespan"}.get(dataclasses.astuple(goal), "weighted")
+    known = {} if best_known is None else read_best_known(Path(best_known), name)
+    with Folder(Path(output)) as folder, connect(scheduler, client) as cluster:
+        seed = folder.agree_on(_settings(search), search.seed)
+        search = dataclasses.replace(search, seed=seed)
+        plan = _Plan(folder, runs, instance, reading or {})
+        try:
+            total = plan.survey(found)
+            if cluster is None:
+                crew = worker_options(search, workers, options.get("device"), total)
+                outcomes: Any = run_locally(plan.items(), crew)
+            else:
+                outcomes = run_on_cluster(plan.items(), search, cluster)
+            with closing(outcomes):
+                for done, (item, outcome) in enumerate(outcomes, 1):
+                    plan.record(item, outcome)
+                    if progress:
+                        progress(done, total)
+        except KeyboardInterrupt:
+            plan.outcome.interrupted = True
+        write_summary(folder, known)
+    return plan.outcome
+
+
+def _checked(options: dict[str, Any], runs: int, workers: int | None, places: list[Any]) -> Options:
+    require_count("runs", runs, 1, 10**6)
+    if workers is not None:
+        require_count("workers", workers, 1, 1024)
+    if sum(place is not None for place in places) > 1:
+        raise InputError("give only one of workers, scheduler and client")
+    if unknown := options.keys() - {f.name for f in dataclasses.fields(Options)}:
+        raise InputError(f"batch has no option {min(unknown)!r}")
+    search = Options(**options)
+    if search.backend == "cuda":
+        search = dataclasses.replace(search, fallback=False)  # a GPU fault fails its item
+    return search
+
+
+def _settings(search: Options) -> dict[str, Any]:
+    """What results depend on. Backend, device and threads may change between sittings."""
+    goal, names = search.goal(), ("algorithm", "time_limit", "iterations", "ants")
+    named = {name: getattr(search, name) for name in names}
+    return {"u": str(goal.u), "v": str(goal.v), **named, "parameters": dict(search.parameters)}
+
+
+class _Plan:
+    """Reads every source once to check and count it, and again when its turn comes."""
+
+    def __init__(
+        self, folder: Folder, runs: int, instance: str | int | None, reading: dict[str, Any]
+    ) -> None:
+        self._folder, self._runs, self._instance, self._reading = folder, runs, instance, reading
+        self._finished = folder.recover()
+        self._unfinished: list[Source | list[Item]] = []
+        self.outcome = BatchResult(folder.path)
+
+    def survey(self, sources: list[Source]) -> int:
+        total = 0
+        for source in sources:
+            items = self._items_of(source)
+            left = [item for item in items if self._is_due(item)]
+            self.outcome.reused += len(items) - len(left)
+            total += len(left)
+            if left:
+                self._unfinished.append(left if source == "-" else source)
+        return total
+
+    def items(self) -> Iterator[Item]:
+        for source in self._unfinished:
+            yield from filter(
+                self._is_due, source if isinstance(source, list) else self._items_of(source)
+            )
+
+    def record(self, item: Item, outcome: dict[str, Any] | str) -> None:
+        if isinstance(outcome, str):
+            self._fail(item.source, outcome, instance=item.shop.name, run=item.run)
+        else:
+            self._folder.append(RESULTS, outcome)
+            self.outcome.solved += 1
+
+    def _items_of(self, source: Source) -> list[Item]:
+        label = sourcing.label(source, self._folder.path)
+        try:
+            shops = sourcing.load(source, self._instance, self._reading)
+        except InputError as error:
+            self._fail(label, str(error))
+            return []
+        digests = zip(shops, map(sourcing.digest, shops), strict=True)
+        return [
+            Item(label, shop, run, digest) for shop, digest in digests for run in range(self._runs)
+        ]
+
+    def _is_due(self, item: Item) -> bool:
+        if self._finished.get(item.key, item.digest) != item.digest:
+            raise InputError(
+                f"{item.source}: instance {item.shop.name} has changed since it was solved: "
+                f"use another folder, or delete its lines from {RESULTS}"
+            )
+        return item.key not in self._finished
+
+    def _fail(self, source: str, error: str, **item: Any) -> None:
+        failure = {"source": source, "instance": None, "run": None, **item, "error": error}
+        self._folder.append(FAILURES, failure)
+        self.outcome.failures.append(failure)

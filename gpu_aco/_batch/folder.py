@@ -1,0 +1,104 @@
+"""A batch's folder: its settings, its results, and the lock that keeps other batches out."""
+
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from gpu_aco._batch.items import item_key
+from gpu_aco._errors import InputError
+from gpu_aco._files import write_atomically
+from gpu_aco._result import FORMAT_VERSION
+
+SETTINGS, RESULTS, FAILURES, SUMMARY = (
+    "batch.json",
+    "results.jsonl",
+    "failures.jsonl",
+    "summary.csv",
+)
+
+
+class Folder:
+    """Open it with `with`. The system drops the lock when its holder dies, however it dies."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lock = FileLock(path / ".lock")
+
+    def __enter__(self) -> "Folder":
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(f"{self.path}: another batch is writing to this folder") from None
+        except OSError as error:
+            raise InputError(f"cannot write to {self.path}: {error.strerror}") from None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
+
+    def agree_on(self, settings: dict[str, Any], seed: int | None) -> int:
+        """Record the settings, or check them against the record. Returns the first seed."""
+        path, settings = self.path / SETTINGS, json.loads(json.dumps(settings))
+        if not path.exists():
+            if any((self.path / name).exists() for name in (RESULTS, SUMMARY)):
+                raise InputError(f"{self.path} has results but no {SETTINGS}: use another folder")
+            seed = secrets.randbits(30) if seed is None else seed
+            record = {"format_version": FORMAT_VERSION, "seed": seed, "settings": settings}
+            write_atomically(path, json.dumps(record, indent=2).encode())
+        try:
+            record = json.loads(path.read_bytes())
+            stored, version = (
+                {**record["settings"], "seed": record["seed"]},
+                record["format_version"],
+            )
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path} is damaged: restore it, or use another folder") from None
+        if version != FORMAT_VERSION:
+            raise InputError(f"{path} is from a later gpu-aco (format {version})")
+        for name, value in (settings | ({} if seed is None else {"seed": seed})).items():
+            if stored.get(name) != value:
+                raise InputError(
+                    f"{self.path} holds results for {name} = {stored.get(name)}, not {value}: "
+                    "use the same options, or another folder"
+                )
+        return int(stored["seed"])
+
+    def recover(self) -> dict[str, str]:
+        """Drop a torn last line. Returns the input digest of each finished item, by its key."""
+        with open(self.path / RESULTS, "ab+") as file:
+            file.seek(0)
+            file.truncate(sum(len(line) for line in file if line.endswith(b"\n")))
+        (self.path / FAILURES).unlink(missing_ok=True)
+        return {
+            item_key(r["source"], r["instance"], r["run"]): r["input_digest"]
+            for r in self.results()
+        }
+
+    def results(self) -> Iterator[dict[str, Any]]:
+        with open(self.path / RESULTS, "rb") as file:
+            for number, line in enumerate(file, 1):
+                if not line.endswith(b"\n") or not line.strip():
+                    continue
+                try:
+                    record = json.loads(line)
+                    whole = {"source", "instance", "run", "input_digest"} <= record.keys()
+                except (ValueError, AttributeError):
+                    whole = False
+                if not whole:
+                    raise InputError(
+                        f"{self.path / RESULTS}, line {number} is damaged: "
+                        "delete that line, and its item is solved again"
+                    )
+                yield record
+
+    def append(self, name: str, record: dict[str, Any]) -> None:
+        with open(self.path / name, "ab") as file:
+            file.write(json.dumps(record).encode() + b"\n")
+            file.flush()
+            os.fsync(file.fileno())

@@ -1,0 +1,132 @@
+"""Local worker processes. Each holds one item at a time, so a death fails exactly that item.
+
+They are plain subprocesses: multiprocessing would run the caller's main module again in each.
+"""
+
+import dataclasses
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from gpu_aco._backends import usable_cores
+from gpu_aco._batch.items import Item
+from gpu_aco._batch.task import Outcome
+from gpu_aco._options import Options
+
+_BOOT = """
+import pickle, sys
+sys.path[:] = pickle.load(sys.stdin.buffer)
+from gpu_aco._batch.worker import serve
+serve()
+"""
+
+
+def worker_options(
+    options: Options, workers: int | None, device: int | None, items: int
+) -> list[Options]:
+    """One Options a worker: a GPU each if there are any, and the cores shared out."""
+    from gpu_aco.kernels.cuda.probe import device_count
+
+    devices = list(range(device_count())) if options.backend in ("auto", "cuda") else []
+    devices = [device] if devices and device is not None else devices
+    cores = usable_cores()
+    count = min(workers or len(devices) or max(cores // (options.threads or 1), 1), max(items, 1))
+    threads = options.threads or max(cores // count, 1)
+    devices = devices or [device or 0]
+    return [
+        dataclasses.replace(options, threads=threads, device=devices[index % len(devices)])
+        for index in range(count)
+    ]
+
+
+def run_locally(items: Iterator[Item], crew: list[Options]) -> Iterator[tuple[Item, Outcome]]:
+    waiting: queue.Queue[Item | None] = queue.Queue()
+    finished: queue.Queue[tuple[Item, Outcome]] = queue.Queue()
+    first_is_warm = threading.Event()
+    workers = [_Worker(options, first_is_warm, index == 0) for index, options in enumerate(crew)]
+    for worker in workers:
+        threading.Thread(target=worker.serve, args=(waiting, finished), daemon=True).start()
+    try:
+        pending = 0
+        for item in items:
+            waiting.put(item)
+            pending += 1
+            if pending >= 2 * len(workers):  # one in hand each, and one ready
+                yield finished.get()
+                pending -= 1
+        for _ in range(pending):
+            yield finished.get()
+    finally:
+        for worker in workers:
+            worker.dismiss()
+            waiting.put(None)
+
+
+class _Worker:
+    def __init__(self, options: Options, first_is_warm: threading.Event, first: bool) -> None:
+        self._options, self._first_is_warm, self._first = options, first_is_warm, first
+        self._process: Any = None
+        self._dismissed = False
+        self._lock = threading.Lock()
+
+    def serve(self, waiting: "queue.Queue[Item | None]", finished: "queue.Queue[Any]") -> None:
+        for item in iter(waiting.get, None):
+            finished.put((item, self._solve(item)))
+
+    def dismiss(self) -> None:
+        self._dismissed = True
+        self._first_is_warm.set()
+        self._stop()
+
+    def _solve(self, item: Item) -> Outcome:
+        try:
+            if self._process is None or self._process.poll() is not None:
+                self._start()
+            outcome: Outcome = self._ask(item)
+        except (EOFError, OSError, ValueError, AttributeError, pickle.PickleError):
+            return f"the worker died (exit status {self._stop()})"
+        if isinstance(outcome, str) and outcome.startswith("BackendError"):
+            self._stop()  # a GPU fault leaves a process's CUDA context unusable
+        return outcome
+
+    def _start(self) -> None:
+        self._stop()
+        with self._lock:
+            if self._dismissed:
+                raise EOFError
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _BOOT],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+                start_new_session=True,  # Ctrl-C is for the batch, which then stops its workers
+            )
+        try:
+            self._ask(sys.path)
+            if not self._first:  # the first compiles, and the others load what it has cached
+                self._first_is_warm.wait(timeout=120)
+            self._ask(self._options)
+        finally:
+            self._first_is_warm.set()
+
+    def _ask(self, message: object) -> Any:
+        pickle.dump(message, self._process.stdin)
+        self._process.stdin.flush()
+        return pickle.load(self._process.stdout)
+
+    def _stop(self) -> int | None:
+        with self._lock:
+            process, self._process = self._process, None
+        if process is None:
+            return None
+        process.kill()
+        for pipe in (process.stdin, process.stdout):
+            with suppress(OSError):
+                pipe.close()
+        return int(process.wait())

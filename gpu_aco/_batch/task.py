@@ -1,0 +1,32 @@
+"""One item, solved in whichever process gets it."""
+
+import dataclasses
+import threading
+from typing import Any
+
+from gpu_aco._batch.items import Item
+from gpu_aco._options import SEED_LIMIT, Options
+from gpu_aco._solve import Watcher, solve_instance
+
+Outcome = dict[str, Any] | str  # the result's line, or why there is none
+
+
+def solve_item(item: Item, options: Options) -> Outcome:
+    assert options.seed is not None
+    seeded = dataclasses.replace(options, seed=(options.seed + item.run) & SEED_LIMIT)
+    watcher = Watcher(say=lambda _: None, interrupt=threading.Event())
+    try:
+        result = solve_instance(item.shop, seeded, None, watcher)
+    except Exception as error:  # whatever it is, it fails this item alone
+        return f"{type(error).__name__}: {error}"
+    if result.stop_reason == "interrupted":
+        return "interrupted"
+    return result.to_dict() | {"source": item.source, "run": item.run, "input_digest": item.digest}
+
+
+def warm_up(options: Options) -> None:
+    """Compile and load the kernels, so that a worker's first item has its whole time limit."""
+    from gpu_aco._generate import generate
+
+    quick = dataclasses.replace(options, time_limit=None, iterations=3, ants=2, seed=0)
+    solve_item(Item("", generate(20, 10), 0, ""), quick)

@@ -1,0 +1,85 @@
+"""`gpu-aco batch`."""
+
+import json
+import signal
+import time
+from datetime import timedelta
+from typing import Any
+
+import click
+
+from gpu_aco._cli.options import as_keywords, instance_option, search_options, take_reading
+from gpu_aco._cli.reading_options import reading_options
+from gpu_aco._cli.terminal import number, progress_line, say
+from gpu_aco._text import shorten
+
+_TABLE_ROWS = 40
+
+
+@click.command()
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+@click.option("--output", metavar="DIR", required=True, help="The batch's folder.")
+@click.option("--runs", default=1, show_default=True, help="Seeds for each instance.")
+@click.option("--workers", type=int, help="Local processes.  [default: one a core, or a GPU]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--best-known", metavar="FILE", help="A CSV of values to compare with.")
+@instance_option
+@search_options
+@reading_options
+def batch(sources: tuple[str, ...], as_json: bool, quiet: bool, **flags: Any) -> int:
+    """Solve files, folders, globs and ranges such as ta001-ta120. Run it again to resume."""
+    import gpu_aco
+
+    reading, began = take_reading(flags), time.monotonic()
+    counts, status = [0, 0], [130]
+
+    def describe() -> str:
+        done, total = counts
+        left = timedelta(seconds=round((time.monotonic() - began) * (total - done) / max(done, 1)))
+        bar = ("#" * (30 * done // max(total, 1))).ljust(30, "-")
+        return f"[{bar}] {done:,} of {total:,}, {left if done else '?'} left"
+
+    def terminate(*_: object) -> None:
+        status[0] = 143
+        raise KeyboardInterrupt
+
+    def note(done: int, total: int) -> None:
+        counts[:] = done, total
+
+    signal.signal(signal.SIGTERM, terminate)
+    with progress_line(describe, not quiet):
+        outcome = gpu_aco.batch(sources, reading=reading, progress=note, **as_keywords(flags))
+    if as_json:
+        click.echo(json.dumps({**vars(outcome), "folder": str(outcome.folder)}))
+    elif not quiet:
+        _print_table(outcome)
+    for failure in outcome.failures[:_TABLE_ROWS]:
+        say(f"failed: {failure['source']}: {failure['error']}")
+    return status[0] if outcome.interrupted else int(bool(outcome.failures))
+
+
+def _print_table(outcome: Any) -> None:
+    import csv
+    import itertools
+
+    from gpu_aco._batch.folder import SUMMARY
+
+    def percent(share: str) -> str:
+        return f"{float(share):.3%}" if share else ""
+
+    layout = "{:30} {:>10} {:>14} {:>14} {:>9} {:>8} {:>10}"
+    click.echo(layout.format("instance", "seed", "objective", "bound", "gap", "seconds", "to best"))
+    with open(outcome.folder / SUMMARY, newline="", encoding="utf-8") as file:
+        for row in itertools.islice(csv.DictReader(file), _TABLE_ROWS):
+            values = (number(float(row[key])) for key in ("objective", "lower_bound"))
+            tail = (
+                percent(row["gap"]),
+                f"{float(row['seconds']):.2f}",
+                percent(row["gap_to_best_known"]),
+            )
+            click.echo(layout.format(shorten(row["instance"], 30), row["seed"], *values, *tail))
+    state = "; interrupted: run the same command to carry on" if outcome.interrupted else ""
+    click.echo(
+        f"{outcome.solved:,} solved now, {outcome.reused:,} before, "
+        f"{len(outcome.failures):,} failed; all are in {outcome.folder / SUMMARY}{state}"
+    )

@@ -1,0 +1,48 @@
+"""The group of commands, and how errors become exit statuses."""
+
+import atexit
+import gc
+import io
+import os
+import sys
+
+import click
+
+from gpu_aco import __version__
+from gpu_aco._cli.batch import batch
+from gpu_aco._cli.doctor import doctor
+from gpu_aco._cli.solve import solve
+from gpu_aco._cli.terminal import say
+from gpu_aco._cli.tools import evaluate, generate
+from gpu_aco._errors import BackendError, InputError
+
+
+@click.group(commands=[solve, batch, evaluate, generate, doctor])
+@click.help_option("-h", "--help")
+@click.version_option(__version__, prog_name="gpu-aco")
+def commands() -> None:
+    """Order jobs through a permutation flow shop, on an NVIDIA GPU or the CPU."""
+
+
+def run(started: float) -> None:
+    # Tearing down numba's objects one by one would add a third of a second to every run.
+    atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that a console lacks
+    sys.exit(_status(started))
+
+
+def _status(started: float) -> int:
+    try:
+        return int(commands.main(prog_name="gpu-aco", obj=started, standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, BackendError, OSError, MemoryError) as error:
+        say(f"error: {str(error) or 'out of memory'}")
+        return 2 if isinstance(error, InputError) else 1

@@ -1,0 +1,81 @@
+"""The flags that `solve` and `batch` share. Values are checked by gpu_aco._options."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from gpu_aco._choices import ALGORITHMS, BACKENDS, DEFAULT_MEMORY_MB, OBJECTIVES
+from gpu_aco._cli.reading_options import READING_NAMES
+
+Decorator = Callable[[Any], Any]
+
+
+def _together(*options: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+instance_option = click.option(
+    "--instance", metavar="NAME_OR_NUMBER", help="Which instance, in a file of several."
+)
+objective_options = _together(
+    click.option("--objective", type=click.Choice(OBJECTIVES), help="[default: flowtime]"),
+    click.option("--u", type=float, help="Minimise U * flowtime + V * makespan."),
+    click.option("--v", type=float, help="Given one weight, the other is 1 minus it."),
+)
+search_options = _together(
+    objective_options,
+    click.option(
+        "--algorithm", type=click.Choice(list(ALGORITHMS)), default="colony", show_default=True
+    ),
+    click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True),
+    click.option("--no-fallback", is_flag=True, help="Fail rather than move from GPU to CPU."),
+    click.option("--device", type=int, help="Which GPU, from 0."),
+    click.option("--threads", type=int, help="CPU threads.  [default: all cores]"),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="Wall time. Colony's default is 0.1 + jobs * machines / 300, and 30 at most.",
+    ),
+    click.option("--iterations", type=int, help="Stop after this many."),
+    click.option("--ants", type=int, help="The colony's size."),
+    click.option("--seed", type=int, help="[default: drawn, and reported]"),
+    click.option(
+        "--memory",
+        default=DEFAULT_MEMORY_MB,
+        metavar="MB",
+        show_default=True,
+        help="A cap on host memory.",
+    ),
+    click.option(
+        "--set",
+        "parameters",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="A parameter of the algorithm.",
+    ),
+    click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else."),
+    click.option("--quiet", is_flag=True, help="No progress, summary or notices."),
+)
+
+
+def take_reading(flags: dict[str, Any]) -> dict[str, Any]:
+    """Remove the reading flags from `flags`, and return those that were given."""
+    taken = {name: flags.pop(name) for name in READING_NAMES}
+    return {name: value for name, value in taken.items() if value is not None}
+
+
+def as_keywords(flags: dict[str, Any]) -> dict[str, Any]:
+    """The search flags as the keywords of `gpu_aco.solve`."""
+    from gpu_aco._options import parse_parameter
+
+    keywords = {name: value for name, value in flags.items() if value is not None}
+    keywords["fallback"] = not keywords.pop("no_fallback")
+    keywords["parameters"] = dict(map(parse_parameter, keywords["parameters"]))
+    return keywords
