@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_aco._problem import Problem
 from gpu_aco._tour_rule import LOGS, NOISE, TourRule
-from gpu_aco.kernels.cuda.runtime import WARP, Throttle, cp, view
+from gpu_aco.kernels.cuda.runtime import WARP, Throttle, cp
 from gpu_aco.kernels.cuda.sweeps import THREADS, sweep_tours
 from gpu_aco.kernels.cuda.tours import WARPS, build_tours, complete_tours
 
@@ -22,21 +22,19 @@ class AntSteps:
         self._jobs, self._machines = problem.times.shape
         self._weights, self._must_stop = (problem.flow_weight, problem.span_weight), must_stop
         tables = problem.times, problem.times.sum(axis=1), LOGS, NOISE
-        self._tables = [view(cp.asarray(table)) for table in tables]
+        self._tables = [cp.asarray(table) for table in tables]
         self._throttle = Throttle()
 
     def close(self) -> None:
         """CuPy's pool keeps the memory for the next solve."""
 
     def build(self, rule: TourRule, edges: Any, positions: Any, lead: Any, streams: Any) -> Any:
-        ants, size = len(streams), (self._jobs, self._machines)
+        ants = len(streams)
+        size = ants, self._jobs, self._machines
         tours = cp.empty((ants, self._jobs), np.int32)
         tours[:] = lead
         states = cp.zeros(ants * (self._machines + 1), np.int64)
-        arrays = [
-            view(x)
-            for x in (edges, positions, cp.asarray(streams.astype(np.uint32)), tours, states)
-        ]
+        arrays = edges, positions, cp.asarray(streams.astype(np.uint32)), tours, states
         for span in self._spans(self._jobs // 4 + self._machines, ants * WARP):
             build_tours(
                 -(-ants // WARPS), *self._tables, *arrays, *size, *span, *self._weights, *rule
@@ -45,17 +43,17 @@ class AntSteps:
 
     def complete(self, tours: Any) -> Any:
         ends = cp.empty(tours.shape, np.int64)
-        arrays = self._tables[0], view(tours), view(ends)
-        complete_tours(-(-len(tours) // WARPS), *arrays, self._jobs, self._machines)
+        arrays = self._tables[0], tours, ends
+        complete_tours(-(-len(tours) // WARPS), *arrays, *tours.shape, self._machines)
         return ends
 
     def sweep(self, tours: Any, kind: int) -> Any:
         count, jobs, machines = len(tours), self._jobs, self._machines
-        changed, fronts = cp.zeros(count, np.bool_), cp.empty(count * machines * THREADS, np.int64)
-        arrays = self._tables[0], view(tours), view(fronts), view(changed)
+        changed, fronts = cp.zeros(count, np.int32), cp.empty(count * machines * THREADS, np.int64)
+        arrays = self._tables[0], tours, fronts, changed
         for span in self._spans(jobs * machines * -(-jobs // THREADS), count * THREADS):
             sweep_tours(count, *arrays, jobs, machines, *self._weights, kind, *span)
-        return changed
+        return changed > 0
 
     def _spans(self, turns_each: int, threads: int) -> Iterator[tuple[int, int]]:
         """Splits the positions into launches, until told to stop."""

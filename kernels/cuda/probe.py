@@ -7,8 +7,11 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _CUDA_MODULES = ("cupy", "cupy_backends", "cuda.", "numba.cuda", "numba_cuda")
+# Streams are used again, because CuPy pools memory by stream.
+_idle_streams: dict[int, list[Any]] = {}
 
 
 def driver_library() -> ctypes.CDLL | None:
@@ -51,11 +54,20 @@ def why_unusable(device: int) -> str | None:
 
 @contextmanager
 def using(device: int) -> Iterator[None]:
-    """Select the device in both libraries."""
+    """Select the device in both libraries, and a stream that no other solve is using."""
     from gpu_aco.kernels.cuda.runtime import cp, cuda
 
     with cp.cuda.Device(device), cuda.gpus[device]:
-        yield
+        idle = _idle_streams.setdefault(device, [])
+        try:
+            stream = idle.pop()
+        except IndexError:
+            stream = cp.cuda.Stream(non_blocking=True)
+        try:
+            with stream:
+                yield
+        finally:
+            idle.append(stream)
 
 
 def describe_fault(error: Exception) -> str | None:

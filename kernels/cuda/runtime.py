@@ -1,12 +1,13 @@
 """The one place that imports numba.cuda and CuPy, and how kernels are compiled and launched.
 
-All memory comes from CuPy, and both libraries use the default stream, so work stays in order
-without a wait. Kernels take flat arrays and declare their signatures, so each compiles once.
+All memory comes from CuPy, and kernels are launched on CuPy's current stream, so work stays in
+order without a wait. A kernel's annotations are its signature, so each compiles once.
 """
 
 import collections
 import functools
 import time
+import typing
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,24 +15,14 @@ from typing import Any
 
 import cupy as cp
 from numba import cuda
-from numba.cuda import libdevice
+from numba.cuda import types
 from numba.cuda.dispatcher import CUDACache
+from numba.cuda.extending import intrinsic
 
 from gpu_aco._clock import compiling
 from gpu_aco.kernels.sources import fingerprint
 
-__all__ = [
-    "FULL",
-    "KERNELS",
-    "WARP",
-    "Throttle",
-    "cp",
-    "cuda",
-    "device",
-    "kernel",
-    "libdevice",
-    "view",
-]
+__all__ = ["cp", "cuda", "intrinsic", "types"]
 
 WARP = 32
 FULL = 0xFFFFFFFF
@@ -45,35 +36,56 @@ def device(function: Callable[..., Any]) -> Any:
     return cuda.jit(device=True, forceinline=True)(function)
 
 
-def view(array: Any) -> Any:
-    """A CuPy array as the flat array that a kernel takes. Make it once for an array in a loop."""
-    return cuda.as_cuda_array(array.reshape(-1), sync=False)
-
-
-def kernel(signature: str, block: int, registers: int = 64) -> Callable[..., "Kernel"]:
+def kernel(block: int, registers: int = 64) -> Callable[..., "Kernel"]:
     """64 registers a thread leave room for at least half of any multiprocessor's warps."""
-    return lambda function: Kernel(function, signature, block, registers)
+    return lambda function: Kernel(function, block, registers)
+
+
+def numba_type(annotation: Any) -> Any:
+    """Of an alias from `arguments`, or of a NamedTuple of them."""
+    if hasattr(annotation, "_fields"):
+        fields = typing.get_type_hints(annotation, include_extras=True).values()
+        return types.NamedTuple([numba_type(field) for field in fields], annotation)
+    return annotation.__metadata__[0]
+
+
+def lowered(value: Any, kind: Any) -> Any:
+    """A CuPy array as the pointer or array that a kernel takes. It does not keep it alive."""
+    if not isinstance(value, cp.ndarray):
+        return value
+    if value.dtype.name != str(kind.dtype) or not value.flags.c_contiguous:
+        raise TypeError(f"a kernel needs contiguous {kind.dtype}, not this {value.dtype} array")
+    if isinstance(kind, types.CPointer):
+        return value.data.ptr
+    return cuda.as_cuda_array(value, sync=False)
 
 
 class Kernel:
-    def __init__(
-        self, function: Callable[..., Any], signature: str, block: int, registers: int
-    ) -> None:
-        self.signature, self.block = f"void({signature})", block
-        self.dispatcher = cuda.jit(max_registers=registers)(function)
+    def __init__(self, function: Callable[..., Any], block: int, registers: int) -> None:
+        hints = typing.get_type_hints(function, include_extras=True)
+        self.signature = tuple(numba_type(hint) for name, hint in hints.items() if name != "return")
+        self.block, self.dispatcher = block, cuda.jit(max_registers=registers)(function)
         self._function = function
         KERNELS[function.__name__] = self
 
     def __call__(self, grid: int | tuple[int, int], *arguments: Any) -> None:
-        self._compiled[grid, self.block](*arguments)
+        values = [lowered(*pair) for pair in zip(arguments, self.signature, strict=True)]
+        self._compiled[grid, self.block, _numba_stream(cp.cuda.get_current_stream().ptr)](*values)
 
     @functools.cached_property
     def _compiled(self) -> Any:
-        with suppress(RuntimeError):  # there is no writable folder: compile on every run instead
-            self.dispatcher._cache = _SourceCache(self._function)
-        self.dispatcher.compile(self.signature)
-        self.dispatcher.disable_compile()
+        """What cuda.jit does when it is given a signature, but late, and with our cache."""
+        if not self.dispatcher.specialized:
+            with suppress(RuntimeError):  # there is no writable folder: compile on every run
+                self.dispatcher._cache = _SourceCache(self._function)
+            self.dispatcher.compile(self.signature)
+            self.dispatcher._specialized = True
         return self.dispatcher
+
+
+@functools.cache
+def _numba_stream(handle: int) -> Any:
+    return cuda.external_stream(handle) if handle else 0
 
 
 class _SourceCache(CUDACache):

@@ -1,11 +1,11 @@
 """The local search of the paper's algorithms: a block a tour, a thread a move."""
 
-from typing import Any
-
 from numba import int64
 
 from gpu_aco._tour_rule import ADJACENT, CONSTRUCT, NON_ADJACENT, REINSERT
 from gpu_aco.kernels import slopes
+from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64, Int64s
+from gpu_aco.kernels.cuda.instructions import at
 from gpu_aco.kernels.cuda.runtime import WARP, cuda, device, kernel
 from gpu_aco.kernels.cuda.warp import NEVER, least_pair, move_job
 
@@ -24,29 +24,25 @@ def _source(swapping: bool, origin: int, target: int, position: int) -> int:
     return position + (origin <= position < target) - (target < position <= origin)
 
 
-@kernel(
-    "int64[::1], int32[::1], int64[::1], boolean[::1], int32, int32, int64, int64, int32, int32, "
-    "int32",
-    block=THREADS,
-)
+@kernel(block=THREADS)
 def sweep_tours(
-    times: Any,
-    tours: Any,
-    fronts: Any,
-    changed: Any,
-    jobs: int,
-    machines: int,
-    flow: int,
-    span: int,
-    kind: int,
-    first: int,
-    end: int,
+    times: Int64s,
+    tours: Int32s,
+    fronts: Int64s,
+    changed: Int32s,
+    jobs: Int32,
+    machines: Int32,
+    flow: Int64,
+    span: Int64,
+    kind: Int32,
+    first: Int32,
+    end: Int32,
 ) -> None:
     """Make the best move of each anchor from `first` to `end`. Staying put wins ties."""
     leaders = cuda.shared.array((2, _WARPS), int64)
     found = cuda.shared.array(1, int64)
-    thread, tour = int64(cuda.threadIdx.x), tours[cuda.blockIdx.x * int64(jobs) :]
-    front = fronts[cuda.blockIdx.x * int64(machines) * THREADS + thread :]
+    thread, tour = int64(cuda.threadIdx.x), at(tours, cuda.blockIdx.x * int64(jobs))
+    front = at(fronts, cuda.blockIdx.x * int64(machines) * THREADS + thread)
     swapping = kind == ADJACENT or kind == NON_ADJACENT
     for anchor in range(first, end):
         origin, length = int64(anchor), int64(anchor + 1 if kind == CONSTRUCT else jobs)
@@ -80,7 +76,7 @@ def sweep_tours(
             if choice >= 0 and not swapping:
                 move_job(tour, origin, choice)
             if choice >= 0 and thread == 0:
-                changed[cuda.blockIdx.x] = True
+                changed[cuda.blockIdx.x] = 1
                 if swapping:
                     tour[origin], tour[choice] = tour[choice], tour[origin]
         cuda.syncthreads()

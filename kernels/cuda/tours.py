@@ -6,6 +6,8 @@ from numba import int64
 
 from gpu_aco._tour_rule import BARRED, CUMULATIVE, STATIC
 from gpu_aco.kernels import choice, draws, slopes
+from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64, Int64s, Uint32s
+from gpu_aco.kernels.cuda.instructions import at
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, cuda, device, kernel
 from gpu_aco.kernels.cuda.warp import NEVER, least_pair, move_job, queue_up
 
@@ -36,45 +38,41 @@ def _forced(times: Any, waiting: Any, count: int) -> int:
     return least_pair(first, 0)[0]
 
 
-@kernel(
-    "int64[::1], int64[::1], int64[::1], int32[::1], int32[::1], int32[::1], uint32[::1], "
-    "int32[::1], int64[::1], int32, int32, int32, int32, int64, int64, "
-    "int32, int32, int32, int32, int32, int32, int32, int64, int64",
-    block=WARPS * WARP,
-)
+@kernel(block=WARPS * WARP)
 def build_tours(
-    times: Any,
-    lengths: Any,
-    logs: Any,
-    noise: Any,
-    edges: Any,
-    positions: Any,
-    streams: Any,
-    tours: Any,
-    states: Any,
-    jobs: int,
-    machines: int,
-    first: int,
-    end: int,
-    u: int,
-    v: int,
-    edge_power: int,
-    visibility_power: int,
-    position_power: int,
-    visibility: int,
-    dominance: int,
-    linear: int,
-    candidates: int,
-    follow_below: int,
-    greedy_below: int,
+    times: Int64s,
+    lengths: Int64s,
+    logs: Int64s,
+    noise: Int32s,
+    edges: Int32s,
+    positions: Int32s,
+    streams: Uint32s,
+    tours: Int32s,
+    states: Int64s,
+    ants: Int32,
+    jobs: Int32,
+    machines: Int32,
+    first: Int32,
+    end: Int32,
+    u: Int64,
+    v: Int64,
+    edge_power: Int32,
+    visibility_power: Int32,
+    position_power: Int32,
+    visibility: Int32,
+    dominance: Int32,
+    linear: Int32,
+    candidates: Int32,
+    follow_below: Int64,
+    greedy_below: Int64,
 ) -> None:
     """Fill positions `first` to `end`. An ant's state is its front, then its flowtime."""
     ant = cuda.grid(1) // WARP
-    if ant >= streams.size:
+    if ant >= ants:
         return
-    tour, state = tours[ant * jobs :], states[ant * (machines + 1) :]
+    tour, state = at(tours, ant * jobs), at(states, ant * (machines + 1))
     for position in range(first, end):
-        waiting, left = tour[position:], jobs - position
+        waiting, left = at(tour, position), jobs - position
         previous = int64(tour[position - 1]) if position else int64(jobs)
         draw = int64(_mix(streams[ant], position))
         chosen = _forced(times, waiting, left) if dominance else NEVER
@@ -113,11 +111,13 @@ def build_tours(
         cuda.syncwarp(FULL)
 
 
-@kernel("int64[::1], int32[::1], int64[::1], int32, int32", block=WARPS * WARP)
-def complete_tours(times: Any, tours: Any, ends: Any, jobs: int, machines: int) -> None:
+@kernel(block=WARPS * WARP)
+def complete_tours(
+    times: Int64s, tours: Int32s, ends: Int64s, ants: Int32, jobs: Int32, machines: Int32
+) -> None:
     """When each job leaves the last machine, by a scan over positions for each machine."""
     row = cuda.grid(1) // WARP * jobs
-    if row >= tours.size:
+    if row >= ants * jobs:
         return
     for machine in range(machines):
         free = 0

@@ -1,16 +1,17 @@
 """The smallest job that needs both libraries to compile, launch and share memory."""
 
-from typing import Any
+from gpu_aco.kernels.cuda.arguments import Int64s
+from gpu_aco.kernels.cuda.runtime import cp, cuda, kernel
 
-from gpu_aco.kernels.cuda.runtime import WARP, cp, cuda, kernel, view
+_THREADS = 128
 
 
-@kernel("int64[::1]", block=WARP)
-def number_lanes(values: Any) -> None:
-    values[cuda.threadIdx.x] = cuda.laneid
+@kernel(block=_THREADS)
+def number_threads(values: Int64s) -> None:
+    values[cuda.threadIdx.x] = cuda.threadIdx.x
 
 
 def run_trial() -> bool:
-    values = cp.empty(WARP, cp.int64)
-    number_lanes(1, view(values))
-    return int(values.sum()) == sum(range(WARP))
+    values = cp.empty(_THREADS, cp.int64)
+    number_threads(1, values)
+    return int(values.sum()) == sum(range(_THREADS))

@@ -48,7 +48,10 @@ class Annealer:
                 run.best_cost,
             )
             self._polishing = False
-        work, step_work = min(work, self._length // 6), move_work(self._problem, self._acceptance)
+        work, step_work = (
+            min(work, self._length // 6),
+            move_work(self._problem, self._acceptance, len(walkers)),
+        )
         cooled = _COOLING ** (1 - self._left / self._length) if self._left > work else _QUENCH
         walk = Walk(
             orders=self._orders,
@@ -66,7 +69,7 @@ class Annealer:
         # Letting the estimate fall slowly keeps the first, hot piece of a cycle from running long.
         measured = int(walked.accepted.max()) / walk.steps
         self._orders, self._acceptance = walked.orders, max(measured, 0.7 * self._acceptance)
-        done = int(walk.steps * move_work(self._problem, measured))
+        done = int(walk.steps * move_work(self._problem, measured, len(walkers)))
         self._left -= done
         if self.resting:
             self._adapt(walked.best_costs)

@@ -9,6 +9,7 @@ from gpu_aco._algorithms.colony.settings import LONGEST_DEFAULT, Settings, defau
 from gpu_aco._algorithms.colony.steps import Steps
 from gpu_aco._algorithms.colony.visibility import Visibility
 from gpu_aco._algorithms.colony.widths import Widths
+from gpu_aco._algorithms.colony.work import GPU_BREADTH
 from gpu_aco._backends import Backend
 from gpu_aco._bounds import relaxation_for
 from gpu_aco._bounds.cheap import known_optimum
@@ -19,7 +20,6 @@ from gpu_aco._run import Run
 from gpu_aco.cpu_reference import schedule
 
 _INTERPRETER_BYTES = 450 * 10**6  # Python, NumPy and numba, after a compilation
-_GPU_BREADTH = 512
 
 
 def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> None:
@@ -70,7 +70,7 @@ def _breadth(settings: Settings, backend: Backend, run: Run) -> int:
     """Only a run that the clock sizes may depend on the machine."""
     if settings.breadth or settings.ants or run.iteration_limit is not None:
         return settings.breadth or 2
-    return _GPU_BREADTH if backend.name == "cuda" else max(backend.threads, 2)
+    return GPU_BREADTH if backend.name == "cuda" else min(max(backend.threads, 2), GPU_BREADTH - 1)
 
 
 def _search_exactly(problem: Problem, run: Run) -> None:

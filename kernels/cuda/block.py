@@ -1,0 +1,47 @@
+"""What the threads of a block do together. Every thread of the block must call these.
+
+`board` is shared memory of BOARD int32. numba cannot link a function that declares its own twice.
+"""
+
+from typing import Any
+
+from numba import int32
+
+from gpu_aco.kernels.cuda.march_layout import THREADS
+from gpu_aco.kernels.cuda.runtime import FULL, WARP, cuda, device
+
+_WARPS = THREADS // WARP
+BOARD = _WARPS + 2
+
+
+@device
+def running_total(value: int, board: Any) -> tuple[int, int]:
+    """The sum over the threads before this one, and over all."""
+    so_far, own_warp = int32(value), cuda.threadIdx.x // WARP
+    for distance in (1, 2, 4, 8, 16):
+        earlier = cuda.shfl_up_sync(FULL, so_far, distance)
+        if cuda.laneid >= distance:
+            so_far = int32(so_far + earlier)
+    if cuda.laneid == WARP - 1:
+        board[own_warp] = so_far
+    cuda.syncthreads()
+    before, total = int32(so_far - value), int32(0)
+    for warp in range(_WARPS):
+        total = int32(total + board[warp])
+        if warp < own_warp:
+            before = int32(before + board[warp])
+    cuda.syncthreads()
+    return before, total
+
+
+@device
+def find_bin(count: int, quota: int, board: Any) -> tuple[int, int]:
+    """With a bin a thread: the bin of the quota-th item, and how many of that bin fit.
+
+    If there are fewer items, the last bin, with room for all of it.
+    """
+    before, total = running_total(count, board)
+    if before < quota <= before + count or (total < quota and cuda.threadIdx.x == THREADS - 1):
+        board[_WARPS], board[_WARPS + 1] = cuda.threadIdx.x, quota - before
+    cuda.syncthreads()
+    return board[_WARPS], board[_WARPS + 1]

@@ -1,0 +1,59 @@
+"""One march on the GPU. Ant counts stay on the device, so the host only queues launches."""
+
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from gpu_aco._guide import GROUP, Guide, Marched
+from gpu_aco.kernels.cuda import march_select as select
+from gpu_aco.kernels.cuda import march_steps as steps
+from gpu_aco.kernels.cuda.march_layout import THREADS
+from gpu_aco.kernels.cuda.march_memory import set_up
+from gpu_aco.kernels.cuda.runtime import Throttle, cp
+
+_NARROW_VISITS = 400_000  # one thread's machine visits in a launch of several steps
+
+
+class March:
+    def __init__(self, guide: Guide, width: int) -> None:
+        self._guide, self._width, self._count = guide, width, len(guide.rates)
+        self._squads, self._memory = set_up(guide, width)
+        plain = steps.TWO_SIDED if guide.two_sided else steps.ONE_SIDED
+        self._scoring = steps.PRICED if guide.prices.size else plain
+
+    def run(self, pace: Callable[[int], int]) -> Marched | None:
+        squads, throttle, narrow = self._squads, Throttle(), self._width <= THREADS
+        visits = squads.reach * (squads.machines + 10)
+        stride = max(_NARROW_VISITS // visits, 1) if narrow else 1
+        for start in range(0, squads.jobs, stride):
+            for quota, run in itertools.groupby(range(start, squads.jobs)[:stride], pace):
+                span = list(run)
+                if not quota:
+                    return None
+                if narrow:
+                    self._scoring.march((1, self._count), squads, span[0], span[-1] + 1, quota)
+                else:
+                    self._take_step(start, quota)
+            throttle.mark()
+        return self._finish()
+
+    def _take_step(self, step: int, quota: int) -> None:
+        squads = self._squads
+        by_ant, by_group = ((-(-self._width // size), self._count) for size in (THREADS, GROUP))
+        steps.sift_ants(by_group, squads, step)
+        self._scoring.score(by_ant, squads, step)
+        steps.fill_broods(by_group, squads, step, quota)
+        if self._width > GROUP:
+            select.find_cuts(self._count, squads, quota)
+            select.count_survivors(by_group, squads)
+            select.pack_survivors(by_group, squads, step)
+        steps.grow_ants(by_ant, squads, step)
+
+    def _finish(self) -> Marched:
+        """The march's one wait for the device."""
+        found = cp.empty((self._count, self._squads.jobs + 1), np.int64)
+        prefix = int((self._guide.sides == 0).sum())
+        steps.trace_winners((1, self._count), self._squads, found, prefix)
+        rows = found.get()
+        return Marched(rows[:, :-1].astype(np.int32), rows[:, -1].copy())

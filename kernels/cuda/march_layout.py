@@ -1,0 +1,95 @@
+"""How a march lies in device memory.
+
+Tables of ants have a row a field and a column an ant, so that a warp reads side by side. A squad's
+ants take `width` columns, and a block's y index is its squad.
+"""
+
+from typing import Any, NamedTuple
+
+from numba import int64
+
+from gpu_aco.kernels.cuda.arguments import (
+    AtomicInt32s,
+    AtomicInt64s,
+    Int32,
+    Int32s,
+    Int64,
+    Int64s,
+    Uint16s,
+    Uint32s,
+)
+from gpu_aco.kernels.cuda.instructions import at
+from gpu_aco.kernels.cuda.runtime import cuda, device
+
+THREADS = 256
+
+# Rows of `tallies`.
+HISTORY, FLOWTIME, SIGNATURE, LAST_JOB = 0, 1, 2, 3  # LAST_JOB is one row a side
+TALLIES = 5
+
+
+class Squads(NamedTuple):
+    # As in Guide, but rows of machines are padded to `stride`, and weights are shifted up 16 bits.
+    times: Int32s
+    weights: Int32s
+    twins: Int32s
+    followers: Int32s
+    sides: Int32s
+    stages: Int32s
+    tolls: Int32s
+    rates: Int64s
+    prices: Int64s
+    cost_to_go: Int64s
+    # The ants. Two generations alternate in the first two.
+    states: Int32s  # rows: the prefix's front; two-sided, the suffix's and the bounds; open jobs
+    tallies: Int64s
+    bases: Int64s
+    lifts: Int32s  # the base above the squad's floor, or over MOST for a duplicate
+    moves: Uint32s  # [step, ant]
+    counts: Int32s  # [step, squad]
+    floors: AtomicInt64s  # [step, squad]: the least base
+    # Their children.
+    keys: Uint16s  # [child, ant]
+    children: Int32s  # [child, ant]: the job
+    ends: Uint32s  # [ant]: the slot after its last child
+    # Only for squads of several groups.
+    broods: Uint32s  # [group, child]: the move
+    brood_keys: Uint16s
+    brood_sizes: Int32s
+    key_counts: AtomicInt32s  # [squad, key]
+    cuts: Int32s  # [squad]: the last key that survives, and how many of it
+    survivors: Int32s  # [group]: how many are below the cut, and how many on it
+
+    jobs: Int32
+    machines: Int32
+    stride: Int32
+    open_row: Int32
+    state_rows: Int32
+    width: Int32
+    columns: Int32
+    stage_count: Int32
+    bits: Int32
+    lags: Int32
+    reach: Int32
+    two_sided: Int32
+    lag_index: Int64
+    last_job_mark: Int64
+
+
+@device
+def entry(squads: Squads, step: int) -> int:
+    """This squad's place in `counts` and `floors`."""
+    return step * cuda.gridDim.y + cuda.blockIdx.y
+
+
+@device
+def stage_of(squads: Squads, step: int) -> int:
+    return cuda.blockIdx.y * squads.stage_count + squads.stages[step]
+
+
+@device
+def ant_at(squads: Squads, step: int, ant: int) -> tuple[Any, Any]:
+    """The tops of an ant's columns of states and tallies."""
+    start = (step & 1) * int64(squads.columns)
+    states = at(squads.states, start * squads.state_rows + ant)
+    return states, at(squads.tallies, start * TALLIES + ant)

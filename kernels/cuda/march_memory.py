@@ -1,0 +1,97 @@
+"""Sets a march up in device memory."""
+
+from typing import Any
+
+import numpy as np
+
+from gpu_aco._guide import BROOD, GROUP, UNIT, Guide, job_bits
+from gpu_aco.kernels.cuda.march_layout import LAST_JOB, TALLIES, Squads
+from gpu_aco.kernels.cuda.runtime import cp, lowered, numba_type
+from gpu_aco.kernels.cuda.warp import NEVER
+
+
+def bytes_per_ant(jobs: int, machines: int, two_sided: bool) -> int:
+    state = 4 * (_front_rows(machines, two_sided) + (jobs + 31) // 32) + 8 * TALLIES
+    return (4 + 6) * jobs + 2 * state + 16 + 6 * BROOD // GROUP
+
+
+def set_up(guide: Guide, width: int) -> tuple[Squads, dict[str, Any]]:
+    """The kernels' argument, and the arrays that must outlive its use."""
+    (_, jobs, machines), (squads, stage_count, _) = guide.times.shape, guide.rates.shape
+    root = _empty_order(guide)
+    fields = _upload(guide) | _ants(root, jobs, squads, width) | _children(guide, squads, width)
+    fields |= {
+        "jobs": jobs,
+        "machines": machines,
+        "stride": machines + -machines % 4,
+        "open_row": _front_rows(machines, guide.two_sided),
+        "state_rows": len(root),
+        "width": width,
+        "columns": squads * width,
+        "stage_count": stage_count,
+        "bits": job_bits(jobs),
+        "lags": guide.cost_to_go.shape[1],
+        "reach": min(guide.reach, jobs),
+        "two_sided": int(guide.two_sided),
+        "lag_index": guide.lag_index,
+        "last_job_mark": guide.last_job_mark,
+    }
+    kinds = zip(Squads._fields, numba_type(Squads), strict=True)
+    return Squads(*(lowered(fields[name], kind) for name, kind in kinds)), fields
+
+
+def _front_rows(machines: int, two_sided: bool) -> int:
+    return machines * (3 if two_sided else 1)
+
+
+def _upload(guide: Guide) -> dict[str, Any]:
+    padding = (0, 0), (0, 0), (0, -guide.times.shape[2] % 4)
+    padded = guide._replace(
+        times=np.pad(guide.times, padding), weights=np.pad(guide.weights << 16, padding)
+    )
+    tables = padded._asdict().items()
+    return {name: cp.asarray(x.ravel()) for name, x in tables if isinstance(x, np.ndarray)}
+
+
+def _ants(root: Any, jobs: int, squads: int, width: int) -> dict[str, Any]:
+    columns = squads * width
+    states = cp.empty((2, len(root), columns), np.int32)
+    tallies = cp.zeros((2, TALLIES, columns), np.int64)
+    states[0, :, ::width] = cp.asarray(root)[:, None]
+    tallies[0, LAST_JOB:] = -1
+    first_step = np.arange((jobs + 1) * squads) < squads
+    return {
+        "states": states,
+        "tallies": tallies,
+        "bases": cp.zeros(columns, np.int64),
+        "lifts": cp.empty(columns, np.int32),
+        "moves": cp.empty(jobs * columns, np.uint32),
+        "counts": cp.asarray(first_step.astype(np.int32)),
+        "floors": cp.asarray(np.where(first_step, 0, NEVER)),
+    }
+
+
+def _children(guide: Guide, squads: int, width: int) -> dict[str, Any]:
+    slots, groups = min(guide.reach, len(guide.sides)) * squads * width, squads * -(-width // GROUP)
+    several = width > GROUP
+    return {
+        "keys": cp.empty(slots, np.uint16),
+        "children": cp.empty(slots, np.int32),
+        "ends": cp.empty(squads * width, np.uint32),
+        "broods": cp.empty(groups * BROOD * several, np.uint32),
+        "brood_keys": cp.empty(groups * BROOD * several, np.uint16),
+        "brood_sizes": cp.empty(groups, np.int32),
+        "key_counts": cp.zeros(squads * UNIT if several else 1, np.int32),
+        "cuts": cp.empty(2 * squads, np.int32),
+        "survivors": cp.empty(2 * groups, np.int32),
+    }
+
+
+def _empty_order(guide: Guide) -> Any:
+    _, jobs, machines = guide.times.shape
+    fronts = np.zeros(_front_rows(machines, guide.two_sided), np.int32)
+    if guide.two_sided:
+        fronts[2 * machines :] = guide.times[0].sum(axis=0)
+    ranks = np.arange(jobs + -jobs % 32)
+    open_jobs = (ranks < jobs) & ~np.isin(ranks, guide.twins)
+    return np.concatenate([fronts, np.packbits(open_jobs, bitorder="little").view(np.int32)])

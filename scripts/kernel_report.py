@@ -1,0 +1,119 @@
+"""Print what can be known of the CUDA kernels without a GPU: resources, and counts of work.
+
+Instructions are PTX, counted on the emulator. None of this is a timing.
+"""
+
+import copy
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import click
+import numpy as np
+from kernel_resources import ARCHITECTURES, all_kernels, usage
+
+import gpu_aco
+from gpu_aco._algorithms.colony.priors import prior
+from gpu_aco._algorithms.colony.visibility import Visibility
+from gpu_aco._backends import Backend
+from gpu_aco._objective import Objective
+from gpu_aco._problem import Problem
+from gpu_aco._walk import Walk
+
+
+def counted(work: Callable[[], object]) -> Any:
+    import gpusim
+
+    gpusim.stats.reset()
+    with gpusim.override(checks=False):
+        work()
+    return copy.deepcopy(gpusim.stats)
+
+
+def steps_on(backend: str, problem: Problem) -> Any:
+    return Backend(backend, 1).load("colony").ColonySteps(problem, 1, 10**9)
+
+
+def march_counts(objective: str, jobs: int, machines: int, ants: int) -> tuple[Any, int]:
+    """The emulator's counts for one march, and how many extensions it scored."""
+    problem = Objective.choose(objective).pose(gpu_aco.generate(jobs, machines))
+    visibility, ranked = Visibility(problem), np.arange(jobs, dtype=np.int32)
+    leanings = prior(jobs, machines, visibility.two_sided)[None]
+    guide = visibility.guide(leanings, ranked, np.zeros(jobs), None, 0, problem.horizon, jobs)
+    cpu, gpu = steps_on("cpu", problem), steps_on("cuda", problem)
+    cpu.march(guide, ants, lambda _: ants)
+    return counted(lambda: gpu.march(guide, ants, lambda _: ants)), cpu.marcher.extended
+
+
+def instructions_a_machine(objective: str, jobs: int = 60, ants: int = 288) -> float:
+    """What 16 more machines add to the scoring of one extension, for each machine."""
+    name, costs = "score_one_sided" if objective == "flowtime" else "score_two_sided", []
+    for machines in (4, 20):
+        stats, extensions = march_counts(objective, jobs, machines, ants)
+        costs.append(stats.kernels[name].thread_instructions / extensions)
+    return (costs[1] - costs[0]) / 16
+
+
+def walk_counts(objective: str, steps: int) -> tuple[Any, int]:
+    shop = gpu_aco.generate(100, 20)
+    start = gpu_aco.solve(shop, objective=objective, iterations=1, seed=1, backend="cpu").order
+    orders, kinds = np.array([start] * 4, np.int32), np.arange(100, dtype=np.int32)
+    walk = Walk(orders, np.arange(4, dtype=np.uint32), np.full(4, 5), kinds, steps, 6)
+    gpu = steps_on("cuda", Objective.choose(objective).pose(shop))
+    return counted(lambda: gpu.walk(walk, bool)), 4 * steps
+
+
+def paper_counts(iterations: int) -> tuple[Any, int]:
+    options = {"algorithm": "aco-all", "backend": "cuda", "fallback": False, "seed": 1}
+    solve = partial(gpu_aco.solve, gpu_aco.generate(100), iterations=iterations, **options)
+    return counted(solve), iterations * 10 * 100
+
+
+def print_resources() -> None:
+    names = " | ".join(f"sm_{name.replace('.', '')}" for name in ARCHITECTURES)
+    click.echo("Registers and occupancy, then the most bytes or instructions on any of them.\n")
+    click.echo(f"| Kernel | {names} | Shared | Spills | Stack | float64 or 64-bit division |")
+    click.echo("| --- " * (len(ARCHITECTURES) + 5) + "|")
+    for name, kernel in sorted(all_kernels().items()):
+        rows = usage(kernel).values()
+        cells = [f"{row.registers}, {row.occupancy:.0%}" for row in rows]
+        worst = ("shared_bytes", "spill_bytes", "stack_bytes", "slow_instructions")
+        cells += [str(max(getattr(row, field) for row in rows)) for field in worst]
+        click.echo(f"| `{name}` | {' | '.join(cells)} |")
+
+
+def print_counts(title: str, unit: str, stats: Any, units: int) -> None:
+    click.echo(
+        f"\n{title}: {stats.launches} launches, {stats.syncs} host waits, "
+        f"{stats.host_to_device.bytes:,} bytes in, {stats.device_to_host.bytes:,} out\n\n"
+        f"| Kernel | Launches | Instructions {unit} | Lane use |\n| --- | --- | --- | --- |"
+    )
+    for name, kernel in stats.kernels.items():
+        if name in all_kernels():
+            each = kernel.thread_instructions / units
+            click.echo(
+                f"| `{name}` | {kernel.launches} | {each:,.1f} | {kernel.lane_utilisation:.0%} |"
+            )
+
+
+@click.command(help=__doc__)
+@click.option("--resources/--no-resources", default=True)
+def main(resources: bool) -> None:
+    import gpusim
+
+    gpusim.install()
+    if resources:
+        print_resources()
+    for objective, moves in (("flowtime", 2000), ("makespan", 20)):
+        for ants in (2048, 32):
+            title = f"A march of {ants} ants, 100 x 20, {objective}"
+            print_counts(title, "an extension", *march_counts(objective, 100, 20, ants))
+        click.echo(
+            f"\nEach machine of an extension: {instructions_a_machine(objective, 100, 1024):.1f}"
+        )
+        print_counts(f"A walk, 100 x 20, {objective}", "a move", *walk_counts(objective, moves))
+    print_counts("Five iterations of aco-all, 100 x 2", "a job placed", *paper_counts(5))
+
+
+if __name__ == "__main__":
+    main()

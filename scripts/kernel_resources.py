@@ -1,0 +1,67 @@
+"""What NVIDIA's assembler makes of each kernel. Needs the CUDA packages, but no GPU."""
+
+import re
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))  # the emulator's home
+
+
+class Multiprocessor(NamedTuple):
+    threads: int
+    blocks: int
+    shared_kib: int
+
+
+# From the table of compute capabilities in NVIDIA's CUDA programming guide.
+ARCHITECTURES = {
+    "7.5": Multiprocessor(1024, 16, 64),
+    "8.0": Multiprocessor(2048, 32, 164),
+    "8.6": Multiprocessor(1536, 16, 100),
+    "8.9": Multiprocessor(1536, 24, 100),
+    "9.0": Multiprocessor(2048, 32, 228),
+    "12.0": Multiprocessor(1536, 24, 100),
+}
+_REGISTERS = 65_536
+_SLOW = re.compile(r"\b(?:\w+(?:\.\w+)*\.f64|(?:div|rem)\.[su]64)\b")
+
+
+class Usage(NamedTuple):
+    registers: int
+    spill_bytes: int
+    stack_bytes: int
+    shared_bytes: int
+    occupancy: float
+    slow_instructions: int  # float64, and 64-bit division
+
+
+def all_kernels() -> dict[str, Any]:
+    for module in ("ants", "colony", "trial"):
+        import_module(f"gpu_aco.kernels.cuda.{module}")
+    return dict(import_module("gpu_aco.kernels.cuda.runtime").KERNELS)
+
+
+def usage(kernel: Any) -> dict[str, Usage]:
+    import gpusim
+
+    reports = gpusim.resources_for_each(kernel.dispatcher, kernel.signature, ARCHITECTURES)
+    return {
+        name: Usage(
+            report.registers,
+            report.spill_store_bytes,
+            report.stack_bytes,
+            report.shared_bytes,
+            occupancy(kernel.block, report.registers, report.shared_bytes, limits),
+            len(_SLOW.findall(report.ptx)),
+        )
+        for (name, limits), report in zip(ARCHITECTURES.items(), reports, strict=True)
+    }
+
+
+def occupancy(block: int, registers: int, shared_bytes: int, limits: Multiprocessor) -> float:
+    by_registers = _REGISTERS // (block * (registers + -registers % 8))
+    by_shared = limits.shared_kib * 1024 // (shared_bytes + 1024)  # the driver keeps 1 KiB a block
+    blocks = min(by_registers, by_shared, limits.blocks, limits.threads // block)
+    return blocks * block / limits.threads

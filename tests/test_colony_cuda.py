@@ -1,0 +1,77 @@
+"""The colony on CUDA gives exactly what the CPU gives, which is held to the reference."""
+
+import pytest
+from colony_cases import (
+    FLOWTIME,
+    MAKESPAN,
+    WEIGHTED,
+    assert_same,
+    guide_of,
+    problem_of,
+    steps_of,
+    walk_of,
+)
+
+import gpu_aco
+
+SHOPS = [("uniform", 2, 1), ("repeated", 33, 5), ("skewed", 9, 33), ("ties", 17, 3), ("huge", 8, 4)]
+
+
+def assert_marches_agree(problem, guide, ants, pace=None):
+    pace = pace or (lambda step: ants)
+    assert_same(*(steps_of(b, problem).march(guide, ants, pace) for b in ("cuda", "cpu")))
+
+
+@pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN])
+@pytest.mark.parametrize("shop", SHOPS, ids=str)
+@pytest.mark.parametrize(("squads", "ants", "reach"), [(1, 1, 99), (2, 33, 5)])
+def test_narrow_squads(cuda_both_ways, shop, weights, squads, ants, reach):
+    problem = problem_of(*shop, weights)
+    assert_marches_agree(problem, guide_of(problem, squads, reach), ants)
+
+
+@pytest.mark.parametrize(
+    ("weights", "squads", "ants"), [(WEIGHTED, 1, 257), (MAKESPAN, 2, 1025), (FLOWTIME, 1, 5000)]
+)
+def test_squads_past_one_block_one_group_and_one_brood(cuda_both_ways, weights, squads, ants):
+    problem = problem_of("uniform", 13, 3, weights)
+    assert_marches_agree(problem, guide_of(problem, squads), ants)
+
+
+@pytest.mark.parametrize("kind", ["uniform", "huge"])
+def test_a_priced_march(cuda_both_ways, kind):
+    problem = problem_of(kind, 35, 2, FLOWTIME)
+    assert_marches_agree(problem, guide_of(problem, reach=20, priced=True), 40)
+
+
+def test_a_march_that_narrows(cuda):
+    problem = problem_of("uniform", 12, 4, FLOWTIME)
+    assert_marches_agree(problem, guide_of(problem), 1500, lambda step: 1500 if step < 5 else 40)
+
+
+@pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN, WEIGHTED])
+@pytest.mark.parametrize("shop", [*SHOPS, ("uniform", 70, 3)], ids=str)
+def test_walkers(cuda_both_ways, shop, weights):
+    problem = problem_of(*shop, weights)
+    walk = walk_of(problem, 5, 10 if weights == MAKESPAN else 150)
+    assert_same(*(steps_of(backend, problem).walk(walk, bool) for backend in ("cuda", "cpu")))
+
+
+@pytest.mark.parametrize(
+    ("machines", "objective"), [(4, "flowtime"), (4, "makespan"), (2, "flowtime")]
+)
+def test_a_whole_solve_gives_the_references_order(cuda_both_ways, machines, objective):
+    shop = gpu_aco.generate(15, machines, seed=4)
+    options = {"objective": objective, "seed": 9, "ants": 8, "iterations": 25, "fallback": False}
+    found, expected = (gpu_aco.solve(shop, backend=b, **options) for b in ("cuda", "reference"))
+    assert (found.backend, found.order) == ("cuda", expected.order)
+    assert [point[1:] for point in found.history] == [point[1:] for point in expected.history]
+
+
+def test_the_host_waits_once_for_a_march_and_once_for_a_walk(emulator):
+    problem = problem_of("uniform", 20, 3, FLOWTIME)
+    steps = steps_of("cuda", problem)
+    emulator.stats.reset()
+    steps.march(guide_of(problem), 8, lambda step: 8)
+    steps.walk(walk_of(problem, 2, 40), bool)
+    assert (emulator.stats.syncs, emulator.stats.device_to_host.count) == (2, 2)
