@@ -34,24 +34,28 @@ def steps_on(backend: str, problem: Problem) -> Any:
     return Backend(backend, 1).load("colony").ColonySteps(problem, 1, 10**9)
 
 
-def march_counts(objective: str, jobs: int, machines: int, ants: int) -> tuple[Any, int]:
+def march_counts(
+    objective: str, jobs: int, machines: int, ants: int, survivors: int = 0
+) -> tuple[Any, int]:
     """The emulator's counts for one march, and how many extensions it scored."""
     problem = Objective.choose(objective).pose(gpu_aco.generate(jobs, machines))
     visibility, ranked = Visibility(problem), np.arange(jobs, dtype=np.int32)
     leanings = prior(jobs, machines, visibility.two_sided)[None]
     guide = visibility.guide(leanings, ranked, np.zeros(jobs), None, 0, problem.horizon, jobs)
     cpu, gpu = steps_on("cpu", problem), steps_on("cuda", problem)
-    cpu.march(guide, ants, lambda _: ants)
-    return counted(lambda: gpu.march(guide, ants, lambda _: ants)), cpu.marcher.extended
+    cpu.march(guide, ants, lambda _: survivors or ants)
+    return counted(
+        lambda: gpu.march(guide, ants, lambda _: survivors or ants)
+    ), cpu.marcher.extended
 
 
-def instructions_a_machine(objective: str, jobs: int = 60, ants: int = 288) -> float:
-    """What 16 more machines add to the scoring of one extension, for each machine."""
+def instructions_a_machine(objective: str) -> float:
+    """What each further machine adds to an extension. One ant's warp does the work of 32 ants."""
     name, costs = "score_one_sided" if objective == "flowtime" else "score_two_sided", []
-    for machines in (4, 20):
-        stats, extensions = march_counts(objective, jobs, machines, ants)
-        costs.append(stats.kernels[name].thread_instructions / extensions)
-    return (costs[1] - costs[0]) / 16
+    for machines in (4, 24):
+        stats, extensions = march_counts(objective, 100, machines, 288, survivors=1)
+        costs.append(stats.kernels[name].thread_instructions / (32 * extensions))
+    return (costs[1] - costs[0]) / 20
 
 
 def walk_counts(objective: str, steps: int) -> tuple[Any, int]:
@@ -108,9 +112,7 @@ def main(resources: bool) -> None:
         for ants in (2048, 32):
             title = f"A march of {ants} ants, 100 x 20, {objective}"
             print_counts(title, "an extension", *march_counts(objective, 100, 20, ants))
-        click.echo(
-            f"\nEach machine of an extension: {instructions_a_machine(objective, 100, 1024):.1f}"
-        )
+        click.echo(f"\nEach machine of an extension: {instructions_a_machine(objective):.1f}")
         print_counts(f"A walk, 100 x 20, {objective}", "a move", *walk_counts(objective, moves))
     print_counts("Five iterations of aco-all, 100 x 2", "a job placed", *paper_counts(5))
 

@@ -46,7 +46,9 @@ def all_kernels() -> dict[str, Any]:
 def usage(kernel: Any) -> dict[str, Usage]:
     import gpusim
 
-    reports = gpusim.resources_for_each(kernel.dispatcher, kernel.signature, ARCHITECTURES)
+    caps = [kernel.register_cap(limits.threads) for limits in ARCHITECTURES.values()]
+    dispatcher = kernel.dispatcher(ARCHITECTURES["7.5"].threads)
+    reports = gpusim.resources_for_each(dispatcher, kernel.signature, ARCHITECTURES, caps)
     return {
         name: Usage(
             report.registers,

@@ -15,21 +15,26 @@ BOARD = _WARPS + 2
 
 
 @device
+def _scan(value: int) -> int:
+    """The sum over this lane and those before it."""
+    for distance in (1, 2, 4, 8, 16):
+        earlier = cuda.shfl_up_sync(FULL, value, distance)
+        if cuda.laneid >= distance:
+            value = int32(value + earlier)
+    return value
+
+
+@device
 def running_total(value: int, board: Any) -> tuple[int, int]:
     """The sum over the threads before this one, and over all."""
-    so_far, own_warp = int32(value), cuda.threadIdx.x // WARP
-    for distance in (1, 2, 4, 8, 16):
-        earlier = cuda.shfl_up_sync(FULL, so_far, distance)
-        if cuda.laneid >= distance:
-            so_far = int32(so_far + earlier)
+    so_far, own_warp = _scan(int32(value)), int32(cuda.threadIdx.x >> 5)
     if cuda.laneid == WARP - 1:
         board[own_warp] = so_far
     cuda.syncthreads()
-    before, total = int32(so_far - value), int32(0)
-    for warp in range(_WARPS):
-        total = int32(total + board[warp])
-        if warp < own_warp:
-            before = int32(before + board[warp])
+    warp_total = board[cuda.laneid] if cuda.laneid < _WARPS else int32(0)
+    totals = _scan(warp_total)
+    before = int32(so_far - value + cuda.shfl_sync(FULL, int32(totals - warp_total), own_warp))
+    total = cuda.shfl_sync(FULL, totals, _WARPS - 1)
     cuda.syncthreads()
     return before, total
 

@@ -10,7 +10,7 @@ from gpu_aco._walk import BLOCKS, SLACKS, Walk, Walked
 from gpu_aco.kernels.cuda import walk as walking
 from gpu_aco.kernels.cuda.march import March
 from gpu_aco.kernels.cuda.march_memory import bytes_per_ant
-from gpu_aco.kernels.cuda.runtime import Throttle, cp
+from gpu_aco.kernels.cuda.runtime import Throttle, cp, pack
 
 # These keep each launch far below a display watchdog's limit.
 _MOST_VISITS = 10**10  # machine visits in one step of a march
@@ -46,15 +46,15 @@ class ColonySteps:
         rows = cp.asarray(start)
         tables = cp.zeros(walkers * walking.table_size(jobs, problem.machines), np.int64)
         given = [cp.asarray(x) for x in (walk.kinds, walk.streams, walk.temperatures)]
-        numbers = jobs, problem.machines, problem.flow_weight, problem.span_weight, walk.levels
+        arrays = *self._tables, *given, rows, tables
+        numbers = jobs, problem.machines, walk.levels, problem.flow_weight, problem.span_weight
+        packed = pack(walking.Walkers, [*arrays, walkers, *numbers])
         kernel = walking.walk_flowtime if problem.flow_weight else walking.walk_makespan
         stride, throttle = max(_WALK_VISITS // (jobs * (problem.machines + 10)), 1), Throttle()
         for begin in range(0, walk.steps, stride):
             if must_stop():
                 return None
-            span = begin, min(begin + stride, walk.steps)
-            grid = -(-walkers // walking.WARPS)
-            kernel(grid, *self._tables, *given, rows, tables, walkers, *numbers, *span)
+            kernel(-(-walkers // walking.WARPS), packed, begin, min(begin + stride, walk.steps))
             throttle.mark()
         orders, best_orders, outcomes = np.split(rows.get(), [jobs, 2 * jobs], axis=1)
         costs, best_costs, accepted = outcomes.T

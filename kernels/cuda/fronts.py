@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gpu_aco.kernels.cuda.instructions import keep_rolled
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, cuda, device
 from gpu_aco.kernels.cuda.warp import queue_up
 
@@ -15,6 +16,7 @@ def settle_fronts(
         machine, lanes = first + cuda.laneid, min(machines - first, WARP)
         done = fronts[start * machines + machine] if machine < machines else 0
         for tick in range(start, jobs + lanes - 1):
+            keep_rolled()
             position, arrival = tick - cuda.laneid, cuda.shfl_up_sync(FULL, done, 1)
             if machine < machines and start <= position < jobs:
                 cell = (position + 1) * machines + machine
@@ -38,6 +40,7 @@ def settle_slopes(
         if machine >= 0:
             slopes[jobs * machines + machine] = slope
         for tick in range(jobs + lanes - 1):
+            keep_rolled()
             position, paths = jobs - 1 - tick + cuda.laneid, cuda.shfl_up_sync(FULL, onward, 1)
             if machine >= 0 and 0 <= position < jobs:
                 cell = position * machines + machine
@@ -63,6 +66,7 @@ def heads_or_tails(
     for machine in range(machines):
         free, real = 0, machines - 1 - machine if backwards else machine
         for start in range(0, count, WARP):
+            keep_rolled()
             passed = start + cuda.laneid
             cell, inside = machine * (jobs + 1) + passed + 1, passed < count
             place = count - 1 - passed if backwards else passed

@@ -41,3 +41,44 @@ def add_high_product(_: Any, total: Any, left: Any, right: Any) -> Any:
         return builder.call(ir.InlineAsm(shape, "mad.hi.u32 $0, $2, $3, $1;", "=r,r,r,r"), values)
 
     return types.int32(types.int32, types.int32, types.int32), emit
+
+
+@intrinsic
+def store_four(_: Any, pointer: Any, numbers: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        vector = ir.Constant(ir.VectorType(_I32, 4), ir.Undefined)
+        for index in range(4):
+            part = builder.extract_value(values[1], index)
+            vector = builder.insert_element(vector, part, _I32(index))
+        builder.store(vector, builder.bitcast(values[0], vector.type.as_pointer()), align=16)
+        return context.get_dummy_value()
+
+    return types.none(pointer, types.UniTuple(types.int32, 4)), emit
+
+
+@intrinsic
+def keep_rolled(_: Any) -> Any:
+    """Put first in a loop that must not be unrolled, because its copies would spill registers."""
+
+    def emit(context: Any, builder: Any, _: Any, __: Any) -> Any:
+        shape = ir.FunctionType(ir.VoidType(), [])
+        pragma = ir.InlineAsm(shape, ".pragma \\22nounroll\\22;", "", side_effect=True)
+        builder.call(pragma, [], attrs=("convergent",))
+        return context.get_dummy_value()
+
+    return types.none(), emit
+
+
+@intrinsic
+def afresh(_: Any, number: Any) -> Any:
+    """A warp's common int32, hidden from the optimiser by a shuffle.
+
+    What is derived from it is then worked out where it is used, instead of being hoisted out of a
+    long loop and held in registers throughout.
+    """
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        shape, text = ir.FunctionType(_I32, [_I32]), "shfl.sync.idx.b32 $0, $1, 0, 31, -1;"
+        return builder.call(ir.InlineAsm(shape, text, "=r,r", True), values, attrs=("convergent",))
+
+    return types.int32(types.int32), emit

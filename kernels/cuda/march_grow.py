@@ -17,15 +17,23 @@ from gpu_aco._guide import (
     TARGET,
 )
 from gpu_aco.kernels import draws
-from gpu_aco.kernels.cuda.instructions import add_high_product, at
+from gpu_aco.kernels.cuda.instructions import (
+    add_high_product,
+    at,
+    keep_rolled,
+    load_four,
+    store_four,
+)
 from gpu_aco.kernels.cuda.march_layout import (
     FLOWTIME,
+    HIGHEST_BOUND,
     HISTORY,
     LAST_JOB,
     SIGNATURE,
     THREADS,
     Squads,
     ant_at,
+    cell,
     entry,
     stage_of,
 )
@@ -49,36 +57,61 @@ def grow(squads: Squads, step: int) -> None:
         old, old_tally = ant_at(squads, step, first + (move >> squads.bits))
         new, tally = ant_at(squads, step + 1, ant)
         placed = _place(squads, step, job, old, new)
-        base = squads.bases[ant] = _tally(squads, step, job, old_tally, tally, new[0], *placed)
+        base = squads.bases[ant] = _tally(squads, step, job, old_tally, tally, new[2], *placed)
     base = least_pair(base, 0)[0]
     if cuda.laneid == 0 and base < NEVER:
         cuda.atomic.min(squads.floors, entry(squads, step + 1), base)
 
 
 @device
+def pass_machines(free: Any, times: Any, weights: Any, done: int, idling: int) -> Any:
+    """A job passes four machines. Returns their fronts, their idle times, and the priced sum."""
+    a = max(done, free[0])
+    b = max(int32(a + times[0]), free[1])
+    c = max(int32(b + times[1]), free[2])
+    d = max(int32(c + times[2]), free[3])
+    idle = int32(a - free[0]), int32(b - free[1]), int32(c - free[2]), int32(d - free[3])
+    for index in range(4):
+        idling = add_high_product(idling, idle[index], weights[index])
+    return (
+        (int32(a + times[0]), int32(b + times[1]), int32(c + times[2]), int32(d + times[3])),
+        idle,
+        idling,
+    )
+
+
+@device
 def _place(squads: Squads, step: int, job: int, old: Any, new: Any) -> tuple[int, int, int]:
     """Write the new state. Returns when the job ends, its priced idle time, and the bound."""
-    machines, columns, side = squads.machines, int64(squads.columns), squads.sides[step]
-    times = at(squads.times, (side * squads.jobs + job) * squads.stride)
-    weights = at(squads.weights, stage_of(squads, step) * squads.stride)
-    done = idling = bound = int32(0)
-    for machine in range(machines):
-        cell = (side * machines + machine) * columns
-        free = old[cell]
-        idle = int32(max(done, free) - free)
-        done = new[cell] = int32(free + idle + times[machine])
-        idling = add_high_product(idling, idle, weights[machine])
+    machines, side = squads.machines, squads.sides[step]
+    times = at(squads.times, (side * squads.jobs + job) * machines)
+    weights = at(squads.weights, stage_of(squads, step) * machines)
+    turns = squads.sides[min(step + 1, squads.jobs - 1)] != side
+    done = idling = bound = row = int32(0)
+    while row < machines:
+        keep_rolled()
+        own = cell(squads, side * machines + row)
+        given = load_four(at(old, own)), load_four(at(times, row)), load_four(at(weights, row))
+        front, idle, idling = pass_machines(*given, done, idling)
+        store_four(at(new, own), front)
         if squads.two_sided:
-            cell = ((1 - side) * machines + machine) * columns
-            new[cell] = old[cell]
-            cell = (3 * machines - 1 - machine if side else 2 * machines + machine) * columns
-            level = new[cell] = int32(old[cell] + idle)
-            bound = max(bound, level)
-    twin = squads.twins[job]
-    for word in range(squads.state_rows - squads.open_row):
-        cell = (squads.open_row + word) * columns
-        flips = ((job >> 5 == word) << (job & 31)) | ((twin >> 5 == word) << (twin & 31))
-        new[cell] = old[cell] ^ flips
+            other = cell(squads, (1 - side) * machines + row)
+            store_four(at(new, other), load_four(at(old, other)))
+            levels = load_four(at(old, cell(squads, 2 * machines + row)))
+            for index in range(4):
+                level, machine = int32(levels[index] + idle[index]), int32(row + index)
+                if turns and machine >= squads.padding:
+                    machine = int32(machines - 1 + squads.padding - machine)
+                new[cell(squads, 2 * machines + machine)], bound = level, max(bound, level)
+        done, row = front[3], int32(row + 4)
+    row = squads.open_row
+    while row < squads.state_rows:
+        keep_rolled()
+        store_four(at(new, cell(squads, row)), load_four(at(old, cell(squads, row))))
+        row = int32(row + 4)
+    for flipped in (int32(job), squads.twins[job]):
+        if flipped >= 0:
+            new[cell(squads, squads.open_row + (flipped >> 5))] ^= 1 << (flipped & 31)
     return done, idling, bound
 
 
@@ -103,7 +136,7 @@ def _tally(
     flowtime = new[FLOWTIME * columns] = old[FLOWTIME * columns] + done
     if squads.lags and step + 1 < jobs:
         lag = done - first_end
-        history += (jobs - step) * squads.times[job * squads.stride] + lag - squads.prices[job]
+        history += (jobs - step) * squads.times[4 * job + 2] + lag - squads.prices[job]
         column = min(lag * squads.lag_index >> 32, squads.lags - 1)
         base = (history + squads.cost_to_go[(step + 1) * squads.lags + column]) >> PRICE_SHIFT
     else:
@@ -116,7 +149,7 @@ def _tally(
             base += (rates[BOUND] * bound >> 16) + 2 * max(bound - rates[TARGET], 0)
         else:
             base += (rates[FLOW] * flowtime + rates[FINISH] * done) >> 16
-    new[HISTORY * columns] = history
+    new[HISTORY * columns], new[HIGHEST_BOUND * columns] = history, bound
     return base
 
 
@@ -128,11 +161,13 @@ def sift(squads: Squads, step: int) -> None:
     first, columns = cuda.blockIdx.y * squads.width + cuda.blockIdx.x * GROUP, int64(squads.columns)
     slots = _SLOTS if size > THREADS // 2 else THREADS
     for slot in range(cuda.threadIdx.x, slots, THREADS):
+        keep_rolled()
         marks[slot], leaders[slot] = 0, 1 << 30
     if cuda.threadIdx.x == 0:
         leaders[_SLOTS] = 1 << 30
     cuda.syncthreads()
     for member in range(cuda.threadIdx.x, size, THREADS):
+        keep_rolled()
         tally = ant_at(squads, step, first + member)[1]
         last = tally[(LAST_JOB + squads.sides[max(step - 1, 0)]) * columns]
         mark = uint32(tally[SIGNATURE * columns] + last * squads.last_job_mark)
@@ -147,5 +182,6 @@ def sift(squads: Squads, step: int) -> None:
         cuda.atomic.min(leaders, slot, int32(lift * GROUP + member))
     cuda.syncthreads()
     for member in range(cuda.threadIdx.x, size, THREADS):
+        keep_rolled()
         leader = leaders[squads.lifts[first + member]]
         squads.lifts[first + member] = leader // GROUP if leader % GROUP == member else MOST + 1

@@ -1,7 +1,8 @@
 """How a march lies in device memory.
 
 Tables of ants have a row a field and a column an ant, so that a warp reads side by side. A squad's
-ants take `width` columns, and a block's y index is its squad.
+ants take `width` columns, and a block's y index is its squad. Rows of states go in fours, which
+are one load. Machines are padded in front to a multiple of four, with zeros that change nothing.
 """
 
 from typing import Any, NamedTuple
@@ -24,12 +25,12 @@ from gpu_aco.kernels.cuda.runtime import cuda, device
 THREADS = 256
 
 # Rows of `tallies`.
-HISTORY, FLOWTIME, SIGNATURE, LAST_JOB = 0, 1, 2, 3  # LAST_JOB is one row a side
-TALLIES = 5
+HISTORY, FLOWTIME, SIGNATURE, HIGHEST_BOUND, LAST_JOB = range(5)  # LAST_JOB is one row a side
+TALLIES = 6
 
 
 class Squads(NamedTuple):
-    # As in Guide, but rows of machines are padded to `stride`, and weights are shifted up 16 bits.
+    # As in Guide, but padded, and with the weights shifted up 16 bits.
     times: Int32s
     weights: Int32s
     twins: Int32s
@@ -41,7 +42,9 @@ class Squads(NamedTuple):
     prices: Int64s
     cost_to_go: Int64s
     # The ants. Two generations alternate in the first two.
-    states: Int32s  # rows: the prefix's front; two-sided, the suffix's and the bounds; open jobs
+    # States: the prefix's front; if two-sided, the suffix's and then the bounds, in the machine
+    # order of the side that grows next; and last the set of open jobs.
+    states: Int32s
     tallies: Int64s
     bases: Int64s
     lifts: Int32s  # the base above the squad's floor, or over MOST for a duplicate
@@ -61,8 +64,8 @@ class Squads(NamedTuple):
     survivors: Int32s  # [group]: how many are below the cut, and how many on it
 
     jobs: Int32
-    machines: Int32
-    stride: Int32
+    machines: Int32  # padding included
+    padding: Int32
     open_row: Int32
     state_rows: Int32
     width: Int32
@@ -91,5 +94,11 @@ def stage_of(squads: Squads, step: int) -> int:
 def ant_at(squads: Squads, step: int, ant: int) -> tuple[Any, Any]:
     """The tops of an ant's columns of states and tallies."""
     start = (step & 1) * int64(squads.columns)
-    states = at(squads.states, start * squads.state_rows + ant)
+    states = at(squads.states, start * squads.state_rows + 4 * ant)
     return states, at(squads.tallies, start * TALLIES + ant)
+
+
+@device
+def cell(squads: Squads, row: int) -> int:
+    """How far a row of states is from the top of its column."""
+    return (row & ~3) * squads.columns + (row & 3)

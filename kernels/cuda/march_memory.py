@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from gpu_aco._guide import BROOD, GROUP, UNIT, Guide, job_bits
-from gpu_aco.kernels.cuda.march_layout import LAST_JOB, TALLIES, Squads
-from gpu_aco.kernels.cuda.runtime import cp, lowered, numba_type
+from gpu_aco.kernels.cuda.march_layout import HIGHEST_BOUND, LAST_JOB, TALLIES, Squads
+from gpu_aco.kernels.cuda.runtime import cp, pack
 from gpu_aco.kernels.cuda.warp import NEVER
 
 
 def bytes_per_ant(jobs: int, machines: int, two_sided: bool) -> int:
-    state = 4 * (_front_rows(machines, two_sided) + (jobs + 31) // 32) + 8 * TALLIES
+    state = 4 * (_front_rows(machines, two_sided) + _in_fours((jobs + 31) // 32)) + 8 * TALLIES
     return (4 + 6) * jobs + 2 * state + 16 + 6 * BROOD // GROUP
 
 
@@ -19,11 +19,11 @@ def set_up(guide: Guide, width: int) -> tuple[Squads, dict[str, Any]]:
     """The kernels' argument, and the arrays that must outlive its use."""
     (_, jobs, machines), (squads, stage_count, _) = guide.times.shape, guide.rates.shape
     root = _empty_order(guide)
-    fields = _upload(guide) | _ants(root, jobs, squads, width) | _children(guide, squads, width)
+    fields = _upload(guide) | _ants(guide, root, squads, width) | _children(guide, squads, width)
     fields |= {
         "jobs": jobs,
-        "machines": machines,
-        "stride": machines + -machines % 4,
+        "machines": _in_fours(machines),
+        "padding": -machines % 4,
         "open_row": _front_rows(machines, guide.two_sided),
         "state_rows": len(root),
         "width": width,
@@ -36,16 +36,19 @@ def set_up(guide: Guide, width: int) -> tuple[Squads, dict[str, Any]]:
         "lag_index": guide.lag_index,
         "last_job_mark": guide.last_job_mark,
     }
-    kinds = zip(Squads._fields, numba_type(Squads), strict=True)
-    return Squads(*(lowered(fields[name], kind) for name, kind in kinds)), fields
+    return pack(Squads, [fields[name] for name in Squads._fields]), fields
+
+
+def _in_fours(count: int) -> int:
+    return count + -count % 4
 
 
 def _front_rows(machines: int, two_sided: bool) -> int:
-    return machines * (3 if two_sided else 1)
+    return _in_fours(machines) * (3 if two_sided else 1)
 
 
 def _upload(guide: Guide) -> dict[str, Any]:
-    padding = (0, 0), (0, 0), (0, -guide.times.shape[2] % 4)
+    padding = (0, 0), (0, 0), (-guide.times.shape[2] % 4, 0)
     padded = guide._replace(
         times=np.pad(guide.times, padding), weights=np.pad(guide.weights << 16, padding)
     )
@@ -53,12 +56,13 @@ def _upload(guide: Guide) -> dict[str, Any]:
     return {name: cp.asarray(x.ravel()) for name, x in tables if isinstance(x, np.ndarray)}
 
 
-def _ants(root: Any, jobs: int, squads: int, width: int) -> dict[str, Any]:
-    columns = squads * width
-    states = cp.empty((2, len(root), columns), np.int32)
+def _ants(guide: Guide, root: Any, squads: int, width: int) -> dict[str, Any]:
+    jobs, columns = len(guide.sides), squads * width
+    states = cp.empty((2, len(root) // 4, columns, 4), np.int32)
     tallies = cp.zeros((2, TALLIES, columns), np.int64)
-    states[0, :, ::width] = cp.asarray(root)[:, None]
+    states[0, :, ::width] = cp.asarray(root).reshape(-1, 1, 4)
     tallies[0, LAST_JOB:] = -1
+    tallies[0, HIGHEST_BOUND] = int(guide.times[0].sum(axis=0).max())
     first_step = np.arange((jobs + 1) * squads) < squads
     return {
         "states": states,
@@ -91,7 +95,7 @@ def _empty_order(guide: Guide) -> Any:
     _, jobs, machines = guide.times.shape
     fronts = np.zeros(_front_rows(machines, guide.two_sided), np.int32)
     if guide.two_sided:
-        fronts[2 * machines :] = guide.times[0].sum(axis=0)
-    ranks = np.arange(jobs + -jobs % 32)
+        fronts[-machines:] = guide.times[guide.sides[0]].sum(axis=0)
+    ranks = np.arange(jobs + -jobs % 128)
     open_jobs = (ranks < jobs) & ~np.isin(ranks, guide.twins)
     return np.concatenate([fronts, np.packbits(open_jobs, bitorder="little").view(np.int32)])

@@ -11,7 +11,7 @@ from numba import int32, int64, uint32
 from gpu_aco._guide import BROOD, GROUP, UNIT
 from gpu_aco.kernels.cuda.arguments import Int32
 from gpu_aco.kernels.cuda.block import BOARD, find_bin, running_total
-from gpu_aco.kernels.cuda.instructions import at
+from gpu_aco.kernels.cuda.instructions import at, keep_rolled
 from gpu_aco.kernels.cuda.march_layout import THREADS, Squads, entry
 from gpu_aco.kernels.cuda.runtime import cuda, device, kernel
 
@@ -47,11 +47,13 @@ def _find_cut(squads: Squads, first: int, end: int, quota: int, board: Any) -> t
     histogram[cuda.threadIdx.x] = 0
     cuda.syncthreads()
     for ant in range(first + cuda.threadIdx.x, end, THREADS):
+        keep_rolled()
         _count_high_bytes(squads, ant, histogram)
     cuda.syncthreads()
     count, histogram[cuda.threadIdx.x] = histogram[cuda.threadIdx.x], 0
     high, room = find_bin(count, quota, board)
     for ant in range(first + cuda.threadIdx.x, end, THREADS):
+        keep_rolled()
         _count_low_bytes(squads, ant, high, histogram)
     cuda.syncthreads()
     low, ties = find_bin(histogram[cuda.threadIdx.x], room, board)
@@ -70,9 +72,11 @@ def fill_brood(squads: Squads, step: int, quota: int) -> None:
     moves = at(squads.moves, step * columns + origin) if alone else at(squads.broods, group * BROOD)
     kept = tied = 0
     for start in range(first, end, THREADS):
+        keep_rolled()
         slot = ant = start + cuda.threadIdx.x
         last, own_below, own_tied = int64(squads.ends[ant]) if ant < end else 0, 0, 0
         while slot < last:
+            keep_rolled()
             key, slot = int32(squads.keys[slot]), slot + columns
             own_below, own_tied = own_below + (key < cut), own_tied + (key == cut)
         tied_before, all_tied = running_total(own_tied, board)
@@ -80,6 +84,7 @@ def fill_brood(squads: Squads, step: int, quota: int) -> None:
         before, all_kept = running_total(own_below + own_ties, board)
         slot, place = ant, kept + before
         while slot < last:
+            keep_rolled()
             key = int32(squads.keys[slot])
             if key < cut or (key == cut and own_ties > 0):
                 moves[place] = (ant - origin) << squads.bits | squads.children[slot]

@@ -6,7 +6,7 @@ from numba import int32, int64
 
 from gpu_aco.kernels.cuda import march_score
 from gpu_aco.kernels.cuda.arguments import Int32, Int64s
-from gpu_aco.kernels.cuda.instructions import at
+from gpu_aco.kernels.cuda.instructions import at, keep_rolled
 from gpu_aco.kernels.cuda.march_grow import grow, sift
 from gpu_aco.kernels.cuda.march_layout import THREADS, Squads, entry
 from gpu_aco.kernels.cuda.march_select import fill_brood
@@ -27,18 +27,20 @@ def _scoring(name: str) -> Scoring:
 
     def march(squads: Squads, first: Int32, end: Int32, quota: Int32) -> None:
         """A squad that fits one block needs no launch between its steps."""
-        for step in range(first, end):
-            sift(squads, step)
-            if cuda.threadIdx.x - cuda.laneid < squads.counts[entry(squads, step)]:
-                score_ant(squads, step)
-            fill_brood(squads, step, quota)
+        while first < end:
+            keep_rolled()
+            sift(squads, first)
+            if cuda.threadIdx.x - cuda.laneid < squads.counts[entry(squads, first)]:
+                score_ant(squads, first)
+            fill_brood(squads, first, quota)
             cuda.syncthreads()
-            grow(squads, step)
+            grow(squads, first)
             cuda.syncthreads()
+            first = int32(first + 1)
 
     for function in (score, march):
         function.__name__ = function.__qualname__ = f"{function.__name__}_{name}"
-    return Scoring(kernel(block=THREADS)(score), kernel(block=THREADS)(march))
+    return Scoring(kernel(block=THREADS)(score), kernel(block=THREADS, few_blocks=True)(march))
 
 
 ONE_SIDED, TWO_SIDED, PRICED = map(_scoring, ("one_sided", "two_sided", "priced"))

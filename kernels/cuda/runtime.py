@@ -26,6 +26,7 @@ __all__ = ["cp", "cuda", "intrinsic", "types"]
 
 WARP = 32
 FULL = 0xFFFFFFFF
+_REGISTERS = 65_536  # of a multiprocessor
 KERNELS: dict[str, "Kernel"] = {}  # for scripts/kernel_report.py
 
 # Small instances launch small grids, by design.
@@ -36,21 +37,26 @@ def device(function: Callable[..., Any]) -> Any:
     return cuda.jit(device=True, forceinline=True)(function)
 
 
-def kernel(block: int, registers: int = 64) -> Callable[..., "Kernel"]:
-    """64 registers a thread leave room for at least half of any multiprocessor's warps."""
-    return lambda function: Kernel(function, block, registers)
+def kernel(block: int, few_blocks: bool = False) -> Callable[..., "Kernel"]:
+    """`few_blocks` is for a grid too small for occupancy to matter: it gets more registers."""
+    return lambda function: Kernel(function, block, few_blocks)
 
 
-def numba_type(annotation: Any) -> Any:
+def _numba_type(annotation: Any) -> Any:
     """Of an alias from `arguments`, or of a NamedTuple of them."""
     if hasattr(annotation, "_fields"):
         fields = typing.get_type_hints(annotation, include_extras=True).values()
-        return types.NamedTuple([numba_type(field) for field in fields], annotation)
+        return types.NamedTuple([_numba_type(field) for field in fields], annotation)
     return annotation.__metadata__[0]
 
 
-def lowered(value: Any, kind: Any) -> Any:
-    """A CuPy array as the pointer or array that a kernel takes. It does not keep it alive."""
+def pack(record: Any, values: list[Any]) -> Any:
+    """A NamedTuple that kernels can take. The caller keeps the arrays alive."""
+    return record(*(_lowered(*pair) for pair in zip(values, _numba_type(record), strict=True)))
+
+
+def _lowered(value: Any, kind: Any) -> Any:
+    """A CuPy array as the pointer or array that a kernel takes."""
     if not isinstance(value, cp.ndarray):
         return value
     if value.dtype.name != str(kind.dtype) or not value.flags.c_contiguous:
@@ -61,26 +67,35 @@ def lowered(value: Any, kind: Any) -> Any:
 
 
 class Kernel:
-    def __init__(self, function: Callable[..., Any], block: int, registers: int) -> None:
+    def __init__(self, function: Callable[..., Any], block: int, few_blocks: bool) -> None:
         hints = typing.get_type_hints(function, include_extras=True)
-        self.signature = tuple(numba_type(hint) for name, hint in hints.items() if name != "return")
-        self.block, self.dispatcher = block, cuda.jit(max_registers=registers)(function)
-        self._function = function
+        self.signature = tuple(
+            _numba_type(hint) for name, hint in hints.items() if name != "return"
+        )
+        self.block, self.few_blocks, self._function = block, few_blocks, function
         KERNELS[function.__name__] = self
 
     def __call__(self, grid: int | tuple[int, int], *arguments: Any) -> None:
-        values = [lowered(*pair) for pair in zip(arguments, self.signature, strict=True)]
+        values = [_lowered(*pair) for pair in zip(arguments, self.signature, strict=True)]
         self._compiled[grid, self.block, _numba_stream(cp.cuda.get_current_stream().ptr)](*values)
+
+    def register_cap(self, resident_threads: int) -> int:
+        """The most that leave room for half of a multiprocessor's threads."""
+        half = min(_REGISTERS // (resident_threads // 2) // 8 * 8, 80)
+        return 128 if self.few_blocks else half
+
+    def dispatcher(self, resident_threads: int) -> Any:
+        return cuda.jit(max_registers=self.register_cap(resident_threads))(self._function)
 
     @functools.cached_property
     def _compiled(self) -> Any:
         """What cuda.jit does when it is given a signature, but late, and with our cache."""
-        if not self.dispatcher.specialized:
-            with suppress(RuntimeError):  # there is no writable folder: compile on every run
-                self.dispatcher._cache = _SourceCache(self._function)
-            self.dispatcher.compile(self.signature)
-            self.dispatcher._specialized = True
-        return self.dispatcher
+        dispatcher = self.dispatcher(cp.cuda.Device().attributes["MaxThreadsPerMultiProcessor"])
+        with suppress(RuntimeError):  # there is no writable folder: compile on every run instead
+            dispatcher._cache = _SourceCache(self._function)
+        dispatcher.compile(self.signature)
+        dispatcher._specialized = True
+        return dispatcher
 
 
 @functools.cache

@@ -4,6 +4,7 @@ from typing import Any
 
 from numba import int64
 
+from gpu_aco.kernels.cuda.instructions import keep_rolled
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, cuda, device
 
 NEVER = 1 << 62
@@ -43,6 +44,7 @@ def move_job(order: Any, origin: int, target: int) -> None:
     """Take order[origin] out and put it at `target`."""
     job, way = order[origin], 1 if target > origin else -1
     for start in range(0, abs(target - origin), WARP):
+        keep_rolled()
         inside = start + cuda.laneid < abs(target - origin)
         place = origin + way * (start + cuda.laneid)
         neighbour = order[place + way] if inside else job
