@@ -43,18 +43,18 @@ def test_proofs_agree_with_brute_force(problem):
     if relaxation := relaxation_for(problem, 1 << 20):
         order = np.arange(problem.jobs, dtype=np.int32)
         for _ in range(2):
-            relaxation.advance(order, cost_of(problem, order))
+            relaxation.advance(cost_of(problem, order))
             assert relaxation.bound <= optimum
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
-@given(st.integers(0, 2**32), st.integers(32, 80))
+@given(st.integers(0, 2**32), st.integers(33, 80))
 def test_short_lag_tables_stay_under_the_optimum(seed, lags):
     times = np.random.default_rng(seed).integers(0, [12, 16], (10, 2))
     problem = Problem(times, 1, seed % 3)
     search = ExactSearch(problem)
     while not search.finished:
         search.advance(COST_LIMIT)
-    relaxation = relaxation_for(problem, 24 * 11 * lags)
-    relaxation.advance(search.best_order, search.best_cost + 5)
+    relaxation = relaxation_for(problem, 32 * 11 * lags)
+    relaxation.advance(search.best_cost + 5)
     assert 0.95 * search.best_cost <= relaxation.bound <= search.best_cost

@@ -5,13 +5,14 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco._bounds.blend import blend_flowtime
 from gpu_aco._problem import Order, Problem
 
 _PAIR_WORK = 40_000  # jobs sorted, over all the pairs of machines that cheap_bound tries
 
 
 def cheap_bound(problem: Problem) -> int:
-    flowtime, makespan = machine_bounds(problem)
+    flowtime, makespan = flowtime_and_makespan_bounds(problem)
     if problem.span_weight:
         for pair in machine_pairs(problem)[: max(1, _PAIR_WORK // problem.jobs)]:
             makespan = max(makespan, pair_makespan(problem, *pair))
@@ -28,7 +29,12 @@ def known_optimum(problem: Problem) -> Order | None:
     return None
 
 
-def machine_bounds(problem: Problem) -> tuple[int, int]:
+def flowtime_and_makespan_bounds(problem: Problem) -> tuple[int, int]:
+    flowtime, makespan = _machine_bounds(problem)
+    return max(flowtime, blend_flowtime(problem) if problem.flow_weight else 0), makespan
+
+
+def _machine_bounds(problem: Problem) -> tuple[int, int]:
     """Bounds on flowtime and makespan from one machine at a time."""
     times = problem.times
     through = times.cumsum(axis=1)

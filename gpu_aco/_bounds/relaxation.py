@@ -2,19 +2,22 @@
 
 from typing import Protocol
 
-from gpu_aco._bounds.cheap import machine_bounds, machine_pairs, pair_makespan
-from gpu_aco._bounds.guide import LagGuide, magnitude
-from gpu_aco._problem import COST_LIMIT, Order, Problem
+import numpy as np
 
-_MOST_PRICED_JOBS = 2000
-_FEWEST_LAGS, _MOST_LAGS = 32, 512
+from gpu_aco._bounds.blend import blend_flowtime
+from gpu_aco._bounds.cheap import flowtime_and_makespan_bounds, machine_pairs, pair_makespan
+from gpu_aco._bounds.guide import LagGuide, magnitude
+from gpu_aco._problem import COST_LIMIT, Problem
+
+_FEWEST_LAGS, _MOST_LAGS = 33, 2049
+_MOST_ARCS = 8 * 10**9  # positions x kinds of job x lags: a few seconds for one proof
 
 
 class Relaxation(Protocol):
     bound: int
     finished: bool
 
-    def advance(self, best_order: Order, best_cost: int) -> int:
+    def advance(self, best_cost: int) -> int:
         """Do one slice, and return its work in estimated nanoseconds."""
 
     def guide(self) -> LagGuide | None: ...
@@ -23,31 +26,55 @@ class Relaxation(Protocol):
 def relaxation_for(problem: Problem, memory_bytes: int) -> Relaxation | None:
     if problem.jobs == 1 or problem.machines == 1:
         return None
-    lags = min(_MOST_LAGS, memory_bytes // (24 * (problem.jobs + 1)))  # up to three tables
-    fits = lags >= _FEWEST_LAGS and magnitude(problem) < COST_LIMIT
-    if problem.machines == 2 and problem.flow_weight and fits and problem.jobs <= _MOST_PRICED_JOBS:
-        from gpu_aco._bounds.lagrangian import Lagrangian
+    if problem.machines == 2 and problem.flow_weight:
+        return _priced(problem, memory_bytes)
+    return MachinePairs(problem, memory_bytes)
 
-        return Lagrangian(problem, lags)
-    return MachinePairs(problem) if problem.span_weight else None
+
+def _priced(problem: Problem, memory_bytes: int) -> Relaxation | None:
+    by_memory = memory_bytes // (32 * (problem.jobs + 1))  # three tables, and a sum of two
+    lags = min(_MOST_LAGS, by_memory, _MOST_ARCS // problem.jobs**2, 500_000 // problem.jobs + 257)
+    if lags < _FEWEST_LAGS or magnitude(problem) >= COST_LIMIT:
+        return None
+    from gpu_aco._bounds.lagrangian import Lagrangian
+
+    return Lagrangian(problem, lags)
 
 
 class MachinePairs:
-    """The two-machine bound on makespan, for pair after pair."""
+    """Two-machine bounds: on makespan for pair after pair, then on flowtime for the best pair."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._pairs = problem, machine_pairs(problem)
-        self._flowtime, makespan = machine_bounds(problem)
-        self.bound, self.finished = problem.cost(self._flowtime, makespan), False
+    def __init__(self, problem: Problem, memory_bytes: int) -> None:
+        self._problem, self._pairs = problem, machine_pairs(problem) if problem.span_weight else []
+        self._flowtime, self._makespan = flowtime_and_makespan_bounds(problem)
+        self.bound, self.finished = problem.cost(self._flowtime, self._makespan), False
+        self._neighbours: Relaxation | None = None
+        if problem.flow_weight:
+            pair, self._outside = _best_neighbours(problem)
+            # Prices add a few per cent at most, so they cannot help a pair that is far behind.
+            if 1.04 * blend_flowtime(pair) + self._outside > self._flowtime:
+                self._neighbours = _priced(pair, memory_bytes)
 
     def guide(self) -> None:
         return None
 
-    def advance(self, best_order: Order, best_cost: int) -> int:
-        problem, work = self._problem, 0
+    def advance(self, best_cost: int) -> int:
+        problem, neighbours, work = self._problem, self._neighbours, 0
         while self._pairs and work < 20_000_000:
-            makespan = pair_makespan(problem, *self._pairs.pop(0))
-            self.bound = max(self.bound, problem.cost(self._flowtime, makespan))
+            self._makespan = max(self._makespan, pair_makespan(problem, *self._pairs.pop(0)))
             work += 50_000 + problem.jobs * (200 + problem.machines)
-        self.finished = not self._pairs or self.bound >= best_cost
+        if neighbours and not work:
+            flowtime = (best_cost - problem.span_weight * self._makespan) // problem.flow_weight
+            work = neighbours.advance(flowtime - self._outside)
+            self._flowtime = max(self._flowtime, neighbours.bound + self._outside)
+        self.bound = problem.cost(self._flowtime, self._makespan)
+        self.finished = not self._pairs and (neighbours is None or neighbours.finished)
         return work
+
+
+def _best_neighbours(problem: Problem) -> tuple[Problem, int]:
+    """The busiest two successive machines, and the flowtime that the others must add to theirs."""
+    times, loads = problem.times, problem.times.sum(axis=0)
+    first = int(np.argmax(loads[:-1] + loads[1:]))
+    head, tails = times[:, :first].sum(axis=1).min(), times[:, first + 2 :].sum()
+    return Problem(times[:, first : first + 2].copy(), 1, 0), problem.jobs * int(head) + int(tails)

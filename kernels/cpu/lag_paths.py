@@ -1,118 +1,79 @@
 """Cheapest paths over (position, lag) when a job may be used any number of times.
 
-A row's last entry starts a line, of slope slopes[position], that lies under the cost to go of
-every longer lag. No slope may exceed the next one by more than flow * unit.
+The cost to go is offsets[position] + slopes[position] * lag + table[position, lag]. Past the last
+column, that column gives a line that lies under the true cost. No slope may exceed the next by
+more than `holding`. With an int64 table this is exact; float32 is for quick estimates.
 """
 
 from typing import Any
 
-import numpy as np
-
-from gpu_aco.kernels.cpu.jit import helper, kernel
-
-_BLOCK = 16
+from gpu_aco.kernels.cpu.jit import lean_helper, lean_kernel
+from gpu_aco.kernels.cpu.simd import at, smaller
 
 
-@helper
-def _look_ahead(row: Any, slope: int, lag_cost: int, ahead: Any) -> None:
-    top = len(row) - 1
-    for lag in range(len(ahead)):
-        ahead[lag] = row[min(lag, top)] + slope * max(lag - top, 0) + lag_cost * lag
+@lean_helper
+def _surcharge(graph: Any, position: int, kind: int) -> int:
+    """What a job costs here if the second machine need not wait for it."""
+    work = graph.flow * (len(graph.slopes) - 1 - position) * graph.first[kind]
+    return work + graph.fixed[kind] + graph.slopes[position] * (graph.rise[kind] - graph.drop[kind])
 
 
-@helper
-def _support(ahead: Any, slope: int, lines: Any, touch: Any) -> None:
-    """For each lag, the highest line under ahead[lag:], and the lag where it touches."""
-    last = len(ahead) - 1
-    lines[last], touch[last] = ahead[last], last
-    for lag in range(last - 1, -1, -1):
-        lower = lines[lag + 1] - slope
-        lines[lag] = min(lower, ahead[lag])
-        touch[lag] = touch[lag + 1] if lower < ahead[lag] else lag
+@lean_helper
+def _tilt(graph: Any, position: int) -> int:
+    return graph.slopes[position + 1] + graph.holding - graph.slopes[position]
 
 
-@kernel
+@lean_kernel
 def fill_rows(
-    table: Any,
-    slopes: Any,
-    first: Any,
-    drop: Any,
-    rise: Any,
-    fixed: Any,
-    flow: int,
-    unit: int,
-    low: int,
-    high: int,
+    graph: Any, choices: Any, table: Any, offsets: Any, scratch: Any, low: int, high: int
 ) -> None:
-    """Fill the rows from high - 1 down to low, each from the row after it."""
-    jobs, top = table.shape[0] - 1, table.shape[1] - 1
-    ahead, lines = np.empty(2 * top, np.int64), np.empty(2 * top, np.int64)
-    touch = np.empty(2 * top, np.int64)
-    bases, leaders = np.empty(len(first), np.int64), np.zeros(top, np.int64)
+    """Fill the rows from high - 1 down to low. choices[position] lists the kinds to try."""
+    top, number = table.shape[1] - 1, table.dtype.type
+    ahead, beyond = at(scratch, 0), at(scratch, 2 * top)
+    stuck, passed = at(scratch, 4 * top), at(scratch, 5 * top + 1)
     for position in range(high - 1, low - 1, -1):
-        row = table[position]
-        _look_ahead(table[position + 1], slopes[position + 1], flow * unit, ahead)
-        _support(ahead, slopes[position], lines, touch)
-        slope, weight = slopes[position], flow * (jobs - position)
-        row[top] = 1 << 62
-        for kind in range(len(first)):
-            bases[kind] = weight * first[kind] + fixed[kind]
-            row[top] = min(row[top], bases[kind] + lines[top - drop[kind] + rise[kind]])
-        # With the slope taken off, costs vary little in a block, so one test rules out most jobs.
+        row, kinds = at(table, position * (top + 1)), choices[position]
+        slope, tilt = number(graph.slopes[position]), number(_tilt(graph, position))
         for lag in range(2 * top):
-            lines[lag] = ahead[lag] - slope * lag
-        for shift in (1, 2, 4, 8):  # the least over _BLOCK lags
-            for lag in range(2 * top - shift):
-                lines[lag] = min(lines[lag], lines[lag + shift])
-        for start in range(0, top, _BLOCK):
-            stop, block = min(start + _BLOCK, top), start // _BLOCK
-            for lag in range(start, stop):
-                row[lag] = 1 << 62
-            ceiling = 1 << 62
-            for turn in range(-1, len(first)):
-                kind = leaders[block] if turn < 0 else turn
-                base, down, up = bases[kind], drop[kind], rise[kind]
-                if down >= stop:
-                    floor = ahead[np.uint64(up)] - slope * (stop - 1)
-                else:
-                    floor = lines[np.uint64(max(start - down, 0) + up)] + slope * (up - down)
-                if base + floor >= ceiling:
-                    continue
-                highest = -(1 << 62)
-                for lag in range(start, stop):
-                    at = np.uint64(lag)  # unsigned, to spare the test for a negative index
-                    row[at] = min(row[at], base + ahead[np.uint64(max(lag - down, 0) + up)])
-                    highest = max(highest, row[at] - slope * lag)
-                if highest < ceiling:
-                    ceiling, leaders[block] = highest, kind
+            ahead[lag] = row[top + 1 + min(lag, top)] + tilt * number(lag)
+        least = ahead[2 * top - 1]
+        for lag in range(2 * top - 1, -1, -1):
+            least = beyond[lag] = min(least, ahead[lag])
+        for lag in range(top + 1):
+            passed[lag] = stuck[lag] = 1 << 62
+        row[top] = 1 << 62
+        base = _surcharge(graph, position, kinds[0])
+        for kind in kinds:
+            cost = number(_surcharge(graph, position, kind) - base) - least
+            drop, rise = graph.drop[kind], graph.rise[kind]
+            source, target = at(scratch, rise), at(scratch, 5 * top + 1 + drop)
+            for lag in range(min((top - drop + 31) & -32, top)):  # whole vectors are quicker
+                target[lag] = smaller(target[lag], cost + source[lag])
+            row[top] = min(row[top], cost + beyond[top - drop + rise])
+            stuck[drop] = min(stuck[drop], cost + ahead[rise] + slope * number(drop))
+        waited = stuck[top]  # any lag below a job's drop leads to the same next state
+        for lag in range(top - 1, -1, -1):
+            waited = min(waited, stuck[lag + 1])
+            row[lag] = min(passed[lag], waited - slope * number(lag))
+        offsets[position] = offsets[position + 1] + base + least
 
 
-@kernel
-def count_uses(
-    table: Any,
-    slopes: Any,
-    first: Any,
-    drop: Any,
-    rise: Any,
-    fixed: Any,
-    flow: int,
-    unit: int,
-    uses: Any,
-) -> None:
+@lean_kernel
+def count_uses(graph: Any, choices: Any, table: Any, uses: Any) -> None:
     """Count how often the cheapest path takes each kind of job."""
-    jobs, top = table.shape[0] - 1, table.shape[1] - 1
-    ahead, lines = np.empty(2 * top, np.int64), np.empty(2 * top, np.int64)
-    touch = np.empty(2 * top, np.int64)
-    lag = 0
-    for position in range(jobs):
-        _look_ahead(table[position + 1], slopes[position + 1], flow * unit, ahead)
-        if lag == top:
-            _support(ahead, slopes[position], lines, touch)
-        onward = lines if lag == top else ahead
-        for kind in range(len(first)):
-            after = max(lag - drop[kind], 0) + rise[kind]
-            base = flow * (jobs - position) * first[kind] + fixed[kind]
-            if base + onward[after] == table[position, lag]:
-                uses[kind] += 1
-                lag = min(touch[after] if lag == top else after, top)
-                break
+    top, lag = table.shape[1] - 1, 0
+    for position in range(table.shape[0] - 1):
+        row, tilt = at(table, (position + 1) * (top + 1)), float(_tilt(graph, position))
+        least, chosen, landing = 1e300, 0, 0
+        for kind in choices[position]:
+            drop, rise = graph.drop[kind], graph.rise[kind]
+            cost = float(
+                _surcharge(graph, position, kind) + graph.slopes[position] * max(drop - lag, 0)
+            )
+            nearest = max(lag - drop, 0) + rise
+            for after in range(nearest, max(nearest, top if lag == top else 0) + 1):
+                total = cost + row[min(after, top)] + tilt * after
+                if total < least:
+                    least, chosen, landing = total, kind, after
+        uses[chosen] += 1
+        lag = min(landing, top)

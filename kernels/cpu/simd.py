@@ -152,3 +152,18 @@ def highest_bit(_: Any, bits: Any) -> Any:
         return builder.xor(builder.ctlz(values[0], ir.IntType(1)(1)), values[0].type(63))
 
     return types.int64(types.int64), emit
+
+
+@intrinsic
+def smaller(_: Any, left: Any, right: Any) -> Any:
+    """min, for numbers that are never NaN. LLVM turns `x[i] = min(x[i], y)` into a slow store."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        kind, is_float = values[0].type, isinstance(left, types.Float)
+        name = f"llvm.{'minnum' if is_float else 'smin'}.{kind.intrinsic_name}"
+        function = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(kind, [kind] * 2), name
+        )
+        return builder.call(function, values, fastmath=("nnan", "nsz") if is_float else ())
+
+    return left(left, left), emit

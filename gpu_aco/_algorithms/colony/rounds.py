@@ -115,7 +115,7 @@ class Rounds:
         run, relaxation = self._run, self._relaxation
         allowed = self._proof_share * self._work.total() - 10**6
         while relaxation and not relaxation.finished and self._proof_work < allowed:
-            self._proof_work += relaxation.advance(run.best_order, run.best_cost)
+            self._proof_work += relaxation.advance(run.best_cost)
             run.prove(relaxation.bound)
             self._marching.lag_guide = relaxation.guide()
             if run.stop_reason():

@@ -1,0 +1,83 @@
+"""Two machines as paths through (position, lag), in whole numbers. See docs/bounds.md."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_aco._bounds.guide import magnitude
+from gpu_aco._problem import COST_LIMIT, Problem
+from gpu_aco.kernels.cpu.lag_paths import fill_rows
+
+Whole = NDArray[np.int64]
+
+
+class Graph(NamedTuple):
+    """Identical jobs are one kind. Lags are in units, and costs are scaled."""
+
+    first: Whole  # [kind]: its time on the first machine
+    drop: Whole  # [kind]: what it takes off the lag
+    rise: Whole  # [kind]: and then adds
+    fixed: Whole  # [kind]: what rounding took off its cost, less its price
+    slopes: Whole  # [position]
+    flow: int
+    holding: int  # the cost of one unit of lag at one position
+
+
+class Network:
+    def __init__(self, problem: Problem, most_lags: int) -> None:
+        self.kinds, kind_of, self.counts = np.unique(
+            problem.times, axis=0, return_inverse=True, return_counts=True
+        )
+        self.kind_of, self.jobs = kind_of.ravel(), problem.jobs
+        self.scale = min(256, COST_LIMIT // magnitude(problem))
+        longest = int(self.kinds.max())
+        self.unit = max(1, -(-2 * longest // (most_lags - 1)))
+        self.lags = min(most_lags, max(5 * longest // (2 * self.unit) + 31 & -32, 32) + 1)
+        self.flow, self.span = self.scale * problem.flow_weight, self.scale * problem.span_weight
+        self.constant = self.span * int(problem.times[:, 0].sum())
+        self.steepest = (self.flow * np.arange(self.jobs, -1, -1) + self.span) * self.unit
+        self._price_limit = self.scale * magnitude(problem) // (16 * self.jobs)
+        first, second = self.kinds.T
+        # Rounding both ways shortens the lag, and a shorter lag never costs more.
+        self._moves = first.copy(), -(-first // self.unit), second // self.unit
+        self._rounded_off = self.flow * (second % self.unit)
+
+    def graph(self, prices: Any, slopes: Any) -> tuple[Graph, Whole]:
+        """Any floats will do: this makes them valid. Also returns the prices that it took."""
+        whole = np.clip(prices, -self._price_limit, self._price_limit).astype(np.int64)
+        slack = self.steepest - np.clip(slopes, 0, self.steepest).astype(np.int64)
+        slack[-1] = 0
+        slack = np.maximum.accumulate(slack[::-1])[::-1]
+        costs = self._rounded_off - whole, self.steepest - slack
+        return Graph(*self._moves, *costs, self.flow, self.flow * self.unit), whole
+
+    def shortlist(self, graph: Graph, count: int) -> NDArray[np.int32]:
+        """[position, count]: the cheapest kinds there, if the second machine never waits."""
+        work, growth = graph.flow * graph.first, graph.rise - graph.drop
+        choices = np.empty((self.jobs, count), np.int32)
+        for low in range(0, self.jobs, 64):
+            positions = np.arange(low, min(low + 64, self.jobs))[:, None]
+            costs = (self.jobs - positions) * work + graph.slopes[positions] * growth + graph.fixed
+            choices[low : low + 64] = np.argpartition(costs, count - 1, axis=1)[:, :count]
+        choices.sort(axis=1)
+        return choices
+
+
+class Table:
+    """The costs to go of a Graph, as kernels/cpu/lag_paths.py defines them."""
+
+    def __init__(self, network: Network, number: type) -> None:
+        self.values: Any = np.zeros((network.jobs + 1, network.lags), number)
+        self.offsets: Any = np.zeros(
+            network.jobs + 1, np.int64 if number is np.int64 else np.float64
+        )
+        self._scratch: Any = np.zeros(7 * network.lags, number)
+
+    def fill(self, graph: Graph, choices: Any, low: int, high: int) -> None:
+        fill_rows(graph, choices, self.values, self.offsets, self._scratch, low, high)
+
+    def value(self, network: Network, prices: Whole) -> float:
+        """The cheapest path, with every price charged once. A whole number from an int64 table."""
+        path = self.offsets[0].item() + self.values[0, 0].item()
+        return path + int((prices * network.counts).sum()) + network.constant
