@@ -118,9 +118,10 @@ def _agrees(device: int, algorithm: str, objective: str) -> bool:
 def _benchmark(device: int) -> str:
     if "gpusim" in sys.modules:
         return "not run: this device is an emulator, which says nothing about speed"
-    gpu, cpu = _on_both("ta101", device, ants=100_000, iterations=250)
+    _on_both("ta111", device, ants=2048, iterations=1)  # loads the kernels
+    gpu, cpu = _on_both("ta111", device, ants=50_000, iterations=1)
     same = "the same order" if gpu.order == cpu.order else "DIFFERENT orders"
     return (
-        f"ta101, 100,000 ants, 250 iterations: GPU {gpu.seconds:.2f} s, CPU {cpu.seconds:.2f} s on "
+        f"ta111, one march of 50,000 ants: GPU {gpu.seconds:.2f} s, CPU {cpu.seconds:.2f} s on "
         f"{usable_cores()} threads, ratio {cpu.seconds / gpu.seconds:.2f}, {same}"
     )

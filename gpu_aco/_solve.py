@@ -37,6 +37,7 @@ class Watcher:
     callback: Callable[[Progress], object] | None = None
     say: Callable[[str], None] = _log.warning
     interrupt: threading.Event = field(default_factory=threading.Event)
+    survives_faults: bool = True  # a batch would rather fail the item, and try it again later
 
 
 def solve(
@@ -96,7 +97,7 @@ def solve_instance(shop: Instance, options: Options, initial: Any, watcher: Watc
     def search() -> None:
         with run.clock.excluding_compilation(lambda: watcher.say(_COMPILING)):
             ran_on[0] = choose_backend(options, problem, watcher.say)
-            _search_with_fallback(problem, options, ran_on, run, watcher.say)
+            _search_with_fallback(problem, options, ran_on, run, watcher)
 
     return reporter.conclude(
         supervise(search, run, reporter.tell, watcher.interrupt), ran_on[0].name
@@ -122,7 +123,7 @@ def _start(problem: Problem, options: Options, rows: list[int] | None, watcher: 
 
 
 def _search_with_fallback(
-    problem: Problem, options: Options, ran_on: list[Backend], run: Run, say: Callable[[str], None]
+    problem: Problem, options: Options, ran_on: list[Backend], run: Run, watcher: Watcher
 ) -> None:
     """Search on `ran_on[0]`, and replace it by the CPU if the device fails."""
     try:
@@ -130,9 +131,9 @@ def _search_with_fallback(
     except Exception as error:
         if ran_on[0].name != "cuda" or (fault := _device_fault(error)) is None:
             raise
-        if not options.fallback:
+        if not (options.fallback and watcher.survives_faults):
             raise BackendError(f"the GPU failed: {fault}") from error
-        say(f"the GPU failed: {fault}; carrying on with the CPU")
+        watcher.say(f"the GPU failed: {fault}; carrying on with the CPU")
         ran_on[0] = dataclasses.replace(ran_on[0], name="cpu")
         if run.iteration_limit is None:
             run.resume_from = run.best_order

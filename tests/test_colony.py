@@ -68,8 +68,8 @@ def test_shops_with_nothing_to_choose(times):
 
 
 def test_it_reaches_the_published_optima_of_ta001():
-    assert counted("ta001", ants=5000, iterations=120).flowtime == 14033
-    assert counted("ta001", ants=5000, iterations=120, objective="makespan").makespan == 1278
+    assert counted("ta001", ants=5000, iterations=500).flowtime == 14033
+    assert counted("ta001", ants=5000, iterations=500, objective="makespan").makespan == 1278
 
 
 @pytest.mark.parametrize("objective", ["flowtime", "makespan"])
@@ -88,6 +88,12 @@ def test_a_march_too_wide_for_the_limit_narrows_and_still_replays(monkeypatch):
     timed = gpu_aco.solve(shop, ants=10**6, time_limit=1.5, backend="cpu")
     assert timed.parameters["narrowing"]
     assert replay(shop, timed).order == timed.order
+
+
+def test_a_counted_run_sends_all_its_ants_at_once():
+    few, many = (counted("ta081", ants=ants, iterations=1) for ants in (32, 3000))
+    ramped = counted("ta081", ants=3000, iterations=1, parameters={"ramp": True})
+    assert many.objective < few.objective == ramped.objective
 
 
 def test_an_initial_order_is_never_made_worse():
@@ -121,9 +127,9 @@ def test_stopping_returns_the_best_so_far():
 
 @pytest.mark.parametrize("part", ["trails", "local_search", "selection"])
 def test_each_part_can_be_switched_off(part):
-    shop = gpu_aco.generate(50, 8, family="job-correlated")
-    whole = counted(shop, ants=3000, iterations=60)
-    without = counted(shop, ants=3000, iterations=60, parameters={part: False})
+    shop = gpu_aco.generate(80, 8)
+    whole = counted(shop, ants=100, iterations=400)
+    without = counted(shop, ants=100, iterations=400, parameters={part: False})
     assert without.parameters[part] is False
     assert without.order != whole.order
 

@@ -50,7 +50,7 @@ def test_a_march_that_narrows(cuda):
 
 
 @pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN, WEIGHTED])
-@pytest.mark.parametrize("shop", [*SHOPS, ("uniform", 70, 3)], ids=str)
+@pytest.mark.parametrize("shop", [*SHOPS, ("uniform", 70, 3), ("uniform", 5, 70)], ids=str)
 def test_walkers(cuda_both_ways, shop, weights):
     problem = problem_of(*shop, weights)
     walk = walk_of(problem, 5, 10 if weights == MAKESPAN else 150)

@@ -10,9 +10,10 @@ from typing import Any
 
 from gpu_aco._batch import items as sourcing
 from gpu_aco._batch.cluster import connect, run_on_cluster
+from gpu_aco._batch.crew import worker_options
 from gpu_aco._batch.folder import FAILURES, RESULTS, Folder
 from gpu_aco._batch.items import Item, Source
-from gpu_aco._batch.local import run_locally, worker_options
+from gpu_aco._batch.local import run_locally
 from gpu_aco._batch.summary import read_best_known, write_summary
 from gpu_aco._errors import InputError
 from gpu_aco._files.reading import Reading
@@ -90,10 +91,7 @@ def _checked(options: dict[str, Any], runs: int, workers: int | None, places: li
         raise InputError("give only one of workers, scheduler and client")
     if unknown := options.keys() - {f.name for f in dataclasses.fields(Options)}:
         raise InputError(f"batch has no option {min(unknown)!r}")
-    search = Options(**options)
-    if search.backend == "cuda":
-        search = dataclasses.replace(search, fallback=False)  # a GPU fault fails its item
-    return search
+    return Options(**options)
 
 
 def _settings(search: Options) -> dict[str, Any]:

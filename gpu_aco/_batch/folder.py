@@ -98,7 +98,11 @@ class Folder:
                 yield record
 
     def append(self, name: str, record: dict[str, Any]) -> None:
-        with open(self.path / name, "ab") as file:
-            file.write(json.dumps(record).encode() + b"\n")
-            file.flush()
-            os.fsync(file.fileno())
+        try:
+            with open(self.path / name, "ab") as file:
+                file.write(json.dumps(record).encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            cause = f"{error.strerror}; make room, and run the same command to carry on"
+            raise OSError(error.errno, cause, str(self.path / name)) from None

@@ -1,9 +1,8 @@
-"""Local worker processes. Each holds one item at a time, so a death fails exactly that item.
+"""Local worker processes. Each is known to hold its item, so a death fails exactly that one.
 
 They are plain subprocesses: multiprocessing would run the caller's main module again in each.
 """
 
-import dataclasses
 import os
 import pickle
 import queue
@@ -14,10 +13,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from gpu_aco._backends import usable_cores
+from gpu_aco._batch.crew import bundle_size
 from gpu_aco._batch.items import Item
 from gpu_aco._batch.task import Outcome
 from gpu_aco._options import Options
+
+_SMALL_OPERATIONS = 2000
 
 _BOOT = """
 import pickle, sys
@@ -25,24 +26,6 @@ sys.path[:] = pickle.load(sys.stdin.buffer)
 from gpu_aco._batch.worker import serve
 serve()
 """
-
-
-def worker_options(
-    options: Options, workers: int | None, device: int | None, items: int
-) -> list[Options]:
-    """One Options a worker: a GPU each if there are any, and the cores shared out."""
-    from gpu_aco.kernels.cuda.probe import device_count
-
-    devices = list(range(device_count())) if options.backend in ("auto", "cuda") else []
-    devices = [device] if devices and device is not None else devices
-    cores = usable_cores()
-    count = min(workers or len(devices) or max(cores // (options.threads or 1), 1), max(items, 1))
-    threads = options.threads or max(cores // count, 1)
-    devices = devices or [device or 0]
-    return [
-        dataclasses.replace(options, threads=threads, device=devices[index % len(devices)])
-        for index in range(count)
-    ]
 
 
 def run_locally(items: Iterator[Item], crew: list[Options]) -> Iterator[tuple[Item, Outcome]]:
@@ -57,7 +40,7 @@ def run_locally(items: Iterator[Item], crew: list[Options]) -> Iterator[tuple[It
         for item in items:
             waiting.put(item)
             pending += 1
-            if pending >= 2 * len(workers):  # one in hand each, and one ready
+            if pending >= 2 * sum(map(bundle_size, crew)):  # one lot in hand each, and one ready
                 yield finished.get()
                 pending -= 1
         for _ in range(pending):
@@ -66,6 +49,10 @@ def run_locally(items: Iterator[Item], crew: list[Options]) -> Iterator[tuple[It
         for worker in workers:
             worker.dismiss()
             waiting.put(None)
+
+
+def _is_small(item: Item) -> bool:
+    return item.shop.ticks.size <= _SMALL_OPERATIONS
 
 
 class _Worker:
@@ -77,23 +64,33 @@ class _Worker:
 
     def serve(self, waiting: "queue.Queue[Item | None]", finished: "queue.Queue[Any]") -> None:
         for item in iter(waiting.get, None):
-            finished.put((item, self._solve(item)))
+            bundle = [item]
+            with suppress(queue.Empty):
+                while len(bundle) < bundle_size(self._options) and _is_small(bundle[-1]):
+                    if (extra := waiting.get_nowait()) is None:
+                        return
+                    bundle.append(extra)
+            large = [bundle.pop()] if len(bundle) > 1 and not _is_small(bundle[-1]) else []
+            for lot in filter(None, (bundle, large)):
+                for item, outcome in zip(lot, self._solve(lot), strict=True):
+                    failed_in_company = isinstance(outcome, str) and len(lot) > 1
+                    finished.put((item, self._solve([item])[0] if failed_in_company else outcome))
 
     def dismiss(self) -> None:
         self._dismissed = True
         self._first_is_warm.set()
         self._stop()
 
-    def _solve(self, item: Item) -> Outcome:
+    def _solve(self, bundle: list[Item]) -> list[Outcome]:
         try:
             if self._process is None or self._process.poll() is not None:
                 self._start()
-            outcome: Outcome = self._ask(item)
+            outcomes: list[Outcome] = self._ask(bundle)
         except (EOFError, OSError, ValueError, AttributeError, pickle.PickleError):
-            return f"the worker died (exit status {self._stop()})"
-        if isinstance(outcome, str) and outcome.startswith("BackendError"):
+            return [f"the worker died (exit status {self._stop()})"] * len(bundle)
+        if any(isinstance(x, str) and x.startswith("BackendError") for x in outcomes):
             self._stop()  # a GPU fault leaves a process's CUDA context unusable
-        return outcome
+        return outcomes
 
     def _start(self) -> None:
         self._stop()

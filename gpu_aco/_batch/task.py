@@ -1,7 +1,7 @@
 """One item, solved in whichever process gets it."""
 
 import dataclasses
-import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from gpu_aco._batch.items import Item
@@ -11,10 +11,16 @@ from gpu_aco._solve import Watcher, solve_instance
 Outcome = dict[str, Any] | str  # the result's line, or why there is none
 
 
+def solve_bundle(items: list[Item], options: Options) -> list[Outcome]:
+    """All at once. Each solve has its own stream, so their small launches overlap on the GPU."""
+    with ThreadPoolExecutor(len(items)) as pool:
+        return list(pool.map(solve_item, items, [options] * len(items)))
+
+
 def solve_item(item: Item, options: Options) -> Outcome:
     assert options.seed is not None
     seeded = dataclasses.replace(options, seed=(options.seed + item.run) & SEED_LIMIT)
-    watcher = Watcher(say=lambda _: None, interrupt=threading.Event())
+    watcher = Watcher(say=lambda _: None, survives_faults=False)
     try:
         result = solve_instance(item.shop, seeded, None, watcher)
     except Exception as error:  # whatever it is, it fails this item alone

@@ -7,7 +7,7 @@ import sys
 import threading
 from typing import Any
 
-from gpu_aco._batch.task import solve_item, warm_up
+from gpu_aco._batch.task import solve_bundle, warm_up
 
 
 def serve() -> None:
@@ -25,7 +25,7 @@ def serve() -> None:
     warm_up(options)
     reply("ready")
     while True:
-        reply(solve_item(inbox.get(), options))
+        reply(solve_bundle(inbox.get(), options))
 
 
 def _listen(inbox: "queue.SimpleQueue[Any]") -> None:

@@ -35,8 +35,8 @@ def summary(result: "Result", whole_order: bool) -> str:
         f"stopped by: {result.stop_reason}"
     )
     names = result.sequence
-    rows["order"] = ", ".join(map(printable, names)) if whole_order else listing(names, 30)
-    return table(rows)
+    order = ", ".join(map(printable, names)) if whole_order else listing(names, 30)
+    return f"{table(rows)}\n{'order':11}{order}"  # on one line, to be copied whole
 
 
 def table(rows: dict[str, str]) -> str:

@@ -25,6 +25,8 @@ def read_table(grid: Grid, reading: Reading) -> Instance:
     notes: list[str] = []
     grid, has_header = find_header(grid, reading, notes)
     grid = without_remarks(grid, has_header, notes)
+    if not grid.rows:
+        raise InputError("there are only remarks in it")
     if len(grid.rows) == has_header:
         raise InputError(f"there are no times below {grid.row_place(0)} ({listing(grid.rows[0])})")
     if has_header and (long_form := read_long_form(grid, reading, notes)):

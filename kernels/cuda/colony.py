@@ -12,6 +12,7 @@ from gpu_aco.kernels.cuda.march import March
 from gpu_aco.kernels.cuda.march_memory import bytes_per_ant
 from gpu_aco.kernels.cuda.runtime import Throttle, cp, pack
 
+_OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
 # These keep each launch far below a display watchdog's limit.
 _MOST_VISITS = 10**10  # machine visits in one step of a march
 _WALK_VISITS = 2 * 10**6  # and by one walker, if every move were made
@@ -37,7 +38,12 @@ class ColonySteps:
         return min(by_memory, by_slots, max(_MOST_VISITS // (jobs * (machines + 10)), GROUP))
 
     def march(self, guide: Guide, ants: int, pace: Callable[[int], int]) -> Marched | None:
-        return March(guide, ants).run(pace)
+        try:
+            return March(guide, ants).run(pace)
+        except cp.cuda.runtime.CUDARuntimeError as error:  # only CuPy's pool raises MemoryError
+            if error.status == _OUT_OF_MEMORY:
+                raise MemoryError(str(error)) from error
+            raise
 
     def walk(self, walk: Walk, must_stop: Callable[[], bool]) -> Walked | None:
         problem, (walkers, jobs) = self._problem, walk.orders.shape

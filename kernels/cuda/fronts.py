@@ -42,6 +42,8 @@ def settle_slopes(
         for tick in range(jobs + lanes - 1):
             keep_rolled()
             position, paths = jobs - 1 - tick + cuda.laneid, cuda.shfl_up_sync(FULL, onward, 1)
+            if first:  # the last lane overwrites what the first has read
+                cuda.syncwarp(FULL)
             if machine >= 0 and 0 <= position < jobs:
                 cell = position * machines + machine
                 if cuda.laneid == 0:

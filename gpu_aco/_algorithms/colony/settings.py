@@ -15,6 +15,7 @@ MOST_ANTS = 1 << 26
 class Settings:
     ants: int | None = None  # the widest march; by default what the time limit allows
     breadth: int | None = None  # walkers at once, and an eighth of the squads that scout
+    ramp: bool | None = None  # start narrow; by default unless iterations alone end the run
     trails: bool = True
     local_search: bool = True
     selection: bool = True
@@ -26,6 +27,8 @@ class Settings:
             require_count("ants", self.ants, 1, MOST_ANTS)
         if self.breadth is not None:
             require_count("breadth", self.breadth, 1, 1 << 14)
+        if self.ramp is not None:
+            require_flag("ramp", self.ramp)
         for name in ("trails", "local_search", "selection", "proofs"):
             require_flag(name, getattr(self, name))
         rows = self.narrowing if isinstance(self.narrowing, list | tuple) else [None]

@@ -32,9 +32,13 @@ class Widths:
         counted = run.time_limit is None and run.iteration_limit is not None
         self._ants = settings.ants or (min(COUNTED_ANTS, widest) if counted else None)
         self._narrowing = {(iteration, step): ants for iteration, step, ants in settings.narrowing}
+        ramp = not self._ants or (not counted if settings.ramp is None else settings.ramp)
+        run.parameters["ramp"] = ramp
         self._ramp = _ramp()
         self.current = min(next(self._ramp), self._ants or widest)
         self.at_full_width = False
+        if self._ants and not ramp:
+            self.current, self.at_full_width = self._ants, True
         self._publish()
 
     def widen(self, affordable: float, wanted: float) -> int:

@@ -1,0 +1,153 @@
+"""A table as a planner saves it reads like a clean one, or is refused by name."""
+
+import datetime
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import gpu_aco
+
+TIMES = [[5, 4, 2], [7, 3, 9], [10, 12, 1], [6, 6, 8]]
+JOBS, MACHINES = ("Tür", "Desk", "Shelf", "Stool"), ("Saw", "Drill", "Paint")
+ROWS = [[job, *times] for job, times in zip(JOBS, TIMES, strict=True)]
+HEADER = ["Order", *MACHINES]
+
+
+def text(rows, separator=","):
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+CLEAN = text([HEADER, *ROWS])
+LONG = [[job, m, t] for job, *times in ROWS for m, t in zip(MACHINES, times, strict=True)]
+EXTRA = [[*row, 7001 + k, "2027-01-05", 3, "rush"] for k, row in enumerate(ROWS)]
+SAVED = {
+    **{
+        name: CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")
+    },
+    "windows lines": CLEAN.replace("\n", "\r\n"),
+    "semicolons": text([HEADER, *ROWS], ";"),
+    "tabs": text([HEADER, *ROWS], "\t"),
+    "sep line": "sep=;\n" + text([HEADER, *ROWS], ";"),
+    "title": "Week 12 plan,,,\n,,,\n" + CLEAN,
+    "empty rows and columns": text([["", *r[:2], "", *r[2:]] for r in [HEADER, [], *ROWS]]),
+    "totals": text(
+        [[*HEADER, "Total"], *([*r, sum(r[1:])] for r in ROWS), ["Total", 28, 25, 20, 73]]
+    ),
+    "pandas index": pd.DataFrame(ROWS, columns=HEADER).to_csv(),
+    "machines as rows": text(zip(["Machine", *MACHINES], *ROWS, strict=True)),
+    "long form": text([["job", "machine", "duration"], *LONG]),
+    "other columns": text([[*HEADER, "PO number", "Due date", "Weight", "Notes"], *EXTRA]),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "shop.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return gpu_aco.read(path, **options)
+
+    return read
+
+
+def workbook(rows):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(data)
+    return data.getvalue()
+
+
+def assert_clean(shop):
+    assert (shop.times.tolist(), shop.job_names, shop.machine_names) == (TIMES, JOBS, MACHINES)
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_however_it_was_saved(read, way):
+    assert_clean(read(SAVED[way]))
+
+
+def test_a_workbook_and_a_frame(read):
+    assert_clean(read(workbook([["Plan"], [], HEADER, *ROWS])))
+    assert_clean(gpu_aco.read(pd.DataFrame(TIMES, index=JOBS, columns=MACHINES)))
+
+
+def test_columns_that_are_left_out_are_named(read):
+    assert "left out: PO number, Due date, Weight, Notes" in read(SAVED["other columns"]).summary
+
+
+def test_job_numbers_are_names_not_a_machine(read):
+    shop = read(text([["Zadanie", "M1", "M2", "M3"], *([k + 1, *t] for k, t in enumerate(TIMES))]))
+    assert (shop.times.tolist(), shop.job_names) == (TIMES, ("1", "2", "3", "4"))
+    assert "names from column Zadanie" in shop.summary
+
+
+@pytest.mark.parametrize(
+    ("content", "flowtime"),
+    [
+        ("job,M1,M2\nA,0.1,0.2\nB,0.001,1.5\n", 3.202),
+        ("job;M1;M2\nA;0,1;0,2\nB;0,001;1,5\n", 3.202),
+        ("job,M1,M2\nA,1:30,0:45\nB,0:05,2:00\n", 295),
+        (
+            workbook(
+                [["job", "M1"], ["A", datetime.time(1, 30)], ["B", datetime.timedelta(hours=25)]]
+            ),
+            3090,
+        ),
+    ],
+    ids=["points", "commas", "clock", "workbook clock"],
+)
+def test_decimals_and_durations_are_exact(read, content, flowtime):
+    assert gpu_aco.evaluate(read(content), ["B", "A"]).flowtime == flowtime
+
+
+@pytest.mark.parametrize(
+    ("content", "flag", "options", "times"),
+    [
+        ("1,2\n3,4\n", "--rows", {"rows": "machines"}, [[1, 3], [2, 4]]),
+        ("job,M1,M2\nA,1,\nB,3,4\n", "--empty zero", {"empty": "zero"}, [[1, 0], [3, 4]]),
+        ("job;M1\nA;1,250\nB;2\n", "--decimal", {"decimal": "comma"}, [[1.25], [2]]),
+        ("job,M1,M2,Foo\nA,1,2,9\nB,3,4,8\n", "--ignore", {"ignore": "Foo"}, [[1, 2], [3, 4]]),
+    ],
+)
+def test_an_ambiguity_names_the_flag_that_settles_it(read, content, flag, options, times):
+    with pytest.raises(gpu_aco.InputError, match=flag):
+        read(content)
+    assert read(content, **options).times.tolist() == times
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("job,M1,M2\nA,1,2\nA,3,4\n", "row 3.*'A' is also the name in row 2"),
+        ("job,M1,M2\nA,1,2\nB,3,nan\n", "row 3, column 3.*'nan'"),
+        ("job,M1,M2\n", "no times"),
+        ("1000000000 20\n1 2 3\n", "over the limit"),
+        (b"%PDF-1.7", "a PDF"),
+        (b"PK\x03\x04 torn", "not a readable xlsx"),
+    ],
+)
+def test_broken_input_names_the_cause(read, content, cause):
+    with pytest.raises(gpu_aco.InputError, match=f"shop.csv: .*{cause}"):
+        read(content)
+
+
+def test_a_workbook_that_inflates_enormously_is_refused(read):
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", bytes(60_000_000))
+    with pytest.raises(gpu_aco.InputError, match="inflates to 60 MB"):
+        read(data.getvalue())
+
+
+@pytest.mark.parametrize(
+    "times",
+    [[], [[]], [[1, 2], [3]], [[1, -2]], [[1, None]], [[True]], np.array([[np.nan]]), [1, 2]],
+    ids=str,
+)
+def test_broken_arrays_are_refused(times):
+    with pytest.raises(gpu_aco.InputError):
+        gpu_aco.Instance(times)
