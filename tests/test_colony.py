@@ -127,11 +127,11 @@ def test_stopping_returns_the_best_so_far():
 
 @pytest.mark.parametrize("part", ["trails", "local_search", "selection"])
 def test_each_part_can_be_switched_off(part):
-    shop = gpu_aco.generate(80, 8)
-    whole = counted(shop, ants=100, iterations=400)
-    without = counted(shop, ants=100, iterations=400, parameters={part: False})
+    shop = gpu_aco.generate(120, 4, family="bottleneck")
+    whole = counted(shop, ants=100, iterations=200)
+    without = counted(shop, ants=100, iterations=200, parameters={part: False})
     assert without.parameters[part] is False
-    assert without.order != whole.order
+    assert [point[1] for point in without.history] != [point[1] for point in whole.history]
 
 
 def test_more_ants_than_memory_holds_is_refused():

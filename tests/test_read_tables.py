@@ -37,9 +37,13 @@ SAVED = {
     "totals": text(
         [[*HEADER, "Total"], *([*r, sum(r[1:])] for r in ROWS), ["Total", 28, 25, 20, 73]]
     ),
+    "a row of units": text([HEADER, ["", "-", "-", "-"], *ROWS]),
     "pandas index": pd.DataFrame(ROWS, columns=HEADER).to_csv(),
     "machines as rows": text(zip(["Machine", *MACHINES], *ROWS, strict=True)),
     "long form": text([["job", "machine", "duration"], *LONG]),
+    "long form, typed carelessly": text([["job", "machine", "duration"], *LONG]).replace(
+        "Desk,Saw", "Desk,SAW"
+    ),
     "other columns": text([[*HEADER, "PO number", "Due date", "Weight", "Notes"], *EXTRA]),
 }
 
@@ -69,6 +73,15 @@ def assert_clean(shop):
 @pytest.mark.parametrize("way", SAVED)
 def test_however_it_was_saved(read, way):
     assert_clean(read(SAVED[way]))
+
+
+def test_names_keep_their_letters(read):
+    assert read("job,M1\nЩиты,1\nOak\u00a0table,2\n".encode("cp1251")).job_names == (
+        "Щиты",
+        "Oak table",
+    )
+    with pytest.raises(gpu_aco.InputError, match="row 3 is not valid utf-8"):
+        read("job,M1\nRüdé-Roçlô,1\nB".encode() + b"\xe9,2\n")
 
 
 def test_a_workbook_and_a_frame(read):
@@ -126,6 +139,8 @@ def test_an_ambiguity_names_the_flag_that_settles_it(read, content, flag, option
         ("job,M1,M2\nA,1,2\nA,3,4\n", "row 3.*'A' is also the name in row 2"),
         ("job,M1,M2\nA,1,2\nB,3,nan\n", "row 3, column 3.*'nan'"),
         ("job,M1,M2\n", "no times"),
+        ("#", "only remarks"),
+        ("number of jobs\n, number of machines\n1 1\n1\n", "heading"),
         ("1000000000 20\n1 2 3\n", "over the limit"),
         (b"%PDF-1.7", "a PDF"),
         (b"PK\x03\x04 torn", "not a readable xlsx"),

@@ -78,6 +78,8 @@ def _sections(lines: list[_Line], opener: re.Pattern[str], reading: Reading) -> 
     is_named = opener is _NAMED
     match = opener.fullmatch if is_named else opener.match
     starts = [i for i, line in enumerate(lines) if not line.cells[0].isdigit() and match(line.text)]
+    if not starts:
+        raise InputError("the heading of its first instance is broken over several rows")
     found = []
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
         body = lines[start + 1 : end]

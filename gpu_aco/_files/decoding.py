@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -101,6 +102,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ..
         ("\r", "\n"),
         ("\ufeff", ""),
         ("\u200b", ""),
+        ("\u00a0", " "),
     ):
         text = text.replace(odd, plain)
     if not text.strip():
@@ -115,13 +117,22 @@ def _evident_encoding(data: bytes) -> str | None:
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if min(even, odd) * 10 < max(even, odd) > min(len(data), 400) // 6:
         return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8" if _fits(data, "utf-8") else None
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    accented = len(text) - len(text.encode("ascii", "ignore")) - broken
+    # A stray byte in UTF-8 is reported: another code page would garble every name.
+    return "utf-8" if accented >= 3 * broken else None
 
 
 def _likeliest_code_page(data: bytes) -> str:
     """The one in which most headings make sense; among equals, the most widely used."""
     fitting = [page for page in _CODE_PAGES if _fits(data, page)]
-    return max(fitting, key=lambda page: known_words(data[:2000].decode(page, "ignore")))
+    return max(fitting, key=lambda page: _sense(data[:2000].decode(page, "ignore")))
+
+
+def _sense(text: str) -> tuple[int, int]:
+    cyrillic = re.findall(r"\b[\u0410-\u044f][\u0430-\u044f]{3,}\b", text)
+    return known_words(text), len(cyrillic)
 
 
 def _fits(data: bytes, encoding: str) -> bool:

@@ -23,7 +23,9 @@ def without_remarks(grid: Grid, has_header: bool, notes: list[str]) -> Grid:
         if is_comment or (has_header and row == head and not any(map(is_time, row[1:]))):
             dropped.append(index)
     if has_header and len(rows) > 2 and not any(map(is_time, rows[1])):
-        if any(rows[1][1:]) and all(unit_of(cell) for cell in rows[1][1:] if cell):
+        if any(rows[1][1:]) and all(
+            unit_of(cell) or (cell == "-" and not rows[1][0]) for cell in rows[1][1:] if cell
+        ):
             pairs = zip(head, rows[1], strict=True)
             head = [f"{h} ({u.strip('([])')})" if unit_of(u) else h for h, u in pairs]
             dropped.append(1)

@@ -1,6 +1,7 @@
 """Tables with a row for each operation: job, machine, duration."""
 
 import re
+import unicodedata
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -32,6 +33,7 @@ def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Instance |
     job, machine, time, step = roles
     if reading.quantity is not None:
         raise InputError("--quantity needs a table with a row for each job")
+    machine.cells = _one_spelling(machine.cells)
     routes = _routes(grid, job, machine, step)
     line = _line(routes, machine, step, reading, notes)
     check_size(len(routes), len(line))
@@ -94,6 +96,13 @@ def _roles(
             f"{listing([c.label for c in times]) or 'none'} could; leave others out with --ignore"
         )
     return job, machine, times[0], steps[0] if steps else None
+
+
+def _one_spelling(names: list[str]) -> list[str]:
+    """Saw, saw and SAW are one machine, under the spelling that comes first."""
+    first: dict[str, str] = {}
+    keys = (" ".join(unicodedata.normalize("NFKC", name).casefold().split()) for name in names)
+    return [first.setdefault(key, name) for key, name in zip(keys, names, strict=True)]
 
 
 def _routes(

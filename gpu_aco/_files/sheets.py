@@ -121,7 +121,7 @@ def _text(value: Any) -> str:
         return f"{minutes // 60}:{minutes % 60:02}{seconds if micros else ''}"
     text = "" if value is None else str(value)
     if isinstance(value, str):
-        return text
+        return text.replace("\u00a0", " ")
     return text.removesuffix(" 00:00:00") if " " in text else text.removesuffix(".0")
 
 

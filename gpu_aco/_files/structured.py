@@ -73,7 +73,7 @@ def _is_list_of(value: Any, kind: type) -> bool:
 
 def _read_item(item: Any, reading: Reading) -> Instance:
     if key := _times_key(item):
-        if item.get("format_version", "1") != "1":
+        if item.get("format_version", "1") not in ("1", "1.0"):
             raise InputError(
                 f"format_version {quoted(item['format_version'])} needs a newer gpu-aco"
             )
