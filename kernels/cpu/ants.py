@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from gpu_aco._problem import Problem
-from gpu_aco._tour_rule import ADJACENT, NON_ADJACENT, TourRule
-from gpu_aco.kernels.cpu.sweeps import insertion_sweep, swap_sweep
+from gpu_aco._tour_rule import ADJACENT, NON_ADJACENT, STATIC, TourRule
+from gpu_aco.kernels.cpu import sweeps, sweeps_two
 from gpu_aco.kernels.cpu.team import Team
 from gpu_aco.kernels.cpu.tours import build_tour, complete
 
@@ -22,7 +22,6 @@ class AntSteps:
     def __init__(self, problem: Problem, threads: int, must_stop: Callable[[], bool]) -> None:
         self._problem, self._must_stop = problem, must_stop
         self._weights = problem.flow_weight, problem.span_weight
-        self._lengths = problem.times.sum(axis=1)
         self._team = Team(threads if problem.jobs >= _THREADS_PAY_FROM else 1)
 
     def close(self) -> None:
@@ -30,11 +29,13 @@ class AntSteps:
 
     def build(self, rule: TourRule, edges: Any, positions: Any, lead: Any, streams: Any) -> Any:
         tours = np.tile(lead, (len(streams), 1))
-        shared = self._problem.times, self._lengths, *self._weights, rule, edges, positions
+        times = self._problem.times
+        sizes = times.sum(axis=1) if rule.visibility == STATIC else times[:, -1].copy()
+        shared = times, sizes, *self._weights, rule, edges, positions
 
         def one(ant: int) -> None:
-            front = np.zeros(self._problem.machines + 8, np.int64)  # padded past a cache line
-            build_tour(*shared, int(streams[ant]), tours[ant], front)
+            scratch = np.zeros(sum(times.shape), np.int64)
+            build_tour(*shared, int(streams[ant]), tours[ant], scratch)
 
         self._for_each(len(tours), one)
         return tours
@@ -46,7 +47,8 @@ class AntSteps:
 
     def sweep(self, tours: Any, kind: int) -> Any:
         times, changed = self._problem.times, np.zeros(len(tours), np.bool_)
-        kernel = swap_sweep if kind in (ADJACENT, NON_ADJACENT) else insertion_sweep
+        module = sweeps_two if times.shape[1] == 2 else sweeps
+        kernel = module.swap_sweep if kind in (ADJACENT, NON_ADJACENT) else module.insertion_sweep
         jobs, stride = len(times), max(_SLICE // times.size, 1)
 
         def one(ant: int) -> None:

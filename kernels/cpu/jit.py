@@ -32,6 +32,7 @@ def helper(function: Callable[..., Any], **options: Any) -> Any:
 # For code that allocates nothing: without reference counts, passing arrays costs no atomics.
 lean_kernel = functools.partial(kernel, _nrt=False)
 lean_helper = functools.partial(helper, _nrt=False)
+inline_helper = functools.partial(lean_helper, forceinline=True)
 
 
 class _SourceCache(FunctionCache):

@@ -6,12 +6,12 @@ from numba import int64
 
 from gpu_aco._tour_rule import ADJACENT, CONSTRUCT
 from gpu_aco.kernels import slopes as scalar
-from gpu_aco.kernels.cpu.jit import lean_helper, lean_kernel
+from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
 from gpu_aco.kernels.cpu.simd import at
 
 _settle = lean_helper(scalar.settle)
-_push = lean_helper(scalar.push, forceinline=True)
-_tail_rise = lean_helper(scalar.tail_rise, forceinline=True)
+_push = inline_helper(scalar.push)
+_tail_rise = inline_helper(scalar.tail_rise)
 
 
 @lean_helper

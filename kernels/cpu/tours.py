@@ -6,9 +6,10 @@ from numba import int64
 
 from gpu_aco._tour_rule import BARRED, CUMULATIVE, LOGS, NOISE, STATIC
 from gpu_aco.kernels import choice, draws, slopes
-from gpu_aco.kernels.cpu.jit import lean_helper, lean_kernel
+from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
 from gpu_aco.kernels.cpu.simd import at, highest_bit
 
+_LOUDEST = int(NOISE.max())
 _mix = lean_helper(draws.mix)
 _log2_from = lean_helper(choice.log2_from)
 _need_not_follow = lean_helper(choice.need_not_follow)
@@ -22,22 +23,97 @@ def _log2(value: int) -> int:
 
 
 @lean_helper
-def _forced(times: Any, waiting: Any, count: int) -> int:
-    """Rule 1: the place in `waiting` of a job that must come next, or -1."""
+def _forced(times: Any, waiting: Any, count: int) -> tuple[int, int, int]:
+    """Rule 1: the place in `waiting` of a job that must come next or -1, and the least times."""
     least_a, least_b = times[2 * waiting[0]], times[2 * waiting[0] + 1]
     for place in range(count):
         least_a = min(least_a, times[2 * waiting[place]])
         least_b = min(least_b, times[2 * waiting[place] + 1])
     for place in range(count if least_a <= least_b else 0):
         if times[2 * waiting[place]] == least_a and times[2 * waiting[place] + 1] == least_b:
-            return place
-    return -1
+            return place, least_a, least_b
+    return -1, least_a, least_b
+
+
+@inline_helper
+def _gather_trails(rule: Any, rows: Any, waiting: Any, count: int, trails: Any) -> int:
+    """The trails' part of each candidate's key. Returns the largest."""
+    strongest = -(1 << 62)
+    if rule.linear:
+        for place in range(count):
+            trail = rule.position_power * _log2(int64(rows[1][waiting[place]]))
+            trails[place] = trail + rule.edge_power * rows[0][waiting[place]]
+            strongest = max(strongest, trails[place])
+    else:
+        for place in range(count):
+            job = waiting[place]
+            trail = trails[place] = (
+                rule.edge_power * rows[0][job] + rule.position_power * rows[1][job]
+            )
+            strongest = max(strongest, trail)
+    return strongest
+
+
+@inline_helper
+def _visibility(rule: Any, step: Any, above: int, below: int) -> int:
+    """Of a job whose time counts as `above` in the numerator and as `below` in the denominator."""
+    u, v, position, left, spent = step
+    if rule.visibility == CUMULATIVE:
+        # Without v the numerator is the same for every job.
+        numerator = _log2(spent + v * above) if v and position else 0
+        return rule.visibility_power * (numerator - _log2(spent + (v + u * (left + 1)) * below))
+    return -rule.visibility_power * _log2(below) if rule.visibility == STATIC else 0
+
+
+@inline_helper
+def _is_barred(times: Any, step: Any, previous: int, job: int) -> bool:
+    u, v, _, left, _ = step
+    a, b, c, d = times[2 * job], times[2 * job + 1], times[2 * previous], times[2 * previous + 1]
+    excused = previous < job and _need_not_follow(c, d, a, b, left + 1, u, v)
+    return _need_not_follow(a, b, c, d, left + 1, u, v) and not excused
+
+
+@inline_helper
+def _choose(
+    rule: Any,
+    times: Any,
+    sizes: Any,
+    extremes: Any,
+    rows: Any,
+    step: Any,
+    previous: int,
+    draw: int,
+    waiting: Any,
+    trails: Any,
+) -> int:
+    """The place of the first job of largest key. Most trails are too faint to need the rest."""
+    count, noisy = min(step[3], rule.candidates), draw >= rule.greedy_below
+    strongest, chosen = _gather_trails(rule, rows, waiting, count, trails), 0
+    while trails[chosen] < strongest:
+        chosen += 1
+    most_visible, best = _visibility(rule, step, extremes[1], extremes[0]), -(1 << 62)
+    faint = best
+    for turn in range(-1, count):
+        place = chosen if turn < 0 else turn
+        if trails[place] < faint:
+            continue
+        job, key = int64(waiting[place]), trails[place]
+        if noisy:
+            key += at(NOISE, 0)[int64(_mix(draw, job)) >> 20]
+        if key + most_visible < best:
+            continue
+        key += _visibility(rule, step, sizes[job], sizes[job])
+        if key >= best and rule.dominance and step[2] and _is_barred(times, step, previous, job):
+            key -= BARRED
+        if key > best or (key == best and place < chosen):
+            best, chosen, faint = key, place, key - most_visible - noisy * _LOUDEST
+    return chosen
 
 
 @lean_kernel
 def build_tour(
     all_times: Any,
-    lengths: Any,
+    sizes: Any,
     u: int,
     v: int,
     rule: Any,
@@ -45,51 +121,42 @@ def build_tour(
     positions: Any,
     stream: int,
     tour: Any,
-    all_front: Any,
+    scratch: Any,
 ) -> None:
-    """`tour` comes holding the lead order. Its unplaced jobs stay in that order behind the rest."""
+    """`tour` comes holding the lead order. Its unplaced jobs stay in that order behind the rest.
+
+    `sizes` is the time of each job that the visibility looks at.
+    """
     jobs, machines = all_times.shape
-    times, front = at(all_times, 0), at(all_front, 0)
-    flowtime, done, previous = 0, 0, jobs
+    times, trails, front = at(all_times, 0), at(scratch, 0), at(scratch, jobs)
+    extremes = sizes[0], sizes[0]
+    for size in sizes:
+        extremes = min(extremes[0], size), max(extremes[1], size)
+    flowtime = done = least_a = least_b = 0
+    previous = jobs
     for position in range(jobs):
-        waiting, left = at(tour, position), jobs - position
+        waiting, left, chosen = at(tour, position), jobs - position, -1
         draw = int64(_mix(stream, position))
-        chosen = _forced(times, waiting, left) if rule.dominance else -1
+        # Rule 1 can only come to apply when a job that was shortest on a machine has gone.
+        if rule.dominance and (
+            not position or times[2 * previous] == least_a or times[2 * previous + 1] == least_b
+        ):
+            chosen, least_a, least_b = _forced(times, waiting, left)
         if chosen < 0 and draw < rule.follow_below:
             chosen = 0
         if chosen < 0:
-            edge_row = at(edges, previous * edges.shape[1])
-            position_row, best = at(positions, position * positions.shape[1]), -(1 << 62)
-            for place in range(min(left, rule.candidates)):
-                job, key = waiting[place], 0
-                if rule.edge_power:
-                    key += rule.edge_power * edge_row[job]
-                if rule.position_power:
-                    trail = int64(position_row[job])
-                    key += rule.position_power * (_log2(trail) if rule.linear else trail)
-                if draw >= rule.greedy_below:
-                    key += at(NOISE, 0)[int64(_mix(draw, int64(job))) >> 20]
-                if rule.visibility == CUMULATIVE:
-                    last = times[job * machines + machines - 1]
-                    spent = u * flowtime + v * (done + last)
-                    key -= rule.visibility_power * _log2(spent + u * (left + 1) * last)
-                    if v and position:  # otherwise the numerator is the same for every job
-                        key += rule.visibility_power * _log2(spent)
-                elif rule.visibility == STATIC:
-                    key -= rule.visibility_power * _log2(at(lengths, 0)[job])
-                if key > best and rule.dominance and position:
-                    a, b = times[2 * job], times[2 * job + 1]
-                    c, d = times[2 * previous], times[2 * previous + 1]
-                    if _need_not_follow(a, b, c, d, left + 1, u, v) and not (
-                        previous < job and _need_not_follow(c, d, a, b, left + 1, u, v)
-                    ):
-                        key -= BARRED
-                if key > best:
-                    best, chosen = key, place
-        previous = waiting[chosen]
-        for place in range(chosen, 0, -1):
-            waiting[place] = waiting[place - 1]
-        waiting[0] = previous
+            rows = (
+                at(edges, previous * edges.shape[1] if rule.edge_power else 0),
+                at(positions, position * positions.shape[1]),
+            )
+            step = u, v, position, left, u * flowtime + v * done
+            chosen = _choose(
+                rule, times, at(sizes, 0), extremes, rows, step, previous, draw, waiting, trails
+            )
+        previous = int64(waiting[chosen])
+        carried = previous
+        for place in range(chosen + 1):
+            waiting[place], carried = carried, int64(waiting[place])
         done = _push(front, int64(1), times, previous, machines)
         flowtime += done
 
