@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 from colony_cases import FLOWTIME, MAKESPAN, WEIGHTED, problem_of
+from hypothesis import given
+from hypothesis import strategies as st
 
 import gpu_aco
 from gpu_aco._algorithms.paper import PRESETS
 from gpu_aco._backends import Backend
+from gpu_aco._problem import Problem
 from gpu_aco._tour_rule import CHANCE_UNIT, CUMULATIVE, STATIC, TourRule
 
 SHOPS = [
@@ -85,3 +88,16 @@ def test_the_cpu_solves_as_the_reference_does(algorithm, depth):
 def test_cuda_solves_as_the_reference_does(cuda_both_ways, algorithm, depth):
     options = {"parameters": {"local_search": depth}}
     assert history(algorithm, "cuda", **options) == history(algorithm, "reference", **options)
+
+
+@given(
+    st.integers(0, 2**32),
+    st.integers(1, 14),
+    st.sampled_from([2, 9, 100]),
+    st.sampled_from([FLOWTIME, MAKESPAN, WEIGHTED]),
+)
+def test_two_machine_sweeps_match_the_reference(seed, jobs, largest, weights):
+    problem = Problem(np.random.default_rng(seed).integers(0, largest, (jobs, 2)), *weights)
+    assert steps_results("cpu", problem, [*range(4)] * 2) == steps_results(
+        "reference", problem, [*range(4)] * 2
+    )
