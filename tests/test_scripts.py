@@ -1,0 +1,32 @@
+"""The scripts that produce the docs' figures still run."""
+
+import subprocess
+import sys
+
+from command import ROOT, environment
+
+
+def script(name, *arguments):
+    command = [sys.executable, ROOT / "scripts" / name, *map(str, arguments)]
+    return subprocess.check_output(command, env=environment(), text=True)
+
+
+def test_the_papers_experiment_in_quick_mode_resumes(tmp_path):
+    arguments = "reproduce_paper.py", "--quick", "--workers", 2, "--output", tmp_path
+    script(*arguments)
+    runs = (tmp_path / "runs.jsonl").read_text().splitlines(keepends=True)
+    (tmp_path / "runs.jsonl").write_text("".join(runs[:-3]) + runs[-3][:20])
+    assert "and 3 are left" in script(*arguments)
+    assert len((tmp_path / "runs.jsonl").read_text().splitlines()) == len(runs)
+    tables = (tmp_path / "tables.md").read_text()
+    assert [tables.count(f"### Table {number}:") for number in range(2, 9)] == [3] * 7
+    assert len(list(tmp_path.glob("figure-?.png"))) == 4
+
+
+def test_the_benchmark_re_evaluates_a_peer_and_compares_with_a_reference(tmp_path):
+    (known := tmp_path / "known.csv").write_text("instance,best_known\nta001,1000000\n")
+    peer = f"{sys.executable} -c 'print(list(range(20)))'"
+    output = script(
+        "benchmark.py", "ta001", "--time-limit", 0.5, "--reference", known, "--peer", peer
+    )
+    assert "peer 18286" in output and "| 20 x 5 | 1 | -98." in output
