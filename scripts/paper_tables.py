@@ -70,10 +70,11 @@ def value_table(
                     name != names[0]
                 )
                 row.append(f"{statistics.mean(values):,.1f} ({max(values):,.1f}){gain}")
+            bounds = column(runs, "colony", depth, u, jobs, "lower_bound")
             rows.append(
                 [
                     *row,
-                    f"{statistics.mean(column(runs, 'colony', depth, u, jobs, 'lower_bound')):,.1f}",
+                    f"{statistics.mean(bounds):,.1f}",
                 ]
             )
     title = f"Table {number}: mean (maximum); gain on {names[0]}"
