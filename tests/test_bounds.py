@@ -80,7 +80,7 @@ def test_any_prices_and_slopes_give_a_valid_bound(seed, largest):
 
 
 def test_prices_all_but_close_the_gap_on_two_machines():
-    result = gpu_aco.solve(gpu_aco.generate(50), iterations=1500, ants=4000, seed=1, backend="cpu")
+    result = gpu_aco.solve(gpu_aco.generate(50), iterations=300, ants=4000, seed=1, backend="cpu")
     assert result.objective == 54403 and result.gap < 0.004
 
 

@@ -1,7 +1,9 @@
 """The static limits of every kernel, on every architecture, under the installed CUDA extra."""
 
-from kernel_report import instructions_a_machine, paper_counts
+from kernel_report import instructions_a_machine
 from kernel_resources import ARCHITECTURES, all_kernels, occupancy, usage
+
+import gpu_aco
 
 
 def test_no_spills_no_slow_arithmetic_and_half_occupancy(cuda):
@@ -25,7 +27,10 @@ def test_at_most_eight_instructions_for_each_machine_of_an_extension(emulator):
     assert 4 < instructions_a_machine("flowtime") < instructions_a_machine("makespan") <= 8
 
 
-def test_the_papers_loop_waits_once_an_iteration(emulator):
-    paper_counts(1)
-    waits = [paper_counts(iterations)[0].syncs for iterations in (2, 5)]
-    assert waits[1] - waits[0] == 3
+def test_the_papers_loop_reads_one_number_an_iteration_and_each_better_order(emulator):
+    shop, options = gpu_aco.generate(12), {"algorithm": "aco-all", "backend": "cuda", "seed": 1}
+    gpu_aco.solve(shop, iterations=1, **options)
+    emulator.stats.reset()
+    better = len(gpu_aco.solve(shop, iterations=20, **options).history) - 1
+    assert emulator.stats.syncs == 1 + 20 + better
+    assert emulator.stats.device_to_host.bytes == 8 * 21 + 4 * 12 * better

@@ -83,7 +83,8 @@ def plot_convergence(result: Result, path: PathLike | None = None) -> Any:
     axes.step(seconds, bounds, "--", where="post", label=f"Lower bound, {result.lower_bound:,.12g}")
     # The first orders are so poor that they would flatten all the rest.
     gap = max(result.objective - result.lower_bound, 1e-3 * result.objective, 1e-9)
-    axes.set_ylim(result.lower_bound - 0.3 * gap, result.objective + gap)
+    top = min(values[0], max(values[min(2, len(values) - 1)], result.objective + gap))
+    axes.set_ylim(bounds[0] - 0.2 * gap, top + 0.2 * gap)
     axes.set(xlabel="Seconds", ylabel="Objective", xlim=(0, None))
     axes.yaxis.set_major_formatter("{x:,.12g}")
     axes.legend(frameon=False)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from numba import int32
+
 from gpu_aco.kernels.cuda.instructions import keep_rolled
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, cuda, device
 from gpu_aco.kernels.cuda.warp import queue_up
@@ -19,7 +21,7 @@ def settle_fronts(
             keep_rolled()
             position, arrival = tick - cuda.laneid, cuda.shfl_up_sync(FULL, done, 1)
             if machine < machines and start <= position < jobs:
-                cell = (position + 1) * machines + machine
+                cell = int32((position + 1) * machines + machine)
                 if cuda.laneid == 0:
                     arrival = fronts[cell - 1] if first else 0
                 done = fronts[cell] = (
@@ -35,7 +37,7 @@ def settle_slopes(
     """The slopes of slopes.settle, as a wave that runs backwards. Returns the order's cost."""
     flowtime = 0
     for first in range(0, machines, WARP):
-        machine, lanes = machines - 1 - first - cuda.laneid, min(machines - first, WARP)
+        machine, lanes = int32(machines - 1 - first - cuda.laneid), min(machines - first, WARP)
         slope, onward = span if machine == machines - 1 else 0, 0
         if machine >= 0:
             slopes[jobs * machines + machine] = slope
@@ -45,7 +47,7 @@ def settle_slopes(
             if first:  # the last lane overwrites what the first has read
                 cuda.syncwarp(FULL)
             if machine >= 0 and 0 <= position < jobs:
-                cell = position * machines + machine
+                cell = int32(position * machines + machine)
                 if cuda.laneid == 0:
                     paths = spare[position] if first else flow
                     flowtime += 0 if first else fronts[cell + machines]

@@ -112,9 +112,10 @@ def _passes(walk: Walkers, draw: int, wanted: bool) -> bool:
     ):
         return False
     position, cell = start, int32(start * machines)
-    for machine in range(machines):
+    machine = int32(0)
+    while machine < machines:
         keep_rolled()
-        front[machine * WARP] = fronts[cell + machine]
+        front[machine * WARP], machine = fronts[int32(cell + machine)], int32(machine + 1)
     while True:
         times = at(walk.times, order[_source(move, position)] * machines)
         done = rise = shift = 0

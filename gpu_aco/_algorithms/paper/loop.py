@@ -53,7 +53,8 @@ class _Search:
         rows = steps.xp.arange(self._problem.jobs, dtype=np.int32)
         ants = np.arange(self._settings.ants, dtype=np.uint64)
         best = self._start()
-        best_cost, idle = self._report(best), 0
+        best_cost, idle = int(best.cost[0]), 0
+        run.offer(best.order.tolist(), best_cost)
         if run.stop_reason():
             return
         family.begin(best)
@@ -68,8 +69,9 @@ class _Search:
             if run.must_stop_now():
                 return  # the iteration may have been cut short, and would not replay
             idle += 1
-            if int(leader.cost[0]) < best_cost:
-                best, best_cost, idle = leader, self._report(leader), 0
+            if (cost := int(leader.cost[0])) < best_cost:  # the iteration's one wait for a GPU
+                best, best_cost, idle = leader, cost, 0
+                run.offer(best.order.tolist(), cost)
             family.update(costs, leader, best)
             run.iterations += 1
             run.stagnated = idle >= self._settings.stagnation
@@ -103,8 +105,3 @@ class _Search:
     def _costs(self, ends: Any) -> Any:
         problem = self._problem
         return problem.flow_weight * ends.sum(axis=1) + problem.span_weight * ends[:, -1]
-
-    def _report(self, tour: Tour) -> int:
-        cost = int(tour.cost[0])
-        self._run.offer(tour.order.tolist(), cost)
-        return cost
