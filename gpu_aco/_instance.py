@@ -29,6 +29,7 @@ class Instance:
     machine_names: tuple[str, ...]
     notes: tuple[str, ...]  # how the source was read
     _unit: str  # such as "min", where the source says
+    _path: str | None  # the file that it came from, which no result may overwrite
 
     def __init__(
         self,
@@ -69,6 +70,11 @@ class Instance:
         size = f"{counted(self.jobs, 'job')} x {counted(self.machines, 'machine')}"
         return printable(f"{size}, {'; '.join(self.notes)}") if self.notes else size
 
+    @property
+    def _was_guessed(self) -> bool:
+        """Whether the notes say something that a user should check."""
+        return any(word in note for note in self.notes for word in ("left out", "assumed"))
+
     def _in_units(self, ticks: int | Fraction) -> int | float:
         value = Fraction(ticks) / self.scale
         return int(value.numerator) if value.denominator == 1 else float(value)
@@ -99,6 +105,7 @@ def from_ticks(
         machine_names=_names("machine", machine_names, ticks.shape[1]),
         notes=tuple(notes),
         _unit=unit,
+        _path=None,
     )
     return instance
 

@@ -49,10 +49,12 @@ class Options:
         require_choice("algorithm", self.algorithm, tuple(ALGORITHMS))
         require_choice("backend", self.backend, BACKENDS)
         for name, (least, most) in _COUNT_RANGES.items():
-            if (value := getattr(self, name)) is not None:
+            if (value := getattr(self, name)) is not None or name in ("device", "memory"):
                 object.__setattr__(self, name, require_count(name, value, least, most))
-        limit = self.time_limit
-        if limit is not None and not (isinstance(limit, numbers.Real) and 0 < limit < math.inf):
+        require_flag("fallback", self.fallback)
+        limit: Any = self.time_limit
+        is_number = isinstance(limit, numbers.Real) and not isinstance(limit, bool)
+        if limit is not None and not (is_number and 0 < limit < math.inf):
             raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
         if not isinstance(self.parameters, Mapping):
             raise InputError(f"parameters must map names to values, not {self.parameters!r}")

@@ -54,6 +54,7 @@ class Result:
         return {
             "format_version": FORMAT_VERSION,
             **public,
+            "read": self._shop.summary,
             "order": list(self.order),
             "sequence": list(self.sequence),
             "parameters": copy.deepcopy(self.parameters),

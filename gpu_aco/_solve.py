@@ -15,7 +15,7 @@ from gpu_aco._backends import Backend, choose_backend
 from gpu_aco._bounds import cheap_bound
 from gpu_aco._choices import DEFAULT_MEMORY_MB
 from gpu_aco._clock import Clock
-from gpu_aco._errors import BackendError
+from gpu_aco._errors import BackendError, InputError
 from gpu_aco._instance import Instance, as_instance, as_order
 from gpu_aco._options import Options
 from gpu_aco._problem import Problem
@@ -68,6 +68,10 @@ def solve(
     algorithm's own settings by name. `callback` gets a Progress for each better schedule.
     Ctrl-C, or setting `stop`, returns the best schedule so far.
     """
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {callback!r}")
+    if stop is not None and not hasattr(stop, "is_set"):
+        raise InputError(f"stop must be a threading.Event, not {stop!r}")
     watcher = Watcher(callback=callback, interrupt=stop or threading.Event())
     options = Options(
         objective=objective,

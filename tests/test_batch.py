@@ -60,6 +60,22 @@ def test_a_broken_file_fails_alone_and_is_tried_again(tmp_path):
         assert [row["gap_to_best_known"] for row in csv.DictReader(file)] == ["", "0.75"]
 
 
+def test_a_broken_instance_spares_the_others_of_its_file(tmp_path):
+    shops = [{"times": [[1, time], [3, 4]]} for time in (2, -2, 5)]
+    (tmp_path / "three.json").write_text(json.dumps(shops))
+    (known := tmp_path / "known.csv").write_text("instance,best_known\nta001,1\n")
+    outcome = gpu_aco.batch(
+        [tmp_path, "ta001", "TA001"], tmp_path / "out", best_known=known, **COUNTED
+    )
+    assert names(tmp_path / "out") == ["ta001", "three-1", "three-3"]
+    assert [failure["instance"] for failure in outcome.failures] == ["three-2"]
+
+
+def test_a_folder_without_results_takes_other_options(tmp_path):
+    assert gpu_aco.batch("missing.csv", tmp_path, iterations=1).failures
+    assert gpu_aco.batch("ta001", tmp_path, **COUNTED).solved == 1
+
+
 def test_after_kill_9_and_a_torn_line_each_result_is_there_once(tmp_path):
     with start("batch", *SLOW, "--output", tmp_path) as process:
         wait_for(lambda: len(lines(tmp_path)) >= 2)

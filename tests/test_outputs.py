@@ -69,6 +69,19 @@ def test_no_name_reaches_a_terminal_as_a_control_code(tmp_path):
     assert "Tür\\x1b[31m" in run("solve", tmp_path / "shop.json").stdout
 
 
+def test_python_never_overwrites_the_input_either(tmp_path):
+    gpu_aco.write(gpu_aco.generate(3), path := tmp_path / "shop.csv")
+    with pytest.raises(gpu_aco.InputError, match="would be overwritten"):
+        gpu_aco.write(gpu_aco.solve(path), path)
+
+
+def test_a_table_that_would_lose_a_machine_is_not_written(tmp_path):
+    with pytest.raises(gpu_aco.InputError, match=r"'Size'.*use \.json"):
+        gpu_aco.write(
+            gpu_aco.Instance([[1, 2]], machine_names=["Size", "Saw"]), tmp_path / "shop.csv"
+        )
+
+
 def test_a_failed_write_leaves_the_old_file(tmp_path, result, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")

@@ -38,6 +38,23 @@ SAVED = {
         [[*HEADER, "Total"], *([*r, sum(r[1:])] for r in ROWS), ["Total", 28, 25, 20, 73]]
     ),
     "a row of units": text([HEADER, ["", "-", "-", "-"], *ROWS]),
+    "subtotals": text(
+        [
+            HEADER,
+            *ROWS[:2],
+            ["Monday Total", 12, 7, 11],
+            *ROWS[2:],
+            ["Tuesday Total", 16, 18, 9],
+            ["Grand Total", 28, 25, 20],
+        ]
+    ),
+    "a dated total and footers": CLEAN
+    + "Total Dec 2026,28,25,20\nAvailable,480,480,480\nAverage,7,6,5\n",
+    "a customer named Total": text([[*HEADER, "Customer"], *([*row, "Total"] for row in ROWS)]),
+    "ship by": text([[*HEADER, "Ship by"], *([*row, 20261201] for row in ROWS)]),
+    "pandas index and totals": pd.DataFrame(
+        [*ROWS, ["Total", 28, 25, 20]], columns=HEADER
+    ).to_csv(),
     "pandas index": pd.DataFrame(ROWS, columns=HEADER).to_csv(),
     "machines as rows": text(zip(["Machine", *MACHINES], *ROWS, strict=True)),
     "long form": text([["job", "machine", "duration"], *LONG]),
@@ -84,6 +101,31 @@ def test_names_keep_their_letters(read):
         read("job,M1\nRüdé-Roçlô,1\nB".encode() + b"\xe9,2\n")
 
 
+@pytest.mark.parametrize(
+    ("content", "times"),
+    [
+        (
+            "Job,Machine,Duration,Unit\nA,Saw,30,min\nA,Oven,2,h\nB,Saw,45,min\nB,Oven,1,h\n",
+            [[30, 120], [45, 60]],
+        ),
+        ("Job,Saw (min),Cure (d)\nA,30,1\nB,45,2\n", [[30, 1440], [45, 2880]]),
+        ("Job,Saw (h/pc),Drill (min/pc)\nA,1,2\nB,2,3\n", [[60, 2], [120, 3]]),
+        ("Job,Saw (mm:ss),Drill (min)\nA,1:30,2\nB,0:45,3\n", [[90, 120], [45, 180]]),
+        (
+            "Job,Pos,Machine,Duration\nA,20,Drill,30\nA,10,Saw,1\nB,20,Drill,45\nB,10,Saw,5\n",
+            [[1, 30], [5, 45]],
+        ),
+    ],
+)
+def test_units_and_steps_are_followed(read, content, times):
+    assert read(content).times.tolist() == times
+
+
+def test_a_frames_order_numbers_name_its_jobs():
+    frame = pd.DataFrame(TIMES[:2], index=[1001, 1005], columns=MACHINES)
+    assert gpu_aco.read(frame).job_names == ("1001", "1005")
+
+
 def test_a_workbook_and_a_frame(read):
     assert_clean(read(workbook([["Plan"], [], HEADER, *ROWS])))
     assert_clean(gpu_aco.read(pd.DataFrame(TIMES, index=JOBS, columns=MACHINES)))
@@ -124,6 +166,10 @@ def test_decimals_and_durations_are_exact(read, content, flowtime):
         ("1,2\n3,4\n", "--rows", {"rows": "machines"}, [[1, 3], [2, 4]]),
         ("job,M1,M2\nA,1,\nB,3,4\n", "--empty zero", {"empty": "zero"}, [[1, 0], [3, 4]]),
         ("job;M1\nA;1,250\nB;2\n", "--decimal", {"decimal": "comma"}, [[1.25], [2]]),
+        ("job,M1\nA,1\nTotal,9\nB,3\n", "--totals", {"totals": [3]}, [[1], [3]]),
+        ("job,M1\nA,1\nB,2\nC,3\nDesk,6\n", "--totals", {"totals": "none"}, [[1], [2], [3], [6]]),
+        ("job,M1\nA,1\nB,2\nCapacity,480\n", "--totals", {"totals": "4"}, [[1], [2]]),
+        ("job,Saw,Finish\nA,1,46361\nB,2,46365\n", "--ignore", {"ignore": "Finish"}, [[1], [2]]),
         ("job,M1,M2,Foo\nA,1,2,9\nB,3,4,8\n", "--ignore", {"ignore": "Foo"}, [[1, 2], [3, 4]]),
     ],
 )
@@ -140,6 +186,7 @@ def test_an_ambiguity_names_the_flag_that_settles_it(read, content, flag, option
         ("job,M1,M2\nA,1,2\nB,3,nan\n", "row 3, column 3.*'nan'"),
         ("job,M1,M2\n", "no times"),
         ("#", "only remarks"),
+        ("Job,Saw (ms),Drill (s)\nA,1,2\nB,2,3\n", "'ms' is not a unit"),
         ("number of jobs\n, number of machines\n1 1\n1\n", "heading"),
         ("1000000000 20\n1 2 3\n", "over the limit"),
         (b"%PDF-1.7", "a PDF"),

@@ -1,8 +1,9 @@
 """Plans a batch, runs what is left of it, and records each outcome."""
 
 import dataclasses
+import logging
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,14 +12,16 @@ from typing import Any
 from gpu_aco._batch import items as sourcing
 from gpu_aco._batch.cluster import connect, run_on_cluster
 from gpu_aco._batch.crew import worker_options
-from gpu_aco._batch.folder import FAILURES, RESULTS, Folder
+from gpu_aco._batch.folder import FAILURES, RESULTS, SUMMARY, Folder
 from gpu_aco._batch.items import Item, Source
 from gpu_aco._batch.local import run_locally
 from gpu_aco._batch.summary import read_best_known, write_summary
 from gpu_aco._errors import InputError
-from gpu_aco._files.reading import Reading
+from gpu_aco._files.reading import Broken, Reading
 from gpu_aco._instance import Instance
 from gpu_aco._options import Options, require_count
+
+_log = logging.getLogger("gpu_aco")
 
 
 @dataclass
@@ -56,8 +59,8 @@ def batch(
     """
     search = _checked(options, runs, workers, [workers, scheduler, client])
     Reading.of(reading or {})
-    single = isinstance(sources, str | os.PathLike | Instance)
-    found = sourcing.expand([sources] if single else sources, Path(output))
+    single = isinstance(sources, str) or not isinstance(sources, Iterable)
+    found = sourcing.expand([sources] if single else sources, Path(output), best_known)
     goal = search.goal()
     name = {(1, 0): "flowtime", (0, 1): "makespan"}.get(dataclasses.astuple(goal), "weighted")
     known = {} if best_known is None else read_best_known(Path(best_known), name)
@@ -113,14 +116,21 @@ class _Plan:
         self.outcome = BatchResult(folder.path)
 
     def survey(self, sources: list[Source]) -> int:
-        total = 0
+        total = guessed = 0
         for source in sources:
-            items = self._items_of(source)
+            items = self._items_of(source, report=True)
             left = [item for item in items if self._is_due(item)]
             self.outcome.reused += len(items) - len(left)
             total += len(left)
+            guessed += sum(item.shop._was_guessed and not item.run for item in left)
             if left:
                 self._unfinished.append(left if source == "-" else source)
+        if guessed:
+            _log.warning(
+                "%d instances had something left out or assumed: see the column `read` of %s",
+                guessed,
+                SUMMARY,
+            )
         return total
 
     def items(self) -> Iterator[Item]:
@@ -136,13 +146,17 @@ class _Plan:
             self._folder.append(RESULTS, outcome)
             self.outcome.solved += 1
 
-    def _items_of(self, source: Source) -> list[Item]:
+    def _items_of(self, source: Source, report: bool = False) -> list[Item]:
         label = sourcing.label(source, self._folder.path)
         try:
-            shops = sourcing.load(source, self._instance, self._reading)
+            found = sourcing.load(source, self._instance, self._reading)
         except InputError as error:
             self._fail(label, str(error))
             return []
+        for broken in found:
+            if isinstance(broken, Broken) and report:
+                self._fail(label, broken.cause, instance=broken.name)
+        shops = [shop for shop in found if isinstance(shop, Instance)]
         digests = zip(shops, map(sourcing.digest, shops), strict=True)
         return [
             Item(label, shop, run, digest) for shop, digest in digests for run in range(self._runs)
@@ -151,8 +165,8 @@ class _Plan:
     def _is_due(self, item: Item) -> bool:
         if self._finished.get(item.key, item.digest) != item.digest:
             raise InputError(
-                f"{item.source}: instance {item.shop.name} has changed since it was solved: "
-                f"use another folder, or delete its lines from {RESULTS}"
+                f"{item.source}: instance {item.shop.name} has changed since it was solved, or is "
+                f"read with other flags: use another folder, or delete its lines from {RESULTS}"
             )
         return item.key not in self._finished
 

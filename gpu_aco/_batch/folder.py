@@ -45,9 +45,9 @@ class Folder:
     def agree_on(self, settings: dict[str, Any], seed: int | None) -> int:
         """Record the settings, or check them against the record. Returns the first seed."""
         path, settings = self.path / SETTINGS, json.loads(json.dumps(settings))
-        if not path.exists():
-            if any((self.path / name).exists() for name in (RESULTS, SUMMARY)):
-                raise InputError(f"{self.path} has results but no {SETTINGS}: use another folder")
+        if not path.exists() and any((self.path / name).exists() for name in (RESULTS, SUMMARY)):
+            raise InputError(f"{self.path} has results but no {SETTINGS}: use another folder")
+        if not (self.path / RESULTS).exists() or not (self.path / RESULTS).stat().st_size:
             seed = secrets.randbits(30) if seed is None else seed
             record = {"format_version": FORMAT_VERSION, "seed": seed, "settings": settings}
             write_atomically(path, json.dumps(record, indent=2).encode())

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from gpu_aco._errors import InputError
-from gpu_aco._files import read, read_all
+from gpu_aco._files.reading import Broken
+from gpu_aco._files.sources import read, read_each
 from gpu_aco._instance import Instance
 from gpu_aco._taillard import taillard_number
 
@@ -35,8 +36,8 @@ def item_key(source: str, instance: str, run: int) -> str:
     return json.dumps([source, instance, run])
 
 
-def expand(sources: Iterable[Any], folder: Path) -> list[Source]:
-    """Every file, Taillard name and Instance once, in order, less the batch's own files."""
+def expand(sources: Iterable[Any], folder: Path, skipped: Any = None) -> list[Source]:
+    """Every file, Taillard name and Instance once, less `skipped` and the batch's own files."""
     found: dict[str, Source] = {}
     for source in sources:
         if isinstance(source, Instance):
@@ -45,9 +46,11 @@ def expand(sources: Iterable[Any], folder: Path) -> list[Source]:
         elif isinstance(source, str | os.PathLike):
             for path in _paths(os.fsdecode(source)):
                 if not Path(path).resolve().is_relative_to(folder.resolve()) or not _is_ours(path):
-                    found.setdefault(os.path.realpath(path), path)
+                    found.setdefault(label(path, folder), path)
         else:
             raise InputError(f"a source is a path or an Instance, not a {type(source).__name__}")
+    if skipped is not None:
+        found.pop(label(os.fsdecode(skipped), folder), None)
     if not found:
         raise InputError("the sources hold no instance file")
     return list(found.values())
@@ -65,11 +68,13 @@ def label(source: Source, folder: Path) -> str:
         return os.path.realpath(source)
 
 
-def load(source: Source, instance: str | int | None, reading: dict[str, Any]) -> list[Instance]:
+def load(
+    source: Source, instance: str | int | None, reading: dict[str, Any]
+) -> list[Instance | Broken]:
     if isinstance(source, Instance):
         return [source]
     if instance is None:
-        return read_all(source, **reading)
+        return read_each(source, **reading)
     return [read(source, instance=instance, **reading)]
 
 

@@ -1,12 +1,15 @@
 """summary.csv, and the best-known values that it compares with. No solver ever sees those."""
 
 import csv
+import logging
 import os
 from pathlib import Path
 
 from gpu_aco._batch.folder import SUMMARY, Folder
 from gpu_aco._errors import InputError
 from gpu_aco._files.decoding import decode, load, naming
+from gpu_aco._files.durations import parse_times
+from gpu_aco._files.reading import Reading
 from gpu_aco._files.writers import inert
 
 _COLUMNS = (
@@ -26,31 +29,39 @@ def read_best_known(path: str | Path, objective: str) -> dict[str, float]:
         column = next((name for name in _VALUE_HEADINGS if name in headings), None)
         if column is None or "instance" not in headings:
             raise InputError("it needs the columns instance and best_known")
-        values = {}
+        found = {}
         for row in rows:
             wanted = column == "objective" or row.get("objective", objective).strip() == objective
             if wanted and (text := row[column].strip()):
-                try:
-                    values[_plain(row["instance"])] = float(
-                        text.replace(",", ".") if separator == ";" else text
-                    )
-                except ValueError:
-                    raise InputError(f"row {rows.line_num}: {text!r} is not a number") from None
-        if not values:
+                found[rows.line_num] = _plain(row["instance"]), text
+        if not found:
             raise InputError(f"it has no value for the objective {objective}")
-        return values
+        cells, numbers = [[text] for _, text in found.values()], list(found)
+        times = parse_times(
+            cells, lambda row, _: f"row {numbers[row]}", Reading(), separator=separator
+        )
+        pairs = zip(found.values(), times.ticks[:, 0].tolist(), strict=True)
+        return {name: ticks / times.scale for (name, _), ticks in pairs}
 
 
 def write_summary(folder: Folder, best_known: dict[str, float]) -> None:
+    compared = False
     scratch = folder.path / f".{SUMMARY}.tmp"
     with open(scratch, "w", newline="", encoding="utf-8", errors="replace") as file:
         writer = csv.writer(file)
-        writer.writerow([*_COLUMNS, "best_known", "gap_to_best_known"])
+        writer.writerow([*_COLUMNS, "best_known", "gap_to_best_known", "read"])
         for record in folder.results():
             known = best_known.get(_plain(record["instance"]))
             comparison = [known, record["objective"] / known - 1] if known else ["", ""]
-            writer.writerow(map(inert, [*(record[key] for key in _COLUMNS), *comparison]))
+            writer.writerow(
+                map(
+                    inert, [*(record[key] for key in _COLUMNS), *comparison, record.get("read", "")]
+                )
+            )
+            compared |= bool(known)
     os.replace(scratch, folder.path / SUMMARY)
+    if best_known and not compared:
+        logging.getLogger("gpu_aco").warning("no instance is named in the best-known file")
 
 
 def _plain(name: str) -> str:

@@ -13,6 +13,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--names": {"metavar": "COLUMN", "help": "The column of job names, or 'none'."},
     "--columns": {"metavar": "A,B,...", "help": "The machines' columns, in the line's order."},
     "--ignore": {"metavar": "A,B,...", "help": "Columns that are not machines."},
+    "--totals": {"metavar": "N,N,...", "help": "The rows that are not jobs, or 'none'."},
     "--quantity": {"metavar": "COLUMN", "help": "Multiply each job's times by this column."},
     "--empty": {"type": click.Choice(["error", "zero"]), "help": "What an empty cell means."},
     "--decimal": {"type": click.Choice(["point", "comma"]), "help": "The file's decimal mark."},

@@ -17,7 +17,7 @@ from gpu_aco._cli.terminal import number, progress_line, say
 from gpu_aco._errors import InputError
 
 if TYPE_CHECKING:
-    from gpu_aco import Progress, Result
+    from gpu_aco import Instance, Progress, Result
 
 _REPLAYED = ("algorithm", "u", "v", "seed", "iterations", "parameters")
 
@@ -51,6 +51,10 @@ def solve(
     options = Options(**(_replaying(replay, flags) if replay else as_keywords(flags)))
     _check_outputs(outputs, [source, initial, replay])
     shop = read(source, instance=instance, **reading)
+    if replay:
+        _check_same_size(replay, shop)
+    if as_json and not quiet and shop._was_guessed:
+        say(f"read {shop.summary}")
     order = None if initial is None else read_order(initial, shop)
 
     signals, clock, seen = Signals(), Clock(started), deque["Progress"](maxlen=1)
@@ -87,6 +91,15 @@ def _replaying(path: str, flags: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"{path}: {error.strerror}") from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: not a JSON result of gpu-aco") from None
+
+
+def _check_same_size(path: str, shop: "Instance") -> None:
+    stored = json.loads(Path(path).read_bytes())
+    if (
+        len(stored.get("order") or ()) != shop.jobs
+        or stored.get("machines", shop.machines) != shop.machines
+    ):
+        raise InputError(f"{path} is a result for another instance, of another size")
 
 
 def _check_outputs(outputs: dict[str, str], inputs: list[str | None]) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gpu_aco._errors import InputError
 from gpu_aco._files.durations import is_time, parse_times
-from gpu_aco._files.reading import Reading
+from gpu_aco._files.reading import Broken, Reading
 from gpu_aco._instance import Instance, from_ticks
 from gpu_aco._text import quoted
 from gpu_aco._ticks import check_size
@@ -30,7 +30,7 @@ class _Line(NamedTuple):
         )
 
 
-def read_benchmark(text: str, reading: Reading) -> list[Instance] | None:
+def read_benchmark(text: str, reading: Reading) -> list[Instance | Broken] | None:
     """The instances, or None if the text is not in one of these layouts."""
     if reading.header is False:
         return None
@@ -74,20 +74,26 @@ def _starts_with_size(lines: list[_Line], titles: int) -> bool:
     )
 
 
-def _sections(lines: list[_Line], opener: re.Pattern[str], reading: Reading) -> list[Instance]:
+def _sections(
+    lines: list[_Line], opener: re.Pattern[str], reading: Reading
+) -> list[Instance | Broken]:
     is_named = opener is _NAMED
     match = opener.fullmatch if is_named else opener.match
     starts = [i for i, line in enumerate(lines) if not line.cells[0].isdigit() and match(line.text)]
     if not starts:
         raise InputError("the heading of its first instance is broken over several rows")
-    found = []
+    found: list[Instance | Broken] = []
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
-        body = lines[start + 1 : end]
+        body, name = lines[start + 1 : end], lines[start].cells[1] if is_named else ""
         sizes = [i for i, line in enumerate(body[:4]) if all(map(_WHOLE.fullmatch, line.cells))]
-        if not sizes:
-            raise InputError(f"row {lines[start].number}: no numbers of jobs and machines follow")
-        name = lines[start].cells[1] if is_named else ""
-        found.append(_instance(body[sizes[0] :], name, None if is_named else "machines", reading))
+        try:
+            if not sizes:
+                raise InputError(f"row {lines[start].number}: no sizes follow")
+            found.append(
+                _instance(body[sizes[0] :], name, None if is_named else "machines", reading)
+            )
+        except InputError as error:
+            found.append(Broken(name, str(error)))
     return found
 
 

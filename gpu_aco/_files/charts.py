@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gpu_aco._errors import InputError
 from gpu_aco._files.destination import PathLike, check_output, write_atomically
 from gpu_aco._result import Result
 from gpu_aco._text import shorten
@@ -23,6 +24,7 @@ def plot_gantt(result: Result, path: PathLike | None = None) -> Any:
     from matplotlib.collections import PolyCollection
     from matplotlib.patches import Patch
 
+    _require_result(result)
     shop, jobs, machines = result._shop, result.jobs, result.machines
     ends = completion_times(shop.ticks, result.order) / shop.scale
     starts = ends - shop.ticks[list(result.order)] / shop.scale
@@ -75,6 +77,7 @@ def plot_gantt(result: Result, path: PathLike | None = None) -> Any:
 
 def plot_convergence(result: Result, path: PathLike | None = None) -> Any:
     """Draw the best objective and the proven bound over time. Returns the matplotlib Figure."""
+    _require_result(result)
     seconds, values, bounds = zip(
         *result.history, (result.seconds, result.objective, result.lower_bound), strict=True
     )
@@ -90,6 +93,11 @@ def plot_convergence(result: Result, path: PathLike | None = None) -> Any:
     axes.legend(frameon=False)
     axes.set_title(f"{shorten(result.instance)}: gap {result.gap:.3%}", **_TEXT)
     return _saved(figure, path)
+
+
+def _require_result(result: object) -> None:
+    if not isinstance(result, Result):
+        raise InputError(f"a chart needs a Result of solve, not {type(result).__name__}")
 
 
 def _figure(height: float, width: float = _WIDTH) -> tuple[Any, Any]:

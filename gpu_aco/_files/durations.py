@@ -17,7 +17,9 @@ _SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 _UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek"), "s"),
     **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "minutos", "мин"), "min"),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "std", "stunden", "horas", "ч"), "h"),
+    **dict.fromkeys(
+        ("h", "hr", "hrs", "hour", "hours", "std", "stunden", "horas", "godz", "ч"), "h"
+    ),
     **dict.fromkeys(("day", "days"), "d"),
 }
 _NUMBER = re.compile(
@@ -69,10 +71,17 @@ def rough_value(cell: str) -> float | None:
 
 def unit_of(heading: str) -> str:
     """The unit that ends a heading, as in "Saw (min)"."""
+    heading = re.sub(r" ?(/| per )[^()[\]]*(?=[)\]]$)", "", heading)  # "(min/piece)"
+    if heading.lower().endswith(("(d)", "[d]")):
+        return "d"
     last = re.search(r"(?:^|[\W_])([^\W\d_]+)\.?[)\]]?$", heading[-20:].lower())
     if not last or (len(last[1]) == 1 and heading[-1] not in ")]" and heading[-1].isupper()):
         return ""  # "Machine H"
     return _UNITS.get(last[1], "")
+
+
+def is_unit(cell: str) -> bool:
+    return cell.lower().rstrip(".") in _UNITS
 
 
 def parse_times(

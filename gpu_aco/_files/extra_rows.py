@@ -1,11 +1,9 @@
-"""Drops the rows of a table that are not jobs, and says which."""
+"""Drops the remarks among a table's rows, and says which."""
 
-import math
 import re
 from dataclasses import replace
-from typing import Any
 
-from gpu_aco._files.durations import is_time, rough_value, unit_of
+from gpu_aco._files.durations import is_time, unit_of
 from gpu_aco._files.grid import Grid, filled
 from gpu_aco._files.headings import NAMING, Kind, kind_of, words
 from gpu_aco._text import listing, shorten
@@ -63,59 +61,3 @@ def _is_remark(row: list[str]) -> bool:
     if filled(row) == 2 and row[0].endswith(":"):
         return True
     return filled(row) == 1 and not any(map(is_time, row))
-
-
-def without_totals(grid: Grid, has_header: bool, notes: list[str]) -> Grid:
-    """Drop rows that sum up other rows."""
-    rows = grid.rows
-    labels = {}
-    hint = re.compile(r"[^\W\d_]{3}|[^\0-\u2fff]")
-    for index in range(has_header, len(rows)):
-        for cell in rows[index][:2]:
-            if hint.search(cell) and _is_total_label(cell):
-                labels[index] = cell
-            if cell and not is_time(cell):
-                break
-    for index in range(len(rows) - 1, has_header, -1):
-        if index in labels:
-            continue
-        label = rows[index][0]
-        above = [row for i, row in enumerate(rows[:index]) if i >= has_header and i not in labels]
-        is_statistic = kind_of(label) is Kind.STATISTIC and len(words(label)) == 1
-        if is_statistic and (label.lower() not in ("min", "max") or _sums_up(rows[index], above)):
-            labels[index] = label
-        elif _is_unlabelled_total(rows[index], above):
-            labels[index] = f"{grid.row_place(index)}, the sum of the others"
-        else:
-            break
-    if not labels:
-        return grid
-    notes.append(f"totals left out: {listing(list(labels.values()), 4)}")
-    return grid.keep(index for index in range(len(rows)) if index not in labels)
-
-
-def _is_total_label(cell: str) -> bool:
-    """Both "Grand total" and "Total (min)" are; an order for "Total Fitness Ltd" is not."""
-    if kind_of(cell) is not Kind.TOTAL and kind_of(cell) is not Kind.DOUBTFUL:
-        return False
-    kinds = [kind_of(word) for word in words(cell) if len(word) > 3 or kind_of(word) is Kind.TOTAL]
-    plain = {"grand", "general", "generale", "geral", "load", "work"} & set(words(cell))
-    strange = kinds.count(Kind.UNKNOWN) + kinds.count(Kind.PROCESS) - len(plain)
-    return Kind.TOTAL in kinds and strange <= 0
-
-
-def _is_unlabelled_total(row: list[str], above: list[list[str]]) -> bool:
-    if len(above) < (3 if row[0] else 2) or re.search(r"\d", row[0]):
-        return False
-    return _sums_up(row, above, (sum,))
-
-
-def _sums_up(row: list[str], above: list[list[str]], ways: tuple[Any, ...] = (min, max)) -> bool:
-    columns = [c for c in range(1, len(row)) if rough_value(row[c])]
-    return bool(columns and above) and any(
-        all(
-            math.isclose(rough_value(row[c]) or 0, way(rough_value(r[c]) or 0 for r in above))
-            for c in columns
-        )
-        for way in ways
-    )

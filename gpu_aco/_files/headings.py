@@ -77,6 +77,8 @@ def kind_of(heading: str) -> Kind:
     found = words(re.sub(r"[(\[].*?[)\]]", " ", heading[:200])) or words(heading)
     if len(found) > 1 and found[-1] in ("min", "h", "s", "hr"):  # a unit, not a minimum
         found = found[:-1] if found[0] not in _MACHINE_LETTERS or len(found) > 2 else found
+    if len(found) > 1 and found[-1] in ("by", "to", "on", "at", "until", "before", "bis"):
+        return Kind.OTHER  # "Ship by"
     numbered = any(word.isdigit() for word in found)
     if len(found) == 2 and len(found[1]) == 1 and found[1].isalpha() and len(found[0]) > 2:
         if _word_kind(found[0]) in (Kind.MACHINE, Kind.JOB) and found[1] not in "ij":

@@ -8,15 +8,26 @@ from itertools import pairwise
 from gpu_aco._errors import InputError
 from gpu_aco._files.columns import Column, columns_of, find_column, find_columns
 from gpu_aco._files.durations import is_time, parse_times, rough_value, unit_of
-from gpu_aco._files.extra_rows import without_totals
 from gpu_aco._files.grid import Grid
 from gpu_aco._files.headings import MACHINES, NAMING, NOT_TIMES, Kind, kind_of, words
 from gpu_aco._files.reading import Reading, split_names
+from gpu_aco._files.totals import without_totals
+from gpu_aco._files.units import spelled_out
 from gpu_aco._instance import Instance, from_ticks
 from gpu_aco._text import listing, quoted
 from gpu_aco._ticks import check_size
 
-_STEP_WORDS = {"step", "seq", "sequence", "op", "operation", "stage", "position", "arbeitsgang"}
+_STEP_WORDS = {
+    "step",
+    "seq",
+    "sequence",
+    "op",
+    "operation",
+    "stage",
+    "position",
+    "pos",
+    "arbeitsgang",
+}
 
 
 def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Instance | None:
@@ -26,7 +37,7 @@ def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Instance |
         return None
     if _roles(columns_of(grid, True), reading) is None:
         return None
-    grid = without_totals(grid, True, notes)
+    grid = without_totals(grid, True, reading, notes)
     columns = columns_of(grid, True)
     if len(grid.rows) < 2 or (roles := _roles(columns, reading)) is None:
         raise InputError("there are totals, but no operations")
@@ -44,8 +55,9 @@ def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Instance |
                 "if it needs no time there, give --empty zero"
             )
     rows = [[route.get(name, -1) for name in line] for route in routes.values()]
+    cells = spelled_out(time, [column for column in columns if column not in roles])
     times = parse_times(
-        [[time.cells[row] if row >= 0 else "" for row in route] for route in rows],
+        [[cells[row] if row >= 0 else "" for row in route] for route in rows],
         lambda j, m: grid.place(rows[j][m] + 1, time.index, time.heading),
         reading,
         units=[unit_of(time.heading)] * len(line),

@@ -22,6 +22,7 @@ class Reading:
     names: str | None = None
     columns: str | Sequence[str] | None = None
     ignore: str | Sequence[str] | None = None
+    totals: str | Sequence[int] | None = None
     quantity: str | None = None
     empty: str | None = None
     decimal: str | None = None
@@ -41,6 +42,14 @@ class Reading:
     @property
     def picks_columns(self) -> bool:
         return any(flag is not None for flag in (self.columns, self.ignore, self.quantity))
+
+
+@dataclass(frozen=True)
+class Broken:
+    """An instance that cannot be read, in a file whose others may be."""
+
+    name: str
+    cause: str
 
 
 def split_names(given: Any, known: Sequence[str]) -> list[str]:

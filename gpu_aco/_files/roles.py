@@ -117,8 +117,11 @@ def _is_sum_of(column: Column, others: list[Column]) -> bool:
 
 def _doubt(column: Column, others: list[Column]) -> str:
     """Why a column of numbers may be something other than times."""
-    if column.kind in MACHINES or column.is_text or not others:
+    if column.is_text or not others:
         return ""
+    if column.kind in MACHINES:
+        is_odd = column.kind is Kind.PROCESS and min(column.values) > 20_000
+        return "its numbers look like dates" if is_odd and _is_far_larger(column, others) else ""
     if not column.heading:
         return "it has no heading (or a row has too many cells)"
     if column.kind in (Kind.DOUBTFUL, Kind.DURATION, Kind.MACHINE):

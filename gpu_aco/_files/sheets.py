@@ -141,11 +141,11 @@ def read_frame(frame: Any, reading: Reading) -> Instance:
             if frame.dtypes.iloc[number - 1].kind in "iufm" and reading.rows != "machines":
                 column[0] = f"M{number}"
     index = frame.index
-    # An unnamed index of whole numbers is pandas' own, also after sorting or filtering.
-    is_own = index.name is None and index.dtype.kind in "iu"
+    is_numbers = index.name is None and index.dtype.kind in "iu"
+    is_own = is_numbers and (not index.is_unique or sorted(index) == list(range(len(index))))
     if not is_own:
         labels = [" ".join(map(_text, i)) if isinstance(i, tuple) else _text(i) for i in index]
-        columns.insert(0, [_text(index.name), *labels])
+        columns.insert(0, ["index" if is_numbers else _text(index.name), *labels])
     rows = list(zip(*columns, strict=True))
     if not all(map(filled, rows[1:])):
         raise InputError(f"row {[*map(filled, rows[1:])].index(0)} is empty; drop it with dropna")

@@ -12,7 +12,7 @@ from gpu_aco._errors import InputError
 from gpu_aco._files.benchmarks import read_benchmark
 from gpu_aco._files.decoding import decode, load, naming
 from gpu_aco._files.grid import split_text
-from gpu_aco._files.reading import Reading
+from gpu_aco._files.reading import Broken, Reading
 from gpu_aco._files.sheets import Sheet, is_workbook, read_frame, workbook_sheets
 from gpu_aco._files.structured import is_json, is_tagged, read_json, read_tagged
 from gpu_aco._files.table import read_table
@@ -28,19 +28,38 @@ def read(source: Any, *, instance: str | int | None = None, **reading: Any) -> I
     """Read a file, "-" (standard input), a name from "ta001" to "ta120", or a pandas frame.
 
     Where a file holds several instances or sheets, `instance` is a name or a number from 1.
-    The keywords rows, header, names, columns, ignore, quantity, empty, decimal and encoding
-    settle what a file leaves open, as the flags of the same names do.
+    The keywords rows, header, names, columns, ignore, totals, quantity, empty, decimal and
+    encoding settle what a file leaves open, as the flags of the same names do.
     """
     options = Reading.of(reading)
     with naming(_label(source)):
-        return _choose(_entries(source, options), instance)[1]()
+        return _build(source, _choose(_entries(source, options), instance))
 
 
 def read_all(source: Any, **reading: Any) -> list[Instance]:
     """Every instance of a source, in the file's order. The keywords are those of `read`."""
     options = Reading.of(reading)
     with naming(_label(source)):
-        return [build() for _, build in _entries(source, options)]
+        return [_build(source, entry) for entry in _entries(source, options)]
+
+
+def read_each(source: Any, **reading: Any) -> list[Instance | Broken]:
+    """read_all, except that a broken instance does not stand in the way of the others."""
+    with naming(_label(source)):
+        entries = _entries(source, Reading.of(reading))
+    found: list[Instance | Broken] = []
+    for entry in entries:
+        try:
+            with naming(_label(source)):
+                found.append(_build(source, entry))
+        except InputError as error:
+            found.append(Broken(entry[0], str(error)))
+    return found
+
+
+def _build(source: Any, entry: _Entry) -> Instance:
+    is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
+    return entry[1]()._with(_path=os.path.abspath(source) if is_file else None)
 
 
 def _label(source: Any) -> str:
@@ -75,8 +94,14 @@ def _entries(source: Any, reading: Reading) -> list[_Entry]:
     for number, shop in enumerate(found, 1):
         name = shop.name or stem
         name = f"{name}-{number}" if taken[shop.name] > 1 else name
-        entries.append((name, partial(shop._with, name=name, notes=shop.notes + notes)))
+        entries.append((name, partial(_named, shop, name, notes)))
     return entries
+
+
+def _named(shop: Instance | Broken, name: str, notes: tuple[str, ...]) -> Instance:
+    if isinstance(shop, Broken):
+        raise InputError(shop.cause)
+    return shop._with(name=name, notes=shop.notes + notes)
 
 
 def _sheet_entries(data: bytes, stem: str, reading: Reading) -> list[_Entry]:

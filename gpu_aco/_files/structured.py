@@ -5,10 +5,9 @@ import re
 from typing import Any
 
 from gpu_aco._errors import InputError
-from gpu_aco._files.decoding import naming
 from gpu_aco._files.durations import parse_times
 from gpu_aco._files.grid import Grid
-from gpu_aco._files.reading import Reading
+from gpu_aco._files.reading import Broken, Reading
 from gpu_aco._files.table import read_table
 from gpu_aco._instance import Instance, from_ticks
 from gpu_aco._text import listing, quoted
@@ -47,15 +46,17 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return content
 
 
-def read_json(text: str, reading: Reading) -> list[Instance]:
+def read_json(text: str, reading: Reading) -> list[Instance | Broken]:
     content = parse_json(text, parse_int=str, parse_float=str, parse_constant=str)  # exact as text
     if isinstance(content, dict) and isinstance(content.get("instances"), list):
         content = content["instances"]
     if isinstance(content, list) and content and all(_times_key(item) for item in content):
-        found = []
+        found: list[Instance | Broken] = []
         for number, item in enumerate(content, 1):
-            with naming(f"instance {number}"):
+            try:
                 found.append(_read_item(item, reading))
+            except InputError as error:
+                found.append(Broken("", f"instance {number}: {error}"))
         return found
     return [_read_item(content, reading)]
 

@@ -6,14 +6,16 @@ from fractions import Fraction
 
 from gpu_aco._errors import InputError
 from gpu_aco._files.columns import Column, columns_of, find_column, find_columns
-from gpu_aco._files.durations import Times, is_time, parse_times, unit_of
-from gpu_aco._files.extra_rows import without_remarks, without_totals
+from gpu_aco._files.durations import Times, is_time, parse_times
+from gpu_aco._files.extra_rows import without_remarks
 from gpu_aco._files.grid import Grid
 from gpu_aco._files.headings import Kind
 from gpu_aco._files.long_form import read_long_form
 from gpu_aco._files.outline import find_header, rows_are_machines
 from gpu_aco._files.reading import Reading
 from gpu_aco._files.roles import machine_columns, names_column
+from gpu_aco._files.totals import without_totals
+from gpu_aco._files.units import heading_units, spelled_out
 from gpu_aco._instance import Instance, from_ticks
 from gpu_aco._text import listing, quoted, shorten
 from gpu_aco._ticks import scale_exactly
@@ -36,7 +38,7 @@ def read_table(grid: Grid, reading: Reading) -> Instance:
             notes.append("a row for each machine")
         grid = grid.transpose()
         has_header = has_header or not any(map(is_time, grid.rows[0]))
-    grid = without_totals(grid, has_header, notes)
+    grid = without_totals(grid, has_header, reading, notes)
     if len(grid.rows) == has_header:
         raise InputError("there are labels, but no times")
     return _read_columns(grid, has_header, reading, notes)
@@ -63,8 +65,9 @@ def _read_columns(grid: Grid, has_header: bool, reading: Reading, notes: list[st
         return grid.place(job + has_header, machines[machine].index, machines[machine].heading)
 
     _refuse_split_decimals(grid, has_header, columns)
-    units = [unit_of(column.heading) for column in machines]
-    cells = list(zip(*(column.cells for column in machines), strict=True))
+    left = [c for c in columns if c not in (*machines, names, quantity)]
+    units = heading_units(machines, notes)
+    cells = list(zip(*(spelled_out(column, left) for column in machines), strict=True))
     times = parse_times(cells, place, reading, units=units, separator=grid.separator)
     if quantity:
         times = _multiplied(times, quantity, grid, has_header, reading)
@@ -72,7 +75,7 @@ def _read_columns(grid: Grid, has_header: bool, reading: Reading, notes: list[st
     job_names = _job_names(names, grid, has_header, notes) if names else None
     if any(c.heading and c.kind is not Kind.NUMBERED_MACHINE for c in machines):
         said.append(f"machines {listing([c.label for c in machines], 30)}")
-    if left := [c for c in columns if c not in (*machines, names, quantity)]:
+    if left:
         said.append(f"left out: {listing([c.label for c in left], 30)}")
         for column in left:
             if column.kind is Kind.QUANTITY and column not in ignored and not quantity:

@@ -63,6 +63,7 @@ ENDINGS = {
 # As likely to be a stage of the line as a fact about the job.
 DOUBTFUL = """
 setup changeover delivery transport buffer queue delay color colour rustzeit rusten rustung reglage
+packs packages plates prints labels loads rolls casts cuts
 """
 MACHINE = """
 machine machines mach mc stage stages station stations workstation workcenter workcentre resource

@@ -11,9 +11,10 @@ from typing import Any, TextIO
 
 from gpu_aco._errors import InputError
 from gpu_aco._files.destination import PathLike, check_output, write_atomically
+from gpu_aco._files.headings import NOT_TIMES, kind_of
 from gpu_aco._instance import Instance
 from gpu_aco._result import FORMAT_VERSION, Result
-from gpu_aco._text import printable
+from gpu_aco._text import printable, quoted
 from gpu_aco.cpu_reference.schedule import completion_times
 
 _Rows = Iterable[list[Any]]
@@ -35,7 +36,7 @@ def write(result: Result | Instance, path: PathLike) -> None:
 
 
 def write_result(result: Result, path: PathLike) -> None:
-    extension = check_output(path)
+    extension = check_output(path, inputs=[result._shop._path])
     if extension == ".json":
         data = _json(result.to_dict())
     elif extension == ".xlsx":
@@ -56,6 +57,8 @@ def write_instance(instance: Instance, path: PathLike | TextIO) -> None:
         path.write(_delimited(rows, ".csv"))
         return
     extension = check_output(path, kind="instance")
+    if extension != ".json":
+        _check_reads_back(instance, path)
     if extension == ".json":
         names = {key: getattr(instance, key) for key in ("name", "job_names", "machine_names")}
         times = [row[1:] for row in rows[1:]]
@@ -66,6 +69,16 @@ def write_instance(instance: Instance, path: PathLike | TextIO) -> None:
     else:
         data = _encode(_delimited(rows, extension))
     write_atomically(path, data)
+
+
+def _check_reads_back(instance: Instance, path: PathLike) -> None:
+    """A table is read by its labels, so a machine named Weight would be lost."""
+    lost = [name for name in instance.machine_names if kind_of(name) in NOT_TIMES]
+    if lost := lost + [name for name in instance.job_names if name.lower() == "total"]:
+        raise InputError(
+            f"cannot write {printable(path)}: {quoted(lost[0])} would not be read back from a "
+            "table as it is meant; use .json"
+        )
 
 
 def _operations(result: Result) -> Iterator[list[Any]]:
