@@ -19,7 +19,7 @@ from gpu_aco.kernels.cpu.colony import ColonySteps
 
 @click.command(help=__doc__)
 @click.argument("source", default="ta111")
-@click.option("--ants", default=16384)
+@click.option("--ants", default=49152, help="Timed runs of 10 s on ta111 choose tens of thousands.")
 @click.option("--repeats", default=3)
 def main(source: str, ants: int, repeats: int) -> None:
     problem = Objective.choose().pose(gpu_aco.read(source))

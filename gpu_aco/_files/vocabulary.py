@@ -24,7 +24,7 @@ ilosc sztuk szt liczba pocet mnozstvi antal antall maara kpl adet miktar mennyis
 количество кол шт кількість 数量 個数 수량
 """
 TOTAL = """
-total totals subtotal sum sums overall summe gesamt insgesamt zwischensumme somme totaux totale
+all total totals subtotal sum sums overall summe gesamt insgesamt zwischensumme somme totaux totale
 totali suma soma somma totales totaal som razem lacznie ogolem celkem soucet summa totalt yhteensa
 toplam osszesen итого всего сумма разом 合计 总计 合計 總計 小计 합계
 """

@@ -61,8 +61,9 @@ def _set_up(
         marching.deposit(run.best_order)
     annealer = Annealer(problem, visibility.kinds, steps, run, breadth)
     relaxation = relaxation_for(problem, proof_bytes) if settings.proofs else None
-    # On two machines the relaxation all but closes the gap, and it guides the ants too.
-    proof_share = 2.0 if problem.machines == 2 else 0.06
+    # On two machines the relaxation all but closes the gap, and it can guide the ants too. On long
+    # orders it is slow, and the cheap bound is already close.
+    proof_share = 2 * min(1500 / problem.jobs, 1) ** 2 if problem.machines == 2 else 0.06
     return Rounds(settings, run, widths, marching, annealer, relaxation, proof_share)
 
 
