@@ -15,7 +15,8 @@ def supervise(
     search: Callable[[], None], run: Run, tell: Callable[[Run], None], stop: threading.Event
 ) -> Run:
     """Returns the run as it ended. `tell` gets each change, in the caller's thread."""
-    events: queue.SimpleQueue[Run | BaseException | None] = queue.SimpleQueue()
+    # Not a SimpleQueue, whose timed get can block for good if a signal comes at its deadline.
+    events: queue.Queue[Run | BaseException | None] = queue.Queue()
     run.on_change = lambda changed: events.put(changed.snapshot())
 
     def work() -> None:
