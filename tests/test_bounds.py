@@ -88,3 +88,11 @@ def test_the_blend_beats_any_single_machine():
     problem = Problem(np.array(gpu_aco.read("ta111").ticks), 1, 0)
     best_single = max(np.sort(column).cumsum().sum() for column in problem.times.T)
     assert cheap_bound(problem) > 1.3 * best_single
+
+
+def test_the_table_grows_when_paths_game_its_end():
+    problem = Problem(np.array(gpu_aco.generate(200, family="repeated").ticks), 1, 0)
+    relaxation, found = relaxation_for(problem, 1 << 27), 796504
+    while not relaxation.finished:
+        relaxation.advance(found)
+    assert 0.999 * found < relaxation.bound <= found

@@ -31,7 +31,7 @@ class Network:
         )
         self.kind_of, self.jobs = kind_of.ravel(), problem.jobs
         self.scale = min(256, COST_LIMIT // magnitude(problem))
-        longest = int(self.kinds.max())
+        longest, self._most_lags = int(self.kinds.max()), most_lags
         self.unit = max(1, -(-2 * longest // (most_lags - 1)))
         self.lags = min(most_lags, max(5 * longest // (2 * self.unit) + 31 & -32, 32) + 1)
         self.flow, self.span = self.scale * problem.flow_weight, self.scale * problem.span_weight
@@ -42,6 +42,11 @@ class Network:
         # Rounding both ways shortens the lag, and a shorter lag never costs more.
         self._moves = first.copy(), -(-first // self.unit), second // self.unit
         self._rounded_off = self.flow * (second % self.unit)
+
+    def lengthen(self) -> bool:
+        """Double the lags that tables hold from now on, if there is room."""
+        before, self.lags = self.lags, min(2 * self.lags - 1, self._most_lags)
+        return self.lags > before
 
     def graph(self, prices: Any, slopes: Any) -> tuple[Graph, Whole]:
         """Any floats will do: this makes them valid. Also returns the prices that it took."""

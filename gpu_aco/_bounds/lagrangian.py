@@ -46,7 +46,7 @@ class Lagrangian:
             gap = (self._best_cost - self.bound) * scale
             search.widen_if_fooled(value, 0.05 * gap)
             if values and value < values[-1] - 0.05 * gap:
-                search.pace *= 0.5
+                search.recover()
             values.append(value)
             settled = search.steps > 1000 and max(values) - max(values[:-2]) < _WORTHWHILE * gap
             if gap <= 0 or settled:

@@ -29,7 +29,7 @@ class PriceSearch:
         self._neighbourhoods = _neighbourhoods(network)
         sizes = network.kinds.sum(axis=1) + 1.0
         self._reach = np.sqrt(sizes / np.average(sizes, weights=network.counts))
-        self.pace = 0.5 * network.flow * float(problem.times.std())
+        self._pace = 0.5 * network.flow * float(problem.times.std())
         self._heading = np.zeros(len(sizes))
         self._listed = min(int(4.5 * math.sqrt(problem.jobs)), len(sizes))
         self._choices = np.zeros((0, 0), np.int32)
@@ -52,6 +52,13 @@ class PriceSearch:
         self.slopes += 0.05 * (tangents - self.slopes)
         return work + 100_000 + network.jobs * (self._listed + 50) * (network.lags + 100) // 10
 
+    def recover(self) -> None:
+        """The bound fell. Paths are gaming the line past the table, or steps are too long."""
+        if self._network.lengthen():
+            self._table = Table(self._network, np.float32)
+        else:
+            self._pace *= 0.5
+
     def widen_if_fooled(self, proven: int, doubt: float) -> None:
         """Lengthen the shortlists if they overrate the average prices' proven value."""
         network = self._network
@@ -65,7 +72,7 @@ class PriceSearch:
         nearby = np.einsum("kb,k->b", self._neighbourhoods, self._heading)
         smooth = np.einsum("kb,b->k", self._neighbourhoods, nearby)
         change = self._heading / self._network.counts + _SMOOTHING * smooth
-        self._prices += self.pace / math.sqrt(1 + self.steps / 100) * self._reach * change
+        self._prices += self._pace / math.sqrt(1 + self.steps / 100) * self._reach * change
         self.average += (self._prices - self.average) * 5 / (self.steps + 5)
         self.steps += 1
 
