@@ -9,7 +9,6 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from gpu_aco._batch.items import item_key
 from gpu_aco._errors import InputError
 from gpu_aco._files import write_atomically
 from gpu_aco._result import FORMAT_VERSION
@@ -20,6 +19,10 @@ SETTINGS, RESULTS, FAILURES, SUMMARY = (
     "failures.jsonl",
     "summary.csv",
 )
+
+
+def item_key(source: str, instance: str, run: int) -> str:
+    return json.dumps([source, instance, run])
 
 
 class Folder:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from gpu_aco._batch.folder import FAILURES, RESULTS, SETTINGS, SUMMARY, item_key
 from gpu_aco._errors import InputError
 from gpu_aco._files.reading import Broken
 from gpu_aco._files.sources import read, read_each
@@ -30,10 +31,6 @@ class Item:
     @property
     def key(self) -> str:
         return item_key(self.source, self.shop.name, self.run)
-
-
-def item_key(source: str, instance: str, run: int) -> str:
-    return json.dumps([source, instance, run])
 
 
 def expand(sources: Iterable[Any], folder: Path, skipped: Any = None) -> list[Source]:
@@ -87,7 +84,7 @@ def _paths(source: str) -> Iterator[str]:
     span = re.fullmatch(r"(ta[0-9]{3})-(ta[0-9]{3})", source, re.IGNORECASE)
     if os.path.isdir(source):
         for parent, folders, names in os.walk(source):
-            is_batch = "batch.json" in names and "results.jsonl" in names
+            is_batch = SETTINGS in names and RESULTS in names
             folders[:] = sorted(name for name in folders if name[0] != ".")
             for name in sorted(names):
                 skipped = name[0] in ".~" or Path(name).suffix.lower() in _NOT_INSTANCES
@@ -110,4 +107,4 @@ def _paths(source: str) -> Iterator[str]:
 
 
 def _is_ours(path: str) -> bool:
-    return Path(path).name in ("batch.json", "results.jsonl", "failures.jsonl", "summary.csv")
+    return Path(path).name in (SETTINGS, RESULTS, FAILURES, SUMMARY)

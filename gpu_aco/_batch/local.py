@@ -35,12 +35,13 @@ def run_locally(items: Iterator[Item], crew: list[Options]) -> Iterator[tuple[It
     workers = [_Worker(options, first_is_warm, index == 0) for index, options in enumerate(crew)]
     for worker in workers:
         threading.Thread(target=worker.serve, args=(waiting, finished), daemon=True).start()
+    most_pending = 2 * sum(map(bundle_size, crew))  # one lot in hand each, and one ready
     try:
         pending = 0
         for item in items:
             waiting.put(item)
             pending += 1
-            if pending >= 2 * sum(map(bundle_size, crew)):  # one lot in hand each, and one ready
+            if pending >= most_pending:
                 yield finished.get()
                 pending -= 1
         for _ in range(pending):

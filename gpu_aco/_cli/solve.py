@@ -48,11 +48,12 @@ def solve(
         for name in ("output", "gantt", "convergence")
         if (path := flags.pop(name)) is not None
     }
-    options = Options(**(_replaying(replay, flags) if replay else as_keywords(flags)))
+    replayed, stored = _read_replay(replay) if replay else ({}, {})
+    options = Options(**as_keywords(flags) | replayed)
     _check_outputs(outputs, [source, initial, replay])
     shop = read(source, instance=instance, **reading)
     if replay:
-        _check_same_size(replay, shop)
+        _check_same_size(replay, stored, shop)
     if as_json and not quiet and shop._was_guessed:
         say(f"read {shop.summary}")
     order = None if initial is None else read_order(initial, shop)
@@ -78,7 +79,8 @@ def solve(
     return 0 if written else 1
 
 
-def _replaying(path: str, flags: dict[str, Any]) -> dict[str, Any]:
+def _read_replay(path: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The settings to repeat, and the whole stored result."""
     source_of = click.get_current_context().get_parameter_source
     for name in (*_REPLAYED, "objective", "time_limit", "ants"):
         if source_of(name) == click.core.ParameterSource.COMMANDLINE:
@@ -86,15 +88,15 @@ def _replaying(path: str, flags: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"--replay takes its settings from the result: leave out --{flag}")
     try:
         stored = json.loads(Path(path).read_bytes())
-        return as_keywords(flags) | {name: stored[name] for name in _REPLAYED}
+        settings = {name: stored[name] for name in _REPLAYED}
+        return settings, stored
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: not a JSON result of gpu-aco") from None
 
 
-def _check_same_size(path: str, shop: "Instance") -> None:
-    stored = json.loads(Path(path).read_bytes())
+def _check_same_size(path: str, stored: dict[str, Any], shop: "Instance") -> None:
     if (
         len(stored.get("order") or ()) != shop.jobs
         or stored.get("machines", shop.machines) != shop.machines

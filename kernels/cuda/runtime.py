@@ -42,6 +42,7 @@ def kernel(block: int, few_blocks: bool = False) -> Callable[..., "Kernel"]:
     return lambda function: Kernel(function, block, few_blocks)
 
 
+@functools.cache
 def _numba_type(annotation: Any) -> Any:
     """Of an alias from `arguments`, or of a NamedTuple of them."""
     if hasattr(annotation, "_fields"):
