@@ -6,10 +6,12 @@ import numpy as np
 
 from gpu_aco._steps.guide import Guide, Marched, Pace
 from gpu_aco._steps.problem import Order, Problem, Whole
+from gpu_aco._steps.reinsertion import Reinsertion
 from gpu_aco._steps.shop_guide import ShopGuide
 from gpu_aco._steps.walk import Walk, Walked
 from gpu_aco.cpu_reference.colony_march import march_squad
 from gpu_aco.cpu_reference.colony_walk import walk_one
+from gpu_aco.cpu_reference.reinsertion import reinsert
 from gpu_aco.cpu_reference.schedule import completions
 from gpu_aco.cpu_reference.shop_march import march_shop
 
@@ -42,7 +44,9 @@ class ColonySteps:
         orders, keys = zip(*rows, strict=True)
         return Marched(np.array(orders, np.int32), np.array(keys, np.int64))
 
-    def walk(self, walk: Walk, must_stop: Callable[[], bool]) -> Walked | None:
+    def walk(self, walk: Walk | Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:
+        if isinstance(walk, Reinsertion):
+            return reinsert(self._problem, walk, must_stop)
         rows = []
         for walker in range(len(walk.orders)):
             if must_stop():

@@ -12,6 +12,7 @@ from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.backends import Backend, usable_cores
 from gpu_aco._search.colony.opening import opening_guide
 from gpu_aco._steps.guide import GROUP, Guide
+from gpu_aco._steps.reinsertion import DEGREE, PACK, Reinsertion
 from gpu_aco.kernels.cuda import probe
 
 _NARROW, _WIDE = 5, GROUP + 32  # a march in one block, and one in several groups
@@ -73,11 +74,22 @@ def trials() -> list[Trial]:
 
 def disagreements(device: int) -> list[str]:
     wrong = [str(trial) for trial in trials() if not trial.agrees(device)]
-    return wrong if _priced_marches_agree(device) else [*wrong, "a priced march"]
+    # A search takes these steps only well into a run, so they are called directly.
+    late = {"a priced march": _priced_marches, "annealing by reinsertion": _reinsertion}
+    return wrong + [name for name, step in late.items() if not _agree(step, device)]
 
 
-def _priced_marches_agree(device: int) -> bool:
-    """A search takes these only well into a run, so they are called directly, with any prices."""
+def _agree(step: Callable[[Backend], object], device: int) -> bool:
+    try:
+        return step(Backend("cuda", 1, device)) == step(Backend("cpu", 1))
+    except Exception as error:
+        if fault := probe.describe_fault(error):
+            raise gpu_aco.BackendError(f"the GPU failed: {fault}") from error
+        raise
+
+
+def _priced_marches(backend: Backend) -> object:
+    """Any prices will do."""
     problem = pose(gpu_aco.generate(24, 2), choose_objective("flowtime"))
     jobs, rng = problem.jobs, np.random.default_rng(1)
     guide = opening_guide(problem)
@@ -87,19 +99,23 @@ def _priced_marches_agree(device: int) -> bool:
         cost_to_go=rng.integers(0, 9000, (jobs + 1, 40)).cumsum(axis=1),
         lag_index=1 << 22,
     )
+    make_steps = backend.load("colony").ColonySteps
+    with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
+        marches = [steps.march(guide, ants, _always(ants)) for ants in (_NARROW, _WIDE)]
+    return [None if marched is None else marched.orders.tolist() for marched in marches]
 
-    def orders(backend: Backend) -> list[list[list[int]] | None]:
-        make_steps = backend.load("colony").ColonySteps
-        with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
-            marches = [steps.march(guide, ants, _always(ants)) for ants in (_NARROW, _WIDE)]
-        return [None if marched is None else marched.orders.tolist() for marched in marches]
 
-    try:
-        return orders(Backend("cuda", 1, device)) == orders(Backend("cpu", 1))
-    except Exception as error:
-        if fault := probe.describe_fault(error):
-            raise gpu_aco.BackendError(f"the GPU failed: {fault}") from error
-        raise
+def _reinsertion(backend: Backend) -> object:
+    problem = pose(gpu_aco.generate(24, 6), choose_objective("makespan"))
+    walk = Reinsertion(
+        problem.times.astype(np.uint16),
+        np.tile(np.arange(problem.jobs, dtype=np.int32), (2 * PACK, 1)),
+        np.arange(2, dtype=np.uint32),
+        np.array([5 * DEGREE, DEGREE], np.int32),
+    )
+    make_steps = backend.load("colony").ColonySteps
+    with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
+        return [field.tolist() for field in steps.walk(walk, bool)]
 
 
 def _always(ants: int) -> Callable[[int], int]:

@@ -56,3 +56,8 @@ class Walked(NamedTuple):
     best_costs: NDArray[np.int64]
     climbed: NDArray[np.int64]  # moves made that the screen took to be uphill
     settled: NDArray[np.int64]  # jobs placed exactly, which is the work of making moves
+
+    @classmethod
+    def ending_at(cls, orders: NDArray[np.int32], costs: NDArray[np.int64]) -> "Walked":
+        """For walkers that keep no record of their way."""
+        return cls(orders, orders, costs, costs, np.zeros_like(costs), np.zeros_like(costs))

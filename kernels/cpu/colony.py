@@ -7,12 +7,14 @@ import numpy as np
 
 from gpu_aco._steps.guide import Guide, Marched, Pace
 from gpu_aco._steps.problem import Order, Problem, Whole
+from gpu_aco._steps.reinsertion import Reinsertion
 from gpu_aco._steps.shop_guide import ShopGuide
 from gpu_aco._steps.walk import Walk, Walked
 from gpu_aco.kernels.cpu import plain_march, shop_march
 from gpu_aco.kernels.cpu.march import Marcher, Route
 from gpu_aco.kernels.cpu.march_state import PlainTables, Room, bytes_per_ant
 from gpu_aco.kernels.cpu.placing import completions
+from gpu_aco.kernels.cpu.reinsertion import reinsert
 from gpu_aco.kernels.cpu.shop_lanes import ShopTables, packed_size
 from gpu_aco.kernels.cpu.shop_walk import Space, walker_for
 from gpu_aco.kernels.cpu.team import Team
@@ -55,7 +57,9 @@ class ColonySteps:
             )
         return self.marcher.march(route, ants, pace)
 
-    def walk(self, walk: Walk, must_stop: Callable[[], bool]) -> Walked | None:
+    def walk(self, walk: Walk | Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:
+        if isinstance(walk, Reinsertion):
+            return reinsert(self._problem, walk, self._team, must_stop)
         one = self._walker(walk)
         numbers, found = itertools.count(), dict[int, _Row]()
 

@@ -73,12 +73,38 @@ def _mask_at_most(builder: ir.IRBuilder, left: ir.Value, right: ir.Value) -> ir.
     return builder.zext(bits, ir.IntType(64))
 
 
+def _at_most(builder: ir.IRBuilder, left: ir.Value, right: ir.Value) -> ir.Value:
+    return builder.sext(builder.icmp_unsigned("<=", left, right), _VECTOR)
+
+
+def _reduction(name: str) -> Callable[..., int]:
+    def emit(_: object, builder: ir.IRBuilder, __: object, values: Values) -> ir.Value:
+        shape, full_name = ir.FunctionType(_I16, [_VECTOR]), f"{name}.v{LANES}i16"
+        function = cgutils.get_or_insert_function(builder.module, shape, full_name)
+        return builder.zext(builder.call(function, values), ir.IntType(64))
+
+    return intrinsic(lambda _, lanes: (types.int64(_LANES), emit))
+
+
 add = _builtin("llvm.uadd.sat")
 subtract = _builtin("llvm.usub.sat")
 larger = _builtin("llvm.umax")
 scale = _lanewise(_high_product)  # left * right >> 16
 wrapping_add = _lanewise(lambda builder, left, right: builder.add(left, right))
 mask_at_most = _lanewise(_mask_at_most, types.int64)
+at_most = _lanewise(_at_most)  # all ones in each lane where it holds
+lowest, highest = _reduction("llvm.vector.reduce.umin"), _reduction("llvm.vector.reduce.umax")
+
+
+@intrinsic
+def choose(_: object, condition: types.Type, if_so: types.Type, if_not: types.Type) -> Lowering:
+    """By a condition that is all ones or all zeros in each lane."""
+
+    def emit(_: object, builder: ir.IRBuilder, __: object, values: Values) -> ir.Value:
+        holds = builder.icmp_signed("<", values[0], ir.Constant(_VECTOR, None))
+        return builder.select(holds, values[1], values[2])
+
+    return _LANES(_LANES, _LANES, _LANES), emit
 
 
 @intrinsic

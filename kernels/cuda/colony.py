@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 from gpu_aco._steps.guide import GROUP, Guide, Marched, Pace
 from gpu_aco._steps.problem import Order, Problem, Whole
+from gpu_aco._steps.reinsertion import Reinsertion
 from gpu_aco._steps.shop_guide import ShopGuide
 from gpu_aco._steps.walk import Walk, Walked
 from gpu_aco.kernels.cpu.placing import completions
 from gpu_aco.kernels.cuda.march import March
 from gpu_aco.kernels.cuda.march_memory import bytes_per_ant
+from gpu_aco.kernels.cuda.reinsertion import reinsert
 from gpu_aco.kernels.cuda.runtime import cp
 from gpu_aco.kernels.cuda.shop_march import ShopMarch, state_rows
 from gpu_aco.kernels.cuda.walking import Walking
@@ -57,5 +59,7 @@ class ColonySteps:
                 raise MemoryError(str(error)) from error
             raise
 
-    def walk(self, walk: Walk, must_stop: Callable[[], bool]) -> Walked | None:
+    def walk(self, walk: Walk | Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:
+        if isinstance(walk, Reinsertion):
+            return reinsert(self._problem, walk, must_stop)
         return self._walking.walk(walk, self._floors.scaled(walk.shop), must_stop)
