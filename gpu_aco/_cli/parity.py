@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from contextlib import closing
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.backends import Backend, usable_cores
 from gpu_aco._search.colony.opening import opening_guide
 from gpu_aco._steps.guide import GROUP, Guide
-from gpu_aco._steps.reinsertion import DEGREE, PACK, Reinsertion
+from gpu_aco._steps.reinsertion import DEGREE, PACK, Reinserting, Reinsertion
 from gpu_aco.kernels.cuda import probe
 
 _NARROW, _WIDE = 5, GROUP + 32  # a march in one block, and one in several groups
@@ -115,7 +115,8 @@ def _reinsertion(backend: Backend) -> object:
     )
     make_steps = backend.load("colony").ColonySteps
     with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
-        return [field.tolist() for field in steps.walk(walk, bool)]
+        walked = cast(Reinserting, steps).walk(walk, bool)
+    return walked and [field.tolist() for field in walked]
 
 
 def _always(ants: int) -> Callable[[int], int]:

@@ -74,14 +74,18 @@ def _row(pack: Pack, table: Cells, position: int) -> Cells:
 
 
 @inline_helper
+def _line(pack: Pack, way: int) -> range:
+    return range(pack.machines) if way > 0 else range(pack.machines - 1, -1, -1)
+
+
+@inline_helper
 def _renew(pack: Pack, table: Cells, first: int, count: int, way: int) -> None:
     """Take heads forwards, or tails backwards, over `count` jobs from the `first`."""
     for done in range(count):
         position = first + way * done
         times, before = _row(pack, pack.times, position), _row(pack, table, position + (way < 0))
         after, end = _row(pack, before, way), splat(0)
-        for visit in range(pack.machines):
-            machine = visit if way > 0 else pack.machines - 1 - visit
+        for machine in _line(pack, way):
             end = wrapping_add(larger(end, load(before, machine)), load(times, machine))
             store(after, machine, end)
 
@@ -115,8 +119,7 @@ def _try_places(
         place = origin + way * distance
         times, beyond = _row(pack, pack.times, place), _row(pack, ahead, place + (way > 0))
         passed = end = span = splat(0)
-        for visit in range(pack.machines):
-            machine = visit if way > 0 else pack.machines - 1 - visit
+        for machine in _line(pack, way):
             passed = wrapping_add(larger(passed, load(front, machine)), load(times, machine))
             store(pack.front, machine, passed)
             end = wrapping_add(larger(end, passed), load(pack.held, machine))

@@ -1,18 +1,20 @@
 """Runs the walkers through one cooling."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from gpu_aco._search.colony.breeding import Breeding, Stock
 from gpu_aco._search.colony.leanings import Floats
 from gpu_aco._search.colony.pressure import pressure
-from gpu_aco._search.colony.thermostat import Thermostat
+from gpu_aco._search.colony.thermostat import MELTING, Thermostat
 from gpu_aco._search.colony.work import WalkWork
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import Scaled
 from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.problem import Feature, Order, Problem
+from gpu_aco._steps.reinsertion import Reinserting
 from gpu_aco._steps.walk import BLOCK_BITS, HOTTEST, WARMTH_UNIT, Walk, Walked
 from gpu_aco.cpu_reference.draws import mix, stream
 
@@ -53,10 +55,14 @@ class Walkers:
     ) -> None:
         """`longest` caps a piece, so that an iteration is little work where ants are few."""
         self.problem, self.shop, self.steps, self.run, self.count = problem, shop, steps, run, count
-        self.longest = min(longest, _LONGEST_PIECE)
+        self.longest, self.stock = longest, Stock.of(problem)
         self.moves = Moves.of(problem)
         self.work = WalkWork(problem, self.moves.levels, self.moves.lookahead)
         self.temperatures: dict[float, float] = {}  # where each heat was last found to be
+
+    def beat_ants(self, work: float) -> bool:
+        """Whether one long cooling of this size is known to do better than a march."""
+        return self.stock is not None and self.stock.beats_ants(work)
 
 
 class Cooling:
@@ -70,13 +76,27 @@ class Cooling:
 
     def pieces(self) -> Iterator[int]:
         """Yields the work of each piece. Ends early if the clock or the user cuts one short."""
+        stock, melts = self._walkers.stock, self._heat >= MELTING
+        if stock and melts and stock.can_breed(self.left, self._walkers.longest):
+            return self._generations(stock)
+        return self._walks()
+
+    def _generations(self, stock: Stock) -> Iterator[int]:
+        walkers, steps = self._walkers, cast(Reinserting, self._walkers.steps)
+        breeding = Breeding(stock, steps, walkers.run, walkers.count, self._orders[0], self.left)
+        while self.left > 0 and (work := breeding.advance(self.progress)) is not None:
+            self._spend(work)
+            self.least = breeding.least
+            yield work
+
+    def _walks(self) -> Iterator[int]:
         walkers, shop = self._walkers, self._walkers.shop
         at_stake = self._pressure()
         warmth, delay = _warmth(at_stake), at_stake[0] * shop.typical / shop.cost_factor
         thermostat = Thermostat(
             walkers.problem, self._heat, self._planned_steps, delay, walkers.temperatures
         )
-        piece = min(self.left / _PIECES, walkers.longest)
+        piece = min(self.left / _PIECES, walkers.longest, _LONGEST_PIECE)
         while self.left > 0:
             steps = max(int(piece / walkers.work.step), _FEWEST_STEPS)
             if (walked := self._walk(steps, thermostat.temperature, warmth)) is None:
@@ -85,8 +105,7 @@ class Cooling:
             least = int(walked.best_costs[winner])
             walkers.run.offer(walked.best_orders[winner], least)
             work, before = walkers.work.measure(walked, steps), self.progress
-            self.progress += (1 - self.progress) * min(work / self.left, 1)
-            self.left -= work
+            self._spend(work)
             self._orders = walked.orders
             if before > 0.5 or self.left <= 0:
                 self.least = min(least, self.least or least)
@@ -97,6 +116,10 @@ class Cooling:
             climbs = int(walked.climbed.sum())
             thermostat.adjust(before, self.progress, steps, walkers.count, climbs)
             yield work
+
+    def _spend(self, work: int) -> None:
+        self.progress += (1 - self.progress) * min(work / self.left, 1)
+        self.left -= work
 
     def _walk(self, steps: int, temperature: float, warmth: Order) -> Walked | None:
         walkers, run = self._walkers, self._walkers.run

@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 
 from gpu_aco._steps.guide import GROUP
 from gpu_aco._steps.problem import Feature, Problem
+from gpu_aco._steps.reinsertion import sweep_visits
 from gpu_aco._steps.walk import Walked
 
 NARROW = 32  # the lanes of a vector or a warp: fewer ants are hardly faster
 _REACH_OVER_BREAKS = 64
 _PIECE = 100_000  # what Python adds to a piece of annealing
+_JUDGING = 250_000  # and for each pack of children
+_VISIT, _PLACE_VISITS = 2.3, 11  # a pack at a machine, and how many such it takes to try a place
 _APART = Feature.COPIES | Feature.SKIPS  # with these, lanes need different rows of setups
 
 
@@ -67,6 +70,16 @@ class WalkWork:
         # An estimate that falls slowly keeps the first, hot piece of a cooling from running long.
         self.step = max(step, 0.7 * self.step)
         return int(step * steps) + _PIECE
+
+
+def sweep_work(problem: Problem) -> float:
+    """One pack's, when it anneals by reinsertion."""
+    return _VISIT * sweep_visits(problem.jobs, problem.machines + _PLACE_VISITS)
+
+
+def generation_work(problem: Problem, sweeps: int, packs: int) -> int:
+    """The packs anneal side by side, but their children are judged one after another."""
+    return int((sweeps + 1) * sweep_work(problem)) + _PIECE + packs * _JUDGING
 
 
 def _visits(problem: Problem) -> float:
