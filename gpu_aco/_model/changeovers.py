@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -88,7 +88,8 @@ def _product_names(made: list[Entry], tables: list[Entry]) -> list[str]:
         return list(dict.fromkeys(name.strip() for name in named))
     if given and not keys:
         return [f"P{number}" for number in range(1, len(given[0].items()) + 1)]
-    numbers = [int(x) for x in (*keys, *(e.value for e in made)) if is_whole(x)]
+    mentioned: list[Any] = [*keys, *(entry.value for entry in made)]
+    numbers = [int(x) for x in mentioned if is_whole(x)]
     return [f"P{n}" for n in range(1, min(max([0, *numbers]), MOST_OPERATIONS) + 2)]
 
 

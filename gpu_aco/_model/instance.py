@@ -4,6 +4,7 @@ import copy
 from collections.abc import Iterable
 from dataclasses import FrozenInstanceError, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -165,13 +166,14 @@ class Instance(ConstraintAttributes):
         """This shop with other values for some keywords, checked anew."""
         problem, scale = self._problem, self.scale
         has_products = self.products or problem.setups is not None
-        kept = {
+        kept: dict[str, Any] = {
             "times": Exact(problem.times, scale, problem.skips, self._unit),
             **{key: getattr(self, key) for key in ("name", "job_names", "machine_names")},
             "product_names": self.product_names if has_products else None,
             **self._exact_constraints(),
         }
-        shop = Instance(**kept | keywords)
+        kept.update(keywords)
+        shop = Instance(**kept)
         calendar = self._calendar
         if calendar:
             dates = calendar.due_dates if shop._problem.due is not None else (None,) * shop.jobs

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from gpu_aco._base.errors import InputError
@@ -49,7 +49,8 @@ class NamedGrid(Grid):
 
     @classmethod
     def named(cls, grid: Grid, name: str, has_letters: bool) -> "NamedGrid":
-        return cls(**vars(grid) | {"name": name, "has_letters": has_letters})
+        fields: dict[str, Any] = vars(grid) | {"name": name, "has_letters": has_letters}
+        return cls(**fields)
 
     def place(self, row: int, column: int, heading: str = "") -> str:
         if not self.has_letters:
