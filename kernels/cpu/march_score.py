@@ -11,8 +11,8 @@ from gpu_aco._steps.guide import (
     RATES,
     TARGET,
 )
-from gpu_aco.kernels.cpu.jit import lean_helper
-from gpu_aco.kernels.cpu.march_state import OPEN, PlainTables, Scratch, Squad
+from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
+from gpu_aco.kernels.cpu.march_state import AT_ONCE, OPEN, PlainTables, Scratch, Squad
 from gpu_aco.kernels.cpu.simd import (
     LANES,
     add,
@@ -31,7 +31,12 @@ from gpu_aco.kernels.cpu.simd import (
 from gpu_aco.kernels.memory import Cells
 
 # Rows of the tile. A row a machine follows for the gaps, then one for the slacks.
-_ROOM, _HEADROOM, _SCORES, _GAPS = range(4)
+_ROOM, _HEADROOM, _GAPS = range(3)
+_ALL_LANES = (1 << LANES) - 1
+# A job on its way down the line: its times, how far it moves the front of the machine just passed,
+# its score so far, and how far it raises the bound.
+_Passage = tuple[Cells, int, int, int]
+_Rows = tuple[int, int, int]  # a machine's gaps, weight and slacks
 
 
 @lean_helper
@@ -81,6 +86,90 @@ def fill_tile(
     return hopeful
 
 
+@inline_helper
+def _visit(passage: _Passage, machine: int, rows: _Rows, two_sided: bool) -> _Passage:
+    (times, advance, score, rise), (gap, weight, slack) = passage, rows
+    idle = subtract(advance, gap)
+    if two_sided:
+        rise = larger(rise, subtract(idle, slack))
+    score = wrapping_add(score, scale(idle, weight))
+    return times, wrapping_add(idle, splat_pair(times[machine])), score, rise
+
+
+@inline_helper
+def _enter(times: Cells) -> _Passage:
+    return times, splat_pair(times[0]), splat(0), splat(0)
+
+
+@inline_helper
+def _leave(passage: _Passage, tile: Cells, rates: Cells, two_sided: bool) -> int:
+    _, advance, score, rise = passage
+    if not two_sided:
+        return add(score, scale(advance, splat(rates[FINISH])))
+    excess = subtract(rise, load(tile, _HEADROOM))
+    return add(add(score, scale(rise, splat(rates[BOUND]))), add(excess, excess))
+
+
+@inline_helper
+def _score_four(
+    times: Cells, jobs: Cells, machines: int, tile: Cells, weights: Cells, rates: Cells, two: bool
+) -> tuple[int, int, int, int]:
+    """Side by side, because each machine of one job has to wait for the result of the last."""
+    a, b = _enter(at(times, jobs[0] * machines)), _enter(at(times, jobs[1] * machines))
+    c, d = _enter(at(times, jobs[2] * machines)), _enter(at(times, jobs[3] * machines))
+    for machine in range(1, machines):
+        gaps = at(tile, (_GAPS + machine) * LANES)
+        rows = load(gaps, 0), splat_pair(weights[machine]), load(gaps, machines)
+        a, b = _visit(a, machine, rows, two), _visit(b, machine, rows, two)
+        c, d = _visit(c, machine, rows, two), _visit(d, machine, rows, two)
+    first, second = _leave(a, tile, rates, two), _leave(b, tile, rates, two)
+    return first, second, _leave(c, tile, rates, two), _leave(d, tile, rates, two)
+
+
+@inline_helper
+def _list_jobs(scratch: Scratch, reach: int, tolls: Cells, hopeful: int) -> int:
+    """List the tile's open jobs, but for those whose toll alone is too much for every ant."""
+    wanted, listed, most = at(scratch.tile_open, 0), at(scratch.tile_jobs, 0), 0
+    for lane in range(LANES):
+        most = max(most, at(scratch.tile, _ROOM * LANES)[lane] * (hopeful >> lane & 1))
+    count = 0
+    for word in range((reach + 63) >> 6):
+        bits = wanted[word]
+        while bits:
+            job = listed[count] = word * 64 + lowest_bit(bits)
+            count, bits = count + ((job < reach) & (tolls[job] <= most)), bits & bits - 1
+    for spare in range(count, count + AT_ONCE):
+        listed[spare] = 0
+    return count
+
+
+@inline_helper
+def _keep(scratch: Scratch, hits: int, job: int, score: int, tolls: Cells, lanes: int) -> int:
+    """Note the job as a hit if it fits any of the lanes, and return the number of hits."""
+    score = add(score, splat(tolls[job]))
+    fitting = mask_at_most(score, load(at(scratch.tile, 0), _ROOM)) & lanes
+    store(at(scratch.hit_scores, 0), hits, score)
+    at(scratch.tile_jobs, 0)[hits] = job << LANES | fitting
+    return hits + (fitting != 0)
+
+
+@inline_helper
+def _pass_on(scratch: Scratch, hits: int, open_jobs: Cells, columns: int, ants: Cells) -> int:
+    """Turn the hits into children. One loop takes all lanes of all, so no branch is a guess."""
+    listed, scores = at(scratch.tile_jobs, 0), at(scratch.hit_scores, 0)
+    passed, offsets = at(scratch.passed, 0), at(scratch.offsets, 1)
+    hit, found, entry = 0, 0, listed[0]
+    while hit < hits:
+        lane, job = lowest_bit(entry), entry >> LANES
+        is_open = open_jobs[ants[lane] * columns + (job >> 6)] >> (job & 63) & 1
+        passed[found] = int64(scores[hit * LANES + lane]) << 40 | job << 8 | lane
+        offsets[lane] += is_open
+        found, entry, following = found + is_open, entry & entry - 1, listed[hit + 1]
+        is_spent = (entry & _ALL_LANES) - 1 >> 63
+        hit, entry = hit - is_spent, entry ^ (entry ^ following) & is_spent
+    return found
+
+
 @lean_helper
 def score_tile(
     guide: PlainTables,
@@ -94,50 +183,22 @@ def score_tile(
 ) -> int:
     """List the extensions that fit their ant's room, as score << 40 | job << 8 | lane."""
     _, jobs, machines = guide.times.shape
-    tile, passed, offsets = at(scratch.tile, 0), at(scratch.passed, 0), at(scratch.offsets, 1)
     weights, tolls = at(guide.weight_pairs, stage * machines), at(guide.tolls, stage * jobs)
-    rates, columns = at(guide.rates, stage * RATES), squad.tallies.shape[2]
-    side_times = at(guide.sides, 0)[step] * jobs * machines
-    reach = min(step + guide.reach, jobs)
-    found = 0
-    for word in range((reach + 63) >> 6):
-        candidates = at(scratch.tile_open, 0)[word]
-        open_jobs = at(squad.tallies, row * columns + OPEN + word)
-        while candidates:
-            bit = lowest_bit(candidates)
-            candidates &= candidates - 1
-            job = word * 64 + bit
-            if job >= reach:
-                break
-            times = at(guide.time_pairs, side_times + job * machines)
-            # `advance` is how far the job moves the front of the machine just passed.
-            advance, score = splat_pair(times[0]), splat(0)
-            if guide.two_sided:
-                rise = splat(0)
-                for machine in range(1, machines):
-                    idle = subtract(advance, load(tile, _GAPS + machine))
-                    advance = wrapping_add(idle, splat_pair(times[machine]))
-                    score = wrapping_add(score, scale(idle, splat_pair(weights[machine])))
-                    rise = larger(rise, subtract(idle, load(tile, _GAPS + machines + machine)))
-                excess = subtract(rise, load(tile, _HEADROOM))
-                score = add(add(score, scale(rise, splat(rates[BOUND]))), add(excess, excess))
-            else:
-                for machine in range(1, machines):
-                    idle = subtract(advance, load(tile, _GAPS + machine))
-                    advance = wrapping_add(idle, splat_pair(times[machine]))
-                    score = wrapping_add(score, scale(idle, splat_pair(weights[machine])))
-                score = add(score, scale(advance, splat(rates[FINISH])))
-            score = add(score, splat(tolls[job]))
-            fitting = mask_at_most(score, load(tile, _ROOM)) & hopeful
-            store(tile, _SCORES, score)
-            while fitting:
-                lane = lowest_bit(fitting)
-                fitting &= fitting - 1
-                is_open = open_jobs[ants[lane] * columns] >> bit & 1
-                passed[found] = int64(tile[_SCORES * LANES + lane]) << 40 | job << 8 | lane
-                offsets[lane] += is_open
-                found += is_open
-    return found
+    tile, rates = at(scratch.tile, 0), at(guide.rates, stage * RATES)
+    times = at(guide.time_pairs, at(guide.sides, 0)[step] * jobs * machines)
+    count, hits = _list_jobs(scratch, min(step + guide.reach, jobs), tolls, hopeful), int64(0)
+    for start in range(0, count, AT_ONCE):
+        four, left = at(scratch.tile_jobs, start), count - start
+        if guide.two_sided:
+            a, b, c, d = _score_four(times, four, machines, tile, weights, rates, True)
+        else:
+            a, b, c, d = _score_four(times, four, machines, tile, weights, rates, False)
+        hits = _keep(scratch, hits, four[0], a, tolls, hopeful)
+        hits = _keep(scratch, hits, four[1], b, tolls, hopeful * (left > 1))
+        hits = _keep(scratch, hits, four[2], c, tolls, hopeful * (left > 2))
+        hits = _keep(scratch, hits, four[3], d, tolls, hopeful * (left > 3))
+    columns = squad.tallies.shape[2]
+    return _pass_on(scratch, hits, at(squad.tallies, row * columns + OPEN), columns, ants)
 
 
 @lean_helper

@@ -17,6 +17,7 @@ COUNT, TICKET, THRESHOLD, MARGIN, EXPECTED, RETRIES, STRIDE = range(7)
 ERROR = STRIDE + 2
 NO_THRESHOLD = 1 << 60
 SLOTS = 4 * GROUP
+AT_ONCE = 4  # jobs that a tile of ants tries side by side
 
 
 class PlainTables(NamedTuple):
@@ -86,6 +87,8 @@ class Scratch(NamedTuple):
     slots: NDArray[np.int16]  # a hash table of the group's ants
     tile: NDArray[np.uint16]  # [row, lane]
     tile_open: NDArray[np.int64]  # jobs that some ant of the tile may take
+    tile_jobs: NDArray[np.int64]  # as a list, whose start the hits overwrite: job << LANES | lanes
+    hit_scores: NDArray[np.uint16]  # [hit, lane]
     passed: NDArray[np.int64]  # the tile's children, by job
     offsets: NDArray[np.int64]  # [lane]
     children: NDArray[np.int64]  # the group's children, by parent
@@ -121,8 +124,10 @@ def new_scratch(jobs: int, machines: int, packed: int) -> Scratch:
         np.empty(GROUP, np.int64),
         np.empty(GROUP + 1, np.int64),
         np.empty(SLOTS, np.int16),
-        aligned_zeros((2 * machines + 4) * LANES, np.uint16),
+        aligned_zeros((2 * machines + 2) * LANES, np.uint16),
         np.empty(words(jobs), np.int64),
+        np.empty(jobs + AT_ONCE, np.int64),
+        aligned_zeros((jobs + 1) * LANES, np.uint16),
         np.empty(LANES * jobs + 1, np.int64),
         np.empty(LANES + 1, np.int64),
         np.empty(2 * BROOD + LANES * jobs + 1, np.int64),
