@@ -28,20 +28,21 @@ class Route(NamedTuple):
 class Marcher:
     def __init__(self, team: Team, jobs: int, machines: int) -> None:
         self._team, self._jobs, self._machines = team, jobs, machines
-        self._scratches: dict[int, Scratch] = {}
+        self._scratches: dict[tuple[int, Room], Scratch] = {}
         self.extended = 0  # ants of the last wide march, after duplicates, times their open jobs
 
     def march(self, route: Route, ants: int, pace: Pace) -> Marched | None:
         found = Marched(
             np.empty((route.squads, self._jobs), np.int32), np.empty(route.squads, np.int64)
         )
-        go = self._march_together if route.squads == 1 else self._march_apart
+        alone = self._march_alone if ants <= GROUP else self._march_together
+        go = alone if route.squads == 1 else self._march_apart
         return found if go(route, found, ants, pace) else None
 
     def _scratch(self, member: int, room: Room) -> Scratch:
-        if member not in self._scratches:
-            self._scratches[member] = new_scratch(self._jobs, self._machines, room.packed)
-        return self._scratches[member]
+        if (member, room) not in self._scratches:
+            self._scratches[member, room] = new_scratch(self._jobs, self._machines, room.packed)
+        return self._scratches[member, room]
 
     def _march_apart(self, route: Route, found: Marched, ants: int, pace: Pace) -> bool:
         numbers, abandoned = itertools.count(), []
@@ -60,6 +61,19 @@ class Marcher:
 
         self._team.run(route.squads, work)
         return not abandoned
+
+    def _march_alone(self, route: Route, found: Marched, ants: int, pace: Pace) -> bool:
+        """One group takes many steps in a call, which would cost more than a narrow step does."""
+        squad, bits = new_squad(self._jobs, route.room, ants), job_bits(self._jobs)
+        shared = route.tables, squad, self._scratch(0, route.room), *found
+        stride = max(_SLICE // (max(ants, 32) * route.visits), 1)
+        for start in range(0, self._jobs + 1, stride):
+            for quota, run in itertools.groupby(range(start, self._jobs + 1)[:stride], pace):
+                if not quota:
+                    return False
+                steps = list(run)
+                route.advance(*shared, 0, steps[0], steps[-1] + 1, EXTEND | SELECT, 1, quota, bits)
+        return True
 
     def _march_together(self, route: Route, found: Marched, ants: int, pace: Pace) -> bool:
         squad, bits = new_squad(self._jobs, route.room, ants), job_bits(self._jobs)
