@@ -19,6 +19,7 @@ class Ants(NamedTuple):
 
     lines: Lines
     taken: Whole  # [step]: ranks
+    wasted: Whole  # [machine]
     last_end: Whole
     latest_end: Whole
     history: Whole
@@ -31,7 +32,8 @@ class Ants(NamedTuple):
 def march_shop(guide: ShopGuide, squad: int, pace: Pace) -> tuple[Whole, int] | None:
     """The squad's best order, in ranks, and its scaled cost. None if `pace` calls the march off."""
     problem, bases = guide.shop.problem, np.zeros(1, np.int64)
-    ants = Ants(Lines.of(problem, [Line(problem)]), np.zeros((1, 0), np.int64), *[bases] * 4)
+    taken, wasted = (np.zeros((1, size), np.int64) for size in (0, problem.machines))
+    ants = Ants(Lines.of(problem, [Line(problem)]), taken, wasted, *[bases] * 4)
     for step in range(problem.jobs):
         if not (quota := pace(step)):
             return None
@@ -69,12 +71,14 @@ def _extend(guide: ShopGuide, squad: int, ants: Ants, ranks: Whole) -> tuple[Ant
     excess = word(costs - guide.owed[guide.periods[step], ranks]) >> guide.drops[step]
     scores = word(idle + (ends - ants.last_end) * guide.finish[squad, stage]) >> FINE_BITS
     scores += excess.clip(-MOST_EXCESS, MOST_EXCESS) * guide.worth[squad, step] >> FINE_BITS
-    history, taken = (
-        ants.history + (word(idle) >> FINE_BITS) + tolls,
-        np.column_stack([ants.taken, ranks]),
-    )
     children = Ants(
-        ants.lines, taken, ends, np.maximum(ants.latest_end, ends), history, ants.cost + costs
+        lines=ants.lines,
+        taken=np.column_stack([ants.taken, ranks]),
+        wasted=word(ants.wasted + wasted),
+        last_end=ends,
+        latest_end=np.maximum(ants.latest_end, ends),
+        history=ants.history + tolls + (0 if guide.reprices else word(idle) >> FINE_BITS),
+        cost=ants.cost + costs,
     )
     return children, (scores + tolls + SCORE_OFFSET).clip(0, MOST)
 
@@ -85,6 +89,6 @@ def _bases(guide: ShopGuide, squad: int, ants: Ants) -> Whole:
         return ants.cost + guide.shop.charges.span * ants.latest_end
     owing = _unplaced(guide, ants) @ guide.owed[guide.periods[step]]
     money = (ants.cost + owing >> guide.drops[step]) * guide.worth[squad, step]
-    return ants.history + (
-        money + ants.last_end * guide.finish[squad, guide.stages[step]] >> FINE_BITS
-    )
+    stage = guide.stages[step]
+    idle = ants.wasted @ guide.weights[squad, stage] >> FINE_BITS if guide.reprices else 0
+    return ants.history + idle + (money + ants.last_end * guide.finish[squad, stage] >> FINE_BITS)

@@ -1,20 +1,25 @@
 """An ant's step through a shop with constraints, for the CPU and the GPU.
 
-An ant's state has two rows after the rule's own: when its last job ended, and the latest end.
+An ant's state has extra rows after the rule's own: when its last job ended, the latest end, and
+the time that it has wasted on each machine.
 """
 
 from collections.abc import Callable
 
 from gpu_aco._steps.guide import MOST
-from gpu_aco._steps.shop_guide import FINE_BITS, MOST_EXCESS, SCORE_OFFSET
+from gpu_aco._steps.problem import Whole
+from gpu_aco._steps.shop_guide import FINE_BITS, MOST_EXCESS, SCORE_OFFSET, Words
 from gpu_aco.kernels import rule
-from gpu_aco.kernels.floor import Shape
+from gpu_aco.kernels.floor import MACHINES, ROWS, Shape
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.rule import Handle, Number
 
-LAST_END, LATEST_END = range(2)
-EXTRA_ROWS = 2
+LAST_END, LATEST_END, WASTED = range(3)
 Terms = tuple[int, int, int, int]  # the ant's last end, and the step's finish, drop and worth
+
+
+def ant_rows(floor: Whole | Words) -> int:
+    return int(floor[ROWS] + WASTED + floor[MACHINES])
 
 
 def scoring(
@@ -34,6 +39,13 @@ def scoring(
         return max(min(total + toll + SCORE_OFFSET, MOST), 0)
 
     return score
+
+
+def repriced(weights: Cells, wasted: Cells, stride: int, machines: int) -> int:
+    total = 0
+    for machine in range(machines):
+        total += weights[machine] * wasted[machine * stride]
+    return total >> FINE_BITS
 
 
 def outlook(terms: Terms, cost_and_owed: int) -> int:

@@ -9,6 +9,7 @@ from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.rule import Access, Compiler
 
 State = tuple[Cells, Cells, int, Cells]
+Tallied = tuple[Cells, Cells, int, Cells, int]  # and the row where totals of idle time begin
 
 
 def _fact(job: Cells, field: int) -> int:
@@ -42,6 +43,17 @@ def _some(condition: bool) -> bool:
 
 def price(state: State, machine: int, idle: int) -> int:
     return state[3][machine] * idle
+
+
+def tally(state: Tallied, machine: int, idle: int) -> int:
+    """As `price`, and add the time to the machine's total."""
+    cell = (state[4] + machine) * state[2]
+    state[1][cell] = state[0][cell] + idle
+    return state[3][machine] * idle
+
+
+def forget(state: State, row: int, value: int) -> None:
+    """A `write` for trying a job out."""
 
 
 def scalar_access(inline: Compiler) -> Access:

@@ -16,7 +16,6 @@ from gpu_aco._search.colony.leanings import KIND_LEANINGS, LEANINGS, Floats
 from gpu_aco._search.colony.learning import nudges
 from gpu_aco._search.colony.priors import coefficients, terms_of
 from gpu_aco._search.colony.shop_visibility import ShopVisibility
-from gpu_aco._search.colony.trails import Trails
 from gpu_aco._search.colony.visibility import Visibility
 from gpu_aco._search.colony.work import reach_for
 from gpu_aco._steps.charges import scaled_down
@@ -27,7 +26,7 @@ from gpu_aco.kernels.cpu.colony import ColonySteps
 _PAIRS, _STEPS_A_SHOP = 8, 3
 _DECAY = 0.0015  # of the rate: without it, coefficients that hardly matter would wander
 # What these should be depends on the shop at hand, so only a colony can learn them.
-_UNFITTED = [LEANINGS.index(name) for name in (*KIND_LEANINGS, "position")]
+_UNFITTED = [LEANINGS.index(name) for name in KIND_LEANINGS]
 _JOB_SHARES = {40: 0.24, 60: 0.25, 100: 0.25, 200: 0.16, 500: 0.06, 1000: 0.03, 3000: 0.01}
 
 
@@ -70,21 +69,17 @@ def slopes(problem: Problem, table: Floats, rng: np.random.Generator) -> Iterato
     visibility = Visibility(problem) if problem.is_plain else ShopVisibility(scaled_down(problem))
     ants, steps = 32, ColonySteps(problem, 1, 10**9)
     terms, best, least = terms_of(problem, visibility.two_sided), first_orders(problem)[-1], np.inf
-    trails = Trails(best, problem.kinds)
     for step in range(_STEPS_A_SHOP + 1):
-        visibility.settle_on(trails.ranked(), best, steps.completions(best))
+        visibility.settle_on(best, steps.completions(best))
         leanings = np.einsum("s,slk->lk", terms, table)
         tried = nudges(int(rng.integers(1 << 32)), _PAIRS if step else 1, leanings.shape)
         tried[:, _UNFITTED] = 0
-        guide = visibility.guide(
-            leanings + np.concatenate([tried, -tried]), trails, reach_for(problem)
-        )
+        guide = visibility.guide(leanings + np.concatenate([tried, -tried]), reach_for(problem))
         marched = steps.march(guide, ants, lambda _: ants)
         assert marched is not None
         orders = visibility.ranked[marched.orders]
         if marched.keys.min() < least:
             best, least = orders[marched.keys.argmin()], marched.keys.min()
-        trails.deposit(best[None])
         if step:
             losses = (marched.keys[:_PAIRS] - marched.keys[_PAIRS:]).astype(float)
             losses /= np.sqrt((losses**2).mean()) + 1e-9

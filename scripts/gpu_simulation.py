@@ -16,6 +16,7 @@ from gpu_aco._search.colony.settings import Settings
 from gpu_aco._search.run import Run
 from gpu_aco._steps.problem import Problem
 from gpu_aco.cpu_reference import schedule
+from gpu_aco.cpu_reference.survey import SurveySteps
 
 
 class Outcome(NamedTuple):
@@ -39,7 +40,8 @@ def simulate(
             steps = steps_for(problem)
             steps.completions(order)  # loads a kernel
         clock.wait(start_up)
-        legs = [report.leg for report in Legs(problem, Settings(), steps, run).timed(lambda: news)]
+        device_side = Legs(problem, Settings(), steps, SurveySteps(problem), run)
+        legs = [report.leg for report in device_side.timed(lambda: news)]
     planned, quotas = max(gpu.marches, key=lambda march: march[0])
     final = quotas[-1] if len(quotas) == problem.jobs else 0
     span = max(limit, gpu.free_at) - start_up

@@ -54,9 +54,10 @@ def all_kernels(shapes: Iterable[Shape] = SHAPES) -> dict[str, "Kernel"]:
     """With the kernels for constraints in these shapes."""
     for module in ("ants", "colony", "trial"):
         import_module(f"gpu_aco.kernels.cuda.{module}")
-    from gpu_aco.kernels.cuda import runtime, shop_march, shop_walk
+    from gpu_aco.kernels.cuda import runtime, shop_march, shop_walk, survey
 
     wanted = [k for s in shapes for k in (*shop_march.kernels_for(s), shop_walk.walker_for(s))]
+    wanted += [kernel for shape in shapes for kernel in survey.kernels_for(shape)]
     return {
         name: kernel
         for name, kernel in runtime.KERNELS.items()

@@ -4,16 +4,19 @@ import numpy as np
 from shops import dress, instance_of
 
 import gpu_aco
+from gpu_aco._base.clock import Clock
 from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony.leanings import KNOTS, LEANINGS
 from gpu_aco._search.colony.shop_visibility import ShopVisibility
-from gpu_aco._search.colony.trails import Trails
+from gpu_aco._search.colony.valuation import Valuation
 from gpu_aco._search.colony.visibility import Visibility
+from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco._steps.problem import Problem
+from gpu_aco._steps.survey import Survey, Surveyed
 from gpu_aco._steps.walk import Walk
 from gpu_aco.cpu_reference import schedule
 
@@ -62,10 +65,10 @@ def guide_of(problem, squads=1, reach=10**6, priced=False):
     rng = np.random.default_rng(problem.jobs)
     order = nearest_allowed(problem, rng.permutation(problem.jobs).astype(np.int32))
     visibility = Visibility(problem) if problem.is_plain else ShopVisibility(scaled_down(problem))
-    visibility.settle_on(order, order, np.array(schedule.completions(problem, order)))
+    visibility.settle_on(order, np.array(schedule.completions(problem, order)))
     leanings = rng.normal(0, 0.5, (squads, len(LEANINGS), KNOTS))
     aims = [0.85] * problem.is_plain
-    guide = visibility.guide(leanings, Trails(order, problem.kinds), reach, *aims)
+    guide = visibility.guide(leanings, reach, *aims)
     if not priced:
         return guide
     return guide._replace(
@@ -74,6 +77,31 @@ def guide_of(problem, squads=1, reach=10**6, priced=False):
         lag_index=1 << 22,
         last_job_mark=0,
     )
+
+
+def valuation_of(backend, problem, orders=5):
+    """With trails laid by random orders: one alone, and then the rest at once."""
+    laid = walk_of(problem, orders, 0).orders
+    run = Run(1, Clock(), None, None, 0, None, laid[0], schedule.cost(problem, laid[0]))
+    surveys = surveys_of(backend, problem)
+    valuation = Valuation(scaled_down(problem), steps_of(backend, problem), surveys, run)
+    valuation.deposit(laid[:1])
+    valuation.deposit(laid[1:])
+    return valuation
+
+
+def surveys_of(backend, problem):
+    return Backend(backend, 1).load("survey").SurveySteps(problem)
+
+
+def surveyed(backend, problem, from_the_back, orders=2, delay_bits=3):
+    steps, spots = surveys_of(backend, problem), np.arange(0, problem.jobs, 3, dtype=np.int32)
+    prices = np.random.default_rng(1).integers(0, 1 << 26, (len(spots), problem.machines))
+    walk = walk_of(problem, orders, 0)
+    survey = Survey(
+        walk.shop, walk.orders, spots, steps.xp.asarray(prices), delay_bits, from_the_back
+    )
+    return Surveyed(*map(steps.to_host, steps.survey(survey)))
 
 
 def walk_of(problem, walkers, steps):

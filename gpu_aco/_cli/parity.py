@@ -3,16 +3,21 @@
 import sys
 from collections.abc import Callable
 from contextlib import closing
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 import gpu_aco
+from gpu_aco._base.clock import Clock
 from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.backends import Backend, usable_cores
+from gpu_aco._search.colony.dispatching import first_orders
 from gpu_aco._search.colony.opening import opening_guide
+from gpu_aco._search.colony.valuation import Valuation
+from gpu_aco._search.run import Run
+from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.guide import GROUP, Guide
-from gpu_aco._steps.reinsertion import DEGREE, PACK, Reinserting, Reinsertion
+from gpu_aco._steps.reinsertion import DEGREE, PACK, Reinsertion
 from gpu_aco.kernels.cuda import probe
 
 _NARROW, _WIDE = 5, GROUP + 32  # a march in one block, and one in several groups
@@ -61,11 +66,14 @@ class Trial(NamedTuple):
         return on_gpu.order == on_cpu.order and paths[0] == paths[1]
 
 
+def _constrained_shops() -> list[gpu_aco.Instance]:
+    return [gpu_aco.generate(24, 6, features=("due", *names)) for names in _CONSTRAINTS]
+
+
 def trials() -> list[Trial]:
     line, objectives = gpu_aco.generate(24, 6), ("flowtime", "makespan")
-    shops = [gpu_aco.generate(24, 6, features=("due", *names)) for names in _CONSTRAINTS]
     return [
-        *(Trial(shop, "tardiness", _NARROW, 12) for shop in shops),
+        *(Trial(shop, "tardiness", _NARROW, 12) for shop in _constrained_shops()),
         *(Trial(line, objective, _NARROW, 12) for objective in objectives),
         *(Trial(line, objective, _WIDE, 1) for objective in objectives),
         Trial(gpu_aco.generate(24, 2), "flowtime", _NARROW, 6, "aco-all"),
@@ -75,7 +83,11 @@ def trials() -> list[Trial]:
 def disagreements(device: int) -> list[str]:
     wrong = [str(trial) for trial in trials() if not trial.agrees(device)]
     # A search takes these steps only well into a run, so they are called directly.
-    late = {"a priced march": _priced_marches, "annealing by reinsertion": _reinsertion}
+    late = {
+        "a priced march": _priced_marches,
+        "annealing by reinsertion": _reinsertion,
+        "a march on the trails": _marches_on_trails,
+    }
     return wrong + [name for name, step in late.items() if not _agree(step, device)]
 
 
@@ -105,6 +117,21 @@ def _priced_marches(backend: Backend) -> object:
     return [None if marched is None else marched.orders.tolist() for marched in marches]
 
 
+def _marches_on_trails(backend: Backend) -> object:
+    found = []
+    for shop in _constrained_shops():
+        problem = pose(shop, choose_objective("tardiness"))
+        orders, make_steps = np.array(first_orders(problem)), backend.load("colony").ColonySteps
+        run = Run(1, Clock(), None, None, 0, None, orders[0], 0)
+        with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
+            surveys = backend.load("survey").SurveySteps(problem)
+            valuation = Valuation(scaled_down(problem), steps, surveys, run)
+            valuation.deposit(orders)
+            marched = steps.march(guide := valuation.guide(), _NARROW, _always(_NARROW))
+        found.append((guide.owed.tolist(), marched and marched.orders.tolist()))
+    return found
+
+
 def _reinsertion(backend: Backend) -> object:
     problem = pose(gpu_aco.generate(24, 6), choose_objective("makespan"))
     walk = Reinsertion(
@@ -115,7 +142,7 @@ def _reinsertion(backend: Backend) -> object:
     )
     make_steps = backend.load("colony").ColonySteps
     with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
-        walked = cast(Reinserting, steps).walk(walk, bool)
+        walked = steps.walk(walk, bool)
     return walked and [field.tolist() for field in walked]
 
 

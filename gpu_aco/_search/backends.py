@@ -1,4 +1,4 @@
-"""Chooses where the steps run. Each backend has the modules `colony` and `ants`."""
+"""Chooses where the steps run. Each backend has the modules `colony`, `survey` and `ants`."""
 
 import math
 import os
@@ -10,7 +10,7 @@ from typing import Literal, Protocol, overload
 
 from gpu_aco._base.errors import BackendError
 from gpu_aco._search.options import Options
-from gpu_aco._steps import ants, colony
+from gpu_aco._steps import ants, colony, survey
 from gpu_aco._steps.problem import Problem
 from gpu_aco.cpu_reference import logarithm
 from gpu_aco.kernels.cuda import probe
@@ -32,6 +32,10 @@ class ColonyModule(Protocol):
     ColonySteps: Callable[[Problem, int, int], colony.Steps]
 
 
+class SurveyModule(Protocol):
+    SurveySteps: Callable[[Problem], survey.Steps]
+
+
 class AntsModule(Protocol):
     AntSteps: Callable[[Problem, int, Callable[[], bool]], ants.Steps]
 
@@ -46,9 +50,12 @@ class Backend:
     def load(self, module: Literal["colony"]) -> ColonyModule: ...
 
     @overload
+    def load(self, module: Literal["survey"]) -> SurveyModule: ...
+
+    @overload
     def load(self, module: Literal["ants"]) -> AntsModule: ...
 
-    def load(self, module: str) -> ColonyModule | AntsModule:
+    def load(self, module: str) -> ColonyModule | SurveyModule | AntsModule:
         """This backend's version of a module of steps."""
         return import_module(f"{_PACKAGES[self.name]}.{module}")
 

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from gpu_aco._steps.guide import Guide, Marched, Pace
 from gpu_aco._steps.problem import Order, Whole
+from gpu_aco._steps.reinsertion import Reinsertion
 from gpu_aco._steps.shop_guide import ShopGuide
 from gpu_aco._steps.walk import Walk, Walked
 
@@ -23,7 +24,7 @@ class Steps(Protocol):
         thread. It reads the clock, so a backend must not run far ahead of its device.
         """
 
-    def walk(self, walk: Walk, must_stop: Callable[[], bool]) -> Walked | None:
+    def walk(self, walk: Walk | Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:
         """Take every walker through its steps. May give up and return None once told to stop."""
 
     def completions(self, order: Order) -> Whole:

@@ -6,13 +6,10 @@ makespan plus noise is least. Gumbel noise makes this a draw from the Boltzmann 
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from gpu_aco._steps.walk import Walked
 
 PACK = 32  # walkers that share their draws: the lanes of a vector or a warp
 LONGEST = 60_000  # no scaled makespan is longer, which leaves 16 bits room for noise
@@ -54,13 +51,6 @@ class Reinsertion(NamedTuple):
         """The sweeps, in ranges of about so many visits."""
         sweeps, stride = len(self.temperatures), max(visits // self.sweep_visits, 1)
         return [(begin, min(begin + stride, sweeps)) for begin in range(0, sweeps, stride)]
-
-
-class Reinserting(Protocol):
-    """Each backend's `walk` takes these too."""
-
-    def walk(self, walk: Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:
-        """Only where the walkers end is reported, with its exact cost."""
 
 
 def sweep_visits(jobs: int, machines: int) -> int:

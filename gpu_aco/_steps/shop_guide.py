@@ -34,6 +34,7 @@ class ShopGuide(NamedTuple):
     worth: Words  # [squad, step]
     labels: Words  # [rank]: ants with the same jobs are duplicates if their last has one label
     reach: int  # step k may take only jobs of rank below k + reach
+    reprices: bool  # all idle time so far is priced at this step's weights, not those of its own
 
 
 def lists_table(lists: list[list[int]]) -> Words:

@@ -18,8 +18,8 @@ from gpu_aco.kernels.cpu.reinsertion import reinsert
 from gpu_aco.kernels.cpu.shop_lanes import ShopTables, packed_size
 from gpu_aco.kernels.cpu.shop_walk import Space, walker_for
 from gpu_aco.kernels.cpu.team import Team
-from gpu_aco.kernels.extension import EXTRA_ROWS
-from gpu_aco.kernels.floor import ROWS, Floors
+from gpu_aco.kernels.extension import ant_rows
+from gpu_aco.kernels.floor import Floors
 
 _Row = tuple[Order, Order, int, int, int, int]  # a walker's part of each field of Walked
 
@@ -90,4 +90,4 @@ class ColonySteps:
         return Room(self._problem.machines * (3 if two_sided else 1), sets=1)
 
     def _shop_room(self) -> Room:
-        return Room(int(self._floors.exact[ROWS]) + EXTRA_ROWS, 2, packed_size(self._floors.exact))
+        return Room(ant_rows(self._floors.exact), 2, packed_size(self._floors.exact))

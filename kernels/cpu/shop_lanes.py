@@ -53,6 +53,7 @@ class ShopTables(NamedTuple):
     worth: Words
     labels: Words
     reach: int
+    reprices: bool
     last_job_mark: int = LAST_JOB_MARK
 
     @classmethod

@@ -34,7 +34,7 @@ from gpu_aco.kernels.cpu.shop_lanes import (
     pack_setups,
 )
 from gpu_aco.kernels.cpu.simd import at, lowest_bit
-from gpu_aco.kernels.extension import LAST_END, LATEST_END, Terms
+from gpu_aco.kernels.extension import LAST_END, LATEST_END, WASTED, Terms
 from gpu_aco.kernels.floor import (
     CURSOR_ROW,
     FIELDS,
@@ -50,10 +50,9 @@ from gpu_aco.kernels.floor import (
 from gpu_aco.kernels.memory import Cells
 
 _mix, _outlook = lean_helper(draws.mix), inline_helper(extension.outlook)
+_repriced = inline_helper(extension.repriced)
+_TALLIED = SCALAR._replace(price=inline_helper(scalar.tally))
 _WORD = 0xFFFFFFFF
-
-
-_PRICED = SCALAR._replace(price=inline_helper(scalar.price))
 
 
 @inline_helper
@@ -96,19 +95,20 @@ def _strike(needs: Cells, frees: Cells, open_jobs: Cells, unplaced: Cells, rank:
 
 
 @inline_helper
-def _still_owed(owed: Cells, unplaced: Cells, words: int) -> int:
+def _owed_beyond(owed: Cells, unplaced: Cells, other: Cells, others: int, words: int) -> int:
+    """What a set owes more than another, which `others` masks. Kin differ in only a few jobs."""
     total = 0
     for word in range(words):
-        bits = unplaced[word]
+        bits = unplaced[word] ^ other[word] & others
         while bits:
-            total += owed[64 * word + lowest_bit(bits)]
-            bits &= bits - 1
+            bit, bits = lowest_bit(bits), bits & bits - 1
+            total += owed[64 * word + bit] * (2 * (unplaced[word] >> bit & 1) - 1)
     return total
 
 
 @functools.cache
 def stepper_for(shape: Shape) -> Callable[..., int]:
-    place, score = rule.placing(shape, _PRICED), extension.scoring(shape, LANES)
+    place, score = rule.placing(shape, _TALLIED), extension.scoring(shape, LANES)
 
     @lean_helper
     def grow(
@@ -138,6 +138,8 @@ def stepper_for(shape: Shape) -> Callable[..., int]:
             at(tables.owed, periods[1] * jobs),
             _terms(tables, number, step, 0),
         )
+        next_weights = at(tables.weights, _stage(tables, number, step) * floor[MACHINES])
+        owing = 0
         for ant in range(count):
             parent, rank = old + (int64(moves[ant]) >> bits), int64(moves[ant]) & (1 << bits) - 1
             source, state = at(squad.fronts, parent * rows), at(squad.fronts, (new + ant) * rows)
@@ -146,17 +148,24 @@ def stepper_for(shape: Shape) -> Callable[..., int]:
                 at(squad.tallies, (new + ant) * columns),
             )
             job = facts(floor, at(tables.ranked, 0)[rank])
-            end, idle = place(floor, job, (source, state, 1, weights))
+            end, idle = place(floor, job, (source, state, 1, weights, extras + WASTED))
             latest = max(source[extras + LATEST_END], end)
             state[extras + LAST_END], state[extras + LATEST_END] = end, latest
             for column in range(OPEN, columns):
                 tally[column] = inherited[column]
             unplaced = at(tally, OPEN + words)
             _strike(at(tables.needs, 0), at(tables.frees, 0), at(tally, OPEN), unplaced, rank)
-            owing = inherited[LAST_JOB + 1] - owed[rank]
-            if periods[1] != periods[0] or step == 1:
-                owing = _still_owed(owed, unplaced, words)
-            history = tally[HISTORY] = inherited[HISTORY] + (int32(idle) >> FINE_BITS) + tolls[rank]
+            if periods[1] == periods[0] and step > 1:
+                owing = inherited[LAST_JOB + 1] - owed[rank]
+            else:
+                owing += _owed_beyond(
+                    owed, unplaced, at(unplaced, -columns * min(ant, 1)), -min(ant, 1), words
+                )
+            history = tally[HISTORY] = inherited[HISTORY] + tolls[rank]
+            if tables.reprices:
+                history += _repriced(next_weights, at(state, extras + WASTED), 1, floor[MACHINES])
+            else:
+                history = tally[HISTORY] = history + (int32(idle) >> FINE_BITS)
             cost = tally[COST] = inherited[COST] + charge(job, end)
             tally[SIGNATURE] = inherited[SIGNATURE] + int64(_mix(int64(0), rank)) & _WORD
             tally[LAST_JOB], tally[LAST_JOB + 1] = at(tables.labels, 0)[rank], owing

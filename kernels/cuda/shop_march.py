@@ -1,7 +1,7 @@
 """Scores and grows the ants of a shop with constraints, a thread an ant.
 
 Duplicates and selection are the plain march's. An ant's column of `states` is the rule's state,
-then its two extra rows, then its open jobs and its unplaced jobs as bits.
+then its extra rows, then its open jobs and its unplaced jobs as bits.
 """
 
 import functools
@@ -30,8 +30,8 @@ from gpu_aco.kernels.cuda.march_layout import (
 )
 from gpu_aco.kernels.cuda.runtime import Kernel, cp, cuda, device, kernel, pack
 from gpu_aco.kernels.cuda.warp import NEVER, least
-from gpu_aco.kernels.cuda.word import SCALAR, WORDS, number, word
-from gpu_aco.kernels.extension import EXTRA_ROWS, LAST_END, LATEST_END, Terms
+from gpu_aco.kernels.cuda.word import SCALAR, WORDS, number, tallying, word
+from gpu_aco.kernels.extension import LAST_END, LATEST_END, WASTED, Terms, ant_rows
 from gpu_aco.kernels.floor import (
     FACTS_AT,
     FIELDS,
@@ -46,7 +46,9 @@ from gpu_aco.kernels.memory import Cells
 
 _mix, _outlook = device(draws.mix), device(extension.outlook)
 _charge = rule.charging(SCALAR)
-_PRICED = WORDS._replace(price=device(scalar.price))
+_repriced = device(extension.repriced)
+_TRYING = WORDS._replace(price=device(scalar.price), write=device(scalar.forget))
+_GROWING = WORDS._replace(price=tallying)
 _COST, _OWING = FLOWTIME, LAST_JOB + 1  # the rows of tallies that hold them here
 
 
@@ -63,12 +65,13 @@ class ShopAnts(NamedTuple):
     drops: Int32s
     worth: Int32s
     labels: Int32s
+    reprices: Int32
     open_row: Int32
     words: Int32  # of a set of jobs
 
 
 def state_rows(floor: Whole, jobs: int) -> int:
-    return int(floor[ROWS]) + EXTRA_ROWS + 2 * -(-jobs // 32)
+    return ant_rows(floor) + 2 * -(-jobs // 32)
 
 
 class ShopMarch(March):
@@ -83,16 +86,13 @@ class ShopMarch(March):
             np.packbits(np.pad(bits, (0, -jobs % 32)), bitorder="little")
             for bits in (free, free | True)
         )
-        root = np.concatenate(
-            [start_state(floor), np.zeros(EXTRA_ROWS, np.int32), *(s.view(np.int32) for s in sets)]
-        )
+        blank = np.pad(start_state(floor), (0, ant_rows(floor) - floor[ROWS]))
+        root = np.concatenate([blank, *(bits.view(np.int32) for bits in sets)])
         states = cp.empty((2, len(root), len(guide.weights) * width), np.int32)
         states[0, :, ::width] = cp.asarray(root)[:, None]
-        given = (
-            cp.asarray(getattr(guide, name)) for name in ShopAnts._fields if name in guide._fields
-        )
-        sizes = int(floor[ROWS]) + EXTRA_ROWS, -(-jobs // 32)
-        self._ants = pack(ShopAnts, [cp.asarray(floor), states, *given, *sizes])
+        tables = (getattr(guide, name) for name in ShopAnts._fields[2:-3])
+        numbers = guide.reprices, ant_rows(floor), -(-jobs // 32)
+        self._ants = pack(ShopAnts, [cp.asarray(floor), states, *map(cp.asarray, tables), *numbers])
 
     def _score(self, grid: tuple[int, int], step: int, quota: int) -> None:
         self._score_ants(grid, self._squads, self._ants, step)
@@ -140,11 +140,6 @@ def _terms(squads: Squads, ants: ShopAnts, step: int, last_end: int) -> Terms:
 
 
 @device
-def _forget(state: scalar.State, row: int, value: int) -> None:
-    """Scoring keeps no state: growing places the few jobs that survive again."""
-
-
-@device
 def _strike(ants: ShopAnts, old: Cells, new: Cells, columns: int, rank: int) -> None:
     """Copy both sets of jobs less this one, and open those that waited only for it."""
     for row in range(2 * ants.words):
@@ -175,10 +170,7 @@ def _still_owed(owed: Cells, unplaced: Cells, words: int, columns: int) -> int:
 
 @functools.cache
 def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
-    place, score_job = (
-        rule.placing(shape, _PRICED),
-        extension.scoring(shape, _PRICED._replace(write=_forget)),
-    )
+    place, score_job = rule.placing(shape, _GROWING), extension.scoring(shape, _TRYING)
 
     @device
     def breed(squads: Squads, ants: ShopAnts, step: int, ant: int, limit: int) -> int:
@@ -236,7 +228,9 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
         )
         old, new = _state(squads, ants, step, parent), _state(squads, ants, step + 1, ant)
         weights = at(ants.weights, stage_of(squads, step) * ants.floor[MACHINES])
-        placed = place(ants.floor, _job(ants, rank), (old, new, columns, weights))
+        placed = place(
+            ants.floor, _job(ants, rank), (old, new, columns, weights, ants.floor[ROWS] + WASTED)
+        )
         end, idle, extras = number(placed[0]), number(placed[1]), ants.floor[ROWS] * columns
         latest = max(old[extras + LATEST_END * columns], end)
         new[extras + LAST_END * columns], new[extras + LATEST_END * columns] = end, latest
@@ -249,7 +243,7 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
             owing = _still_owed(owed, at(sets, ants.words * columns), ants.words, columns)
         toll = squads.tolls[stage_of(squads, step) * jobs + rank]
         history = tally[HISTORY * columns] = (
-            inherited[HISTORY * columns] + (idle >> FINE_BITS) + toll
+            inherited[HISTORY * columns] + (0 if ants.reprices else idle >> FINE_BITS) + toll
         )
         cost = tally[_COST * columns] = inherited[_COST * columns] + _charge(
             _job(ants, rank), int64(end)
@@ -258,6 +252,10 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
         tally[LAST_JOB * columns], tally[_OWING * columns] = ants.labels[rank], owing
         if step + 1 == jobs:
             return cost + ants.floor[SPAN_RATE] * latest
+        if ants.reprices:
+            machines, wasted = ants.floor[MACHINES], at(new, extras + WASTED * columns)
+            weights = at(ants.weights, stage_of(squads, step + 1) * machines)
+            history += _repriced(weights, wasted, columns, machines)
         return history + _outlook(_terms(squads, ants, step + 1, end), cost + owing)
 
     def grow_shop(squads: Squads, ants: ShopAnts, step: Int32) -> None:

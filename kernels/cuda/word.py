@@ -71,6 +71,12 @@ def _setup(floor: Cells, job: Cells, changeover: int, machine: int) -> Number:
     return word(floor[changeover + machine])
 
 
+@device
+def tallying(state: scalar.Tallied, machine: int, idle: Number) -> Number:
+    return word(_tally(state, machine, number(idle)))
+
+
+_tally = device(scalar.tally)
 SCALAR = scalar.scalar_access(device)
 WORDS: Access = SCALAR._replace(
     fact=_fact, read=_read, write=_write, setup=_setup, choose=_choose, some=_some

@@ -11,7 +11,6 @@ import pytest
 import gpu_aco
 from gpu_aco._search.colony.marching import Marching
 from gpu_aco._search.colony.settings import default_seconds
-from gpu_aco._search.colony.trails import Trails
 
 OBJECTIVES = [{}, {"objective": "makespan"}, {"u": 0.2}, {"u": 0.001}]
 SEARCH_ONLY = {"proofs": False}
@@ -168,13 +167,6 @@ def test_the_default_limit_grows_with_size_up_to_30_seconds():
     assert default_seconds(20, 5) < default_seconds(200, 10) < default_seconds(5000, 20) == 30
 
 
-def test_trails_follow_the_orders_deposited_whichever_twin_was_used():
-    trails = Trails(np.arange(4, dtype=np.int32), np.array([0, 1, 0, 2]))
-    for order in [[3, 2, 1, 0], [3, 0, 1, 2]] * 5:
-        trails.deposit(np.array([order], np.int32))
-    assert trails.ranked().tolist() == [3, 0, 1, 2]
-
-
 def test_a_counted_run_replays_from_its_result():
     shop = gpu_aco.generate(40, 8, family="near-twins")
     first = gpu_aco.solve(shop, iterations=60, seed=2, backend="cpu")
@@ -188,13 +180,3 @@ def test_one_long_job_does_not_blur_the_rest():
     assert (
         gpu_aco.evaluate(times[1:], rest).objective < 1.02 * counted(times[1:], **options).objective
     )
-
-
-def test_trails_lead_the_ants_alone_through_two_kinds_of_job():
-    shop = gpu_aco.generate(100, 10, family="two-kinds")
-    alone = SEARCH_ONLY | {"local_search": False}
-    kept, lost = (
-        counted(shop, ants=64, iterations=80, parameters=alone | {"trails": trails})
-        for trails in (True, False)
-    )
-    assert kept.objective < 0.99 * lost.objective

@@ -8,6 +8,6 @@ PRESETS = {"colony": Settings()}
 
 SUPPORTS = ~Feature.PLAIN
 
-REVISION = 2  # goes up whenever a seeded run comes to give another order
+REVISION = 3  # goes up whenever a seeded run comes to give another order
 
 __all__ = ["PRESETS", "REVISION", "SUPPORTS", "search"]

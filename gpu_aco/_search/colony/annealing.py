@@ -1,7 +1,7 @@
 """Runs the walkers through one cooling."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import Scaled
 from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.problem import Feature, Order, Problem
-from gpu_aco._steps.reinsertion import Reinserting
 from gpu_aco._steps.walk import BLOCK_BITS, HOTTEST, WARMTH_UNIT, Walk, Walked
 from gpu_aco.cpu_reference.draws import mix, stream
 
@@ -74,6 +73,11 @@ class Cooling:
         self.progress = 0.0
         self.least: int | None = None  # the best cost of its second half
 
+    @property
+    def orders(self) -> Order:
+        """[walker, position]: where each has got to."""
+        return self._orders
+
     def pieces(self) -> Iterator[int]:
         """Yields the work of each piece. Ends early if the clock or the user cuts one short."""
         stock, melts = self._walkers.stock, self._heat >= MELTING
@@ -82,7 +86,7 @@ class Cooling:
         return self._walks()
 
     def _generations(self, stock: Stock) -> Iterator[int]:
-        walkers, steps = self._walkers, cast(Reinserting, self._walkers.steps)
+        walkers, steps = self._walkers, self._walkers.steps
         breeding = Breeding(stock, steps, walkers.run, walkers.count, self._orders[0], self.left)
         while self.left > 0 and (work := breeding.advance(self.progress)) is not None:
             self._spend(work)

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from gpu_aco._search.colony.population import Population
 from gpu_aco._search.colony.work import generation_work, sweep_work
 from gpu_aco._search.run import Run
+from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.problem import Order, Problem, Whole
-from gpu_aco._steps.reinsertion import DEGREE, HOTTEST, LONGEST, PACK, Reinserting, Reinsertion
+from gpu_aco._steps.reinsertion import DEGREE, HOTTEST, LONGEST, PACK, Reinsertion
 from gpu_aco._steps.walk import Walked
 from gpu_aco.cpu_reference.draws import mix, stream
 from gpu_aco.cpu_reference.schedule import cost
@@ -65,7 +66,7 @@ class Stock(NamedTuple):
 
 class Breeding:
     def __init__(
-        self, stock: Stock, steps: Reinserting, run: Run, packs: int, start: Order, work: float
+        self, stock: Stock, steps: Steps, run: Run, packs: int, start: Order, work: float
     ) -> None:
         """`start` joins late, or its kin would crowd out all others."""
         self._stock, self._steps, self._run, self._packs = stock, steps, run, packs

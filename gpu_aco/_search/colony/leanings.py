@@ -16,7 +16,6 @@ KIND_LEANINGS = ("kind1", "kind2")
 JOB_LEANINGS = (
     *("size", "early", "slope", "awkward", "heavy", "curve", "lead", "swing", "steep", "odd"),
     *KIND_LEANINGS,
-    "position",
 )
 RATE_LEANINGS = ("idle", "finish", "flow")  # on two sides the last two are bound and margin
 LEANINGS = MACHINE_LEANINGS + JOB_LEANINGS + RATE_LEANINGS
@@ -41,7 +40,7 @@ def machine_traits(times: Floats, backwards: NDArray[np.bool_], from_edge: Float
 
 
 def job_traits(times: Floats, backwards: NDArray[np.bool_], steps: NDArray[np.int64]) -> Floats:
-    """[stage, leaning, job], in time units. The position trail's row is left at 0."""
+    """[stage, leaning, job], in time units."""
     machines = times.shape[1]
     place, busy, mean = np.linspace(-0.5, 0.5, machines), np.exp(_load(times)), times.mean(axis=1)
     on_busy_machines = (times * busy).sum(axis=1) / busy.sum()
@@ -60,7 +59,6 @@ def job_traits(times: Floats, backwards: NDArray[np.bool_], steps: NDArray[np.in
         "steep": -0.3 * slope**2 / (slope.std() + 1e-9),
         "odd": -0.04 * (mean - mean.mean()) ** 2 / (mean.std() + 1e-9),
         **{f"kind{n + 1}": 0.1 * score for n, score in enumerate(_main_differences(shape))},
-        "position": np.zeros(1),
     }
     return np.stack(np.broadcast_arrays(*(traits[name] for name in JOB_LEANINGS)), axis=1)
 

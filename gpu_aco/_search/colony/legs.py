@@ -8,12 +8,16 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from gpu_aco._base.errors import InputError
 from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._search.colony.budget import Budget
 from gpu_aco._search.colony.marching import Marching
 from gpu_aco._search.colony.settings import Settings
+from gpu_aco._search.colony.valuation import Valuation
 from gpu_aco._search.run import Run
+from gpu_aco._steps import survey
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.guide import GROUP
@@ -27,6 +31,7 @@ _REACH = 9  # how many times wider than the last one the widest march may be
 _CAUTION = 0.9  # wider ants may outgrow a cache, so width is taken as this power of time
 _SCOUTING, _SCOUTING_A_LEG = 0.1, 0.035  # shares of the time limit
 _MOST_SCOUTS = 60  # by when the leanings have settled
+_MOST_HEARD, _DEPOSITS_AT_ONCE = 512, 32  # of the cores' latest orders, for the device's own trails
 
 
 class News(NamedTuple):
@@ -36,6 +41,8 @@ class News(NamedTuple):
     order: Order
     cost: int
     lag_guide: LagGuide | None
+    laid: Sequence[Order] = ()  # the orders on their trails. The list goes on growing,
+    deposits: int = 0  # and had so many by then
 
 
 class Leg(NamedTuple):
@@ -54,11 +61,14 @@ class Report(NamedTuple):
 class Legs:
     """`run` is its own: nothing else may offer it an order, or a replay would differ."""
 
-    def __init__(self, problem: Problem, settings: Settings, steps: Steps, run: Run) -> None:
+    def __init__(
+        self, problem: Problem, settings: Settings, steps: Steps, surveys: survey.Steps, run: Run
+    ) -> None:
         self._run, self._budget = run, Budget(settings, run, _RESERVE)
         own = dataclasses.replace(settings, ramp=True)
         shop = scaled_down(problem)
         self._marching = Marching(problem, shop, own, steps, run, self._budget, _BREADTH)
+        self._valuation, self._deposits_heard = Valuation(shop, steps, surveys, run), 0
         self._most = self._marching.width_for(math.inf)
         self._scouts, self._scouting_seconds = 0, 0.0
         self._width, self._march_seconds = 0, 0.0  # of the latest march
@@ -101,8 +111,12 @@ class Legs:
         return min(max(_in_groups(self._width * ratio**_CAUTION), self._width), self._most)
 
     def _hear(self, news: News) -> int:
-        if self._run.offer(news.order, news.cost):
-            self._marching.deposit(news.order)
+        self._run.offer(news.order, news.cost)
+        first = max(self._deposits_heard, news.deposits - _MOST_HEARD)
+        for start in range(first, news.deposits, _DEPOSITS_AT_ONCE):
+            end = min(start + _DEPOSITS_AT_ONCE, news.deposits)
+            self._valuation.deposit(np.array(news.laid[start:end]))
+        self._deposits_heard = news.deposits
         self._marching.lag_guide = news.lag_guide
         self._marching.settle()
         return news.iteration
@@ -125,7 +139,8 @@ class Legs:
 
     def _march(self, leg: Leg) -> Report | None:
         run, began = self._run, self._run.clock.seconds
-        if run.must_stop_now() or not self._marching.march(leg.ants):
+        rival = None if self._valuation.lacking else self._valuation.guide()
+        if run.must_stop_now() or not self._marching.march(leg.ants, rival):
             return None
         self._width = self._budget.opening_width(leg.ants)  # less, if memory ran out
         if self._width < leg.ants:

@@ -8,10 +8,12 @@ from gpu_aco._search.colony import tandem
 from gpu_aco._search.colony.annealing import Walkers
 from gpu_aco._search.colony.budget import Budget
 from gpu_aco._search.colony.dispatching import first_orders
+from gpu_aco._search.colony.foraging import Foraging
 from gpu_aco._search.colony.marching import Marching
 from gpu_aco._search.colony.proving import Proving
 from gpu_aco._search.colony.rounds import Rounds
 from gpu_aco._search.colony.settings import ENDLESS, LONGEST_DEFAULT, Settings, default_seconds
+from gpu_aco._search.colony.valuation import Valuation
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.colony import Steps
@@ -47,8 +49,9 @@ def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> 
         if partner and settings.ants:  # the GPU may have room for more
             settings = replace(settings, ants=min(settings.ants, steps.widest(True)))
         budget = Budget(settings, run, tandem.RESERVE if partner else 0)
-        breadth = _breadth(settings, backend, run)
-        rounds = _set_up(problem, settings, steps, run, budget, breadth, proving)
+        rounds = _set_up(problem, settings, steps, run, budget, backend, proving)
+        if partner and rounds.foraging:
+            partner.laid = rounds.foraging.laid
         for _ in rounds.iterations():
             run.iterations += 1
             if run.time_limit is None and run.iteration_limit is None:
@@ -66,18 +69,20 @@ def _set_up(
     steps: Steps,
     run: Run,
     budget: Budget,
-    breadth: int,
+    backend: Backend,
     proving: Proving | None,
 ) -> Rounds:
-    run.parameters["breadth"] = breadth
+    breadth = run.parameters["breadth"] = _breadth(settings, backend, run)
     shop = scaled_down(problem)
     marching = Marching(problem, shop, settings, steps, run, budget, breadth)
-    if run.start_order is not None:
-        marching.deposit(run.best_order)
     ramp, width = run.parameters["ramp"], marching.opening_width
     longest = ENDLESS if ramp else marching.march_work(width) // _PIECES_A_MARCH
     walkers = Walkers(problem, shop, steps, run, breadth, longest)
-    return Rounds(settings, run, budget, marching, walkers, proving)
+    foraging = None
+    if settings.trails and not marching.two_sided:
+        valuation = Valuation(shop, steps, backend.load("survey").SurveySteps(problem), run)
+        foraging = Foraging(problem, valuation, steps, run, marching.width_on_trails, breadth)
+    return Rounds(settings, run, budget, marching, walkers, foraging, proving)
 
 
 def _breadth(settings: Settings, backend: Backend, run: Run) -> int:

@@ -12,7 +12,6 @@ from gpu_aco._search.colony.pricing import with_prices
 from gpu_aco._search.colony.priors import prior
 from gpu_aco._search.colony.settings import COUNTED_ANTS, Settings
 from gpu_aco._search.colony.shop_visibility import ShopVisibility
-from gpu_aco._search.colony.trails import Trails
 from gpu_aco._search.colony.visibility import Visibility
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import Scaled
@@ -25,8 +24,6 @@ from gpu_aco.cpu_reference.draws import stream
 
 _FIRST_MARCH_OPERATIONS = 8_000_000  # keeps the first march short on any shop
 _MARGIN = LEANINGS.index("flow")
-_POSITION = LEANINGS.index("position")
-_RETRACE_VARIETY = 1.0
 _TRIAL_RATIO = 12
 _VARIETY = 0.1  # of a scout's nudge, or marches of one width would all find the same order
 _SHOP_SCOUTS = 8  # ants in a squad that scouts a shop with constraints, where jobs fill the lanes
@@ -50,10 +47,8 @@ class Marching:
         self._run, self._budget, self._breadth = run, budget, breadth
         self._pairs = min(4 * max(breadth, 2), 32)
         self._visibility = Visibility(problem) if problem.is_plain else ShopVisibility(shop)
-        two_sided = self._visibility.two_sided
+        self.two_sided = two_sided = self._visibility.two_sided
         self._learner = Learner(prior(problem, two_sided))
-        first = np.arange(problem.jobs, dtype=np.int32) if two_sided else run.best_order
-        self._trails = Trails(first, problem.kinds)
         self._ant_work = work.ant_work(problem, work.reach_for(problem), two_sided)
         self._one_ant = float(self._ant_work.sum())
         self.best_cost = COST_LIMIT  # the least that ants have reached, with no walker's help
@@ -82,20 +77,27 @@ class Marching:
         return _GUIDE_WORK + work.march_work(self._one_ant, ants, self._breadth)
 
     def width_for(self, amount: float) -> int:
-        """Two threads finish a step together only if the groups are even in number."""
-        ants = int(min(work.ants_for(amount, self._one_ant, self._breadth), 1 << 40))
-        ants = ants if ants < 2 * GROUP else ants // (2 * GROUP) * 2 * GROUP
-        ants = max(min(ants, self._most), self.opening_width)
+        ants = _in_even_groups(work.ants_for(amount, self._one_ant, self._breadth))
+        return self._allow(max(ants, self.opening_width))
+
+    def width_on_trails(self, ants: float) -> int:
+        return self._allow(_in_even_groups(ants)) if self._settings.selection else 1
+
+    def _allow(self, wanted: int) -> int:
+        ants = min(wanted, self._most)
         self._run.parameters["ants"] = max(self._run.parameters["ants"], ants)  # the widest so far
         return ants
 
     def settle(self) -> None:
         """Bring the ranking and the pace of the line up to date with the best order."""
         best = self._run.best_order
-        self._visibility.settle_on(self._trails.ranked(), best, self._steps.completions(best))
+        self._visibility.settle_on(best, self._steps.completions(best))
 
-    def march(self, ants: int) -> bool:
-        """Send out one squad. False if it was called off."""
+    def march(self, ants: int, rival: ShopGuide | None = None) -> bool:
+        """Send out one squad. False if it was called off.
+
+        `rival` is a guide on the best order's ranks, which leads the squad if it wins a trial.
+        """
         self.settle()
         leanings = self._learner.settled[None].copy()
         if self._run.iterations:
@@ -104,7 +106,8 @@ class Marching:
         while True:
             try:
                 guide = self._best_guide(leanings, ants)
-                marched = self._steps.march(guide, ants, self._budget.pace(ants, self._ant_work))
+                guide, width = self._with_rival(guide, rival, ants) if rival else (guide, ants)
+                marched = self._steps.march(guide, width, self._budget.pace(width, self._ant_work))
                 break
             except MemoryError:
                 if ants <= work.NARROW:
@@ -113,24 +116,6 @@ class Marching:
                 self._budget.narrow(0, ants)
         if marched is not None:
             self._offer(marched.orders[0])
-        return marched is not None
-
-    def retrace(self, ants: int, hold: float) -> bool:
-        """Send out a squad that keeps near the position trail, the nearer the greater `hold`.
-
-        Prices alone let ants spend the jobs that fit now, and be left with one awkward kind.
-        """
-        self.settle()
-        leanings = self._learner.settled + _RETRACE_VARIETY * nudges(
-            self._stream(), 1, self._learner.settled.shape
-        )
-        leanings[:, _POSITION] += hold
-        own_best, marched = (
-            self.best_cost,
-            self._try(self._guide(leanings), ants if self._settings.selection else 1),
-        )
-        self.best_cost = own_best
-        self.deposit(self._run.best_order)
         return marched is not None
 
     def scout(self) -> bool:
@@ -144,13 +129,9 @@ class Marching:
             self._learner.learn(tried, marched.keys)
         return True
 
-    def deposit(self, order: Order) -> None:
-        if self._settings.trails:
-            self._trails.deposit(order[None])
-
     def _best_guide(self, leanings: Floats, ants: int) -> Guide | ShopGuide:
         """Where there is a choice of guides, a small part of the ants tries each first."""
-        few, visibility = min(max(ants // _TRIAL_RATIO, work.NARROW), ants), self._visibility
+        few, visibility = _few_of(ants), self._visibility
         if isinstance(visibility, ShopVisibility) or not self._run.iterations:
             return self._guide(leanings)
         if visibility.two_sided:
@@ -159,13 +140,13 @@ class Marching:
             variants[:, _MARGIN] *= _AIMS[:, 1:]
             reachable = min((self._run.bound + 1) / max(self._run.best_cost, 1), 1)
             aims = np.maximum(_AIMS[:, :1], reachable)
-            guide = visibility.guide(variants, self._trails, self._reach(), aims)
+            guide = visibility.guide(variants, self._reach(), aims)
             trial = self._try(guide, few)
             best = [0 if trial is None else int(np.argmin(trial.keys))]
             return guide._replace(
                 weights=guide.weights[best], tolls=guide.tolls[best], rates=guide.rates[best]
             )
-        guide = visibility.guide(leanings, self._trails, self._reach())
+        guide = visibility.guide(leanings, self._reach())
         if self.lag_guide is None:
             return guide
         rate = self._problem.objective.flowtime
@@ -175,8 +156,17 @@ class Marching:
             return guide
         return priced if by_prices.keys[0] < by_leanings.keys[0] else guide
 
+    def _with_rival(
+        self, guide: Guide | ShopGuide, rival: ShopGuide, ants: int
+    ) -> tuple[Guide | ShopGuide, int]:
+        """The better guide, and its width. A plain shop's own ants take half the time and room."""
+        entries = (guide, ants), (rival, max(ants // (2 if self._problem.is_plain else 1), 1))
+        trials = [self._try(entry, _few_of(width)) for entry, width in entries]
+        costs = [COST_LIMIT if trial is None else self._offer(trial.orders[0]) for trial in trials]
+        return entries[costs[1] < costs[0]]
+
     def _guide(self, leanings: Floats) -> Guide | ShopGuide:
-        return self._visibility.guide(leanings, self._trails, self._reach())
+        return self._visibility.guide(leanings, self._reach())
 
     def _reach(self) -> int:
         reach = work.reach_for(self._problem)
@@ -191,13 +181,23 @@ class Marching:
             self._offer(marched.orders[np.argmin(marched.keys)])
         return marched
 
-    def _offer(self, ranks: Order) -> None:
+    def _offer(self, ranks: Order) -> int:
         order, problem = self._visibility.ranked[ranks], self._problem
         ends = self._steps.completions(order).tolist()
         cost = problem.objective.cost(schedule.totals(problem, order, ends))
         self.best_cost = min(self.best_cost, cost)
-        if self._run.offer(order, cost):
-            self.deposit(order)
+        self._run.offer(order, cost)
+        return cost
 
     def _stream(self) -> int:
         return stream(self._run.seed, self._run.iterations)
+
+
+def _few_of(ants: int) -> int:
+    return min(max(ants // _TRIAL_RATIO, work.NARROW), ants)
+
+
+def _in_even_groups(wanted: float) -> int:
+    """Two threads finish a step together only if the groups are even in number."""
+    ants = int(min(wanted, 1 << 40))
+    return ants if ants < 2 * GROUP else ants // (2 * GROUP) * 2 * GROUP

@@ -6,7 +6,6 @@ from gpu_aco._search.colony.annealing import Moves
 from gpu_aco._search.colony.dispatching import first_orders
 from gpu_aco._search.colony.priors import prior
 from gpu_aco._search.colony.shop_visibility import ShopVisibility
-from gpu_aco._search.colony.trails import Trails
 from gpu_aco._search.colony.visibility import Visibility
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.guide import Guide
@@ -19,9 +18,9 @@ from gpu_aco.cpu_reference.schedule import completions
 def opening_guide(problem: Problem) -> Guide | ShopGuide:
     visibility = Visibility(problem) if problem.is_plain else ShopVisibility(scaled_down(problem))
     order = first_orders(problem)[-1]
-    visibility.settle_on(order, order, np.array(completions(problem, order)))
+    visibility.settle_on(order, np.array(completions(problem, order)))
     leanings = prior(problem, visibility.two_sided)[None]
-    return visibility.guide(leanings, Trails(order, problem.kinds), problem.jobs)
+    return visibility.guide(leanings, problem.jobs)
 
 
 def opening_walk(problem: Problem, walkers: int, steps: int, temperature: int) -> Walk:

@@ -1,9 +1,10 @@
-"""Shares the colony's effort between marching, annealing and proving."""
+"""Shares the colony's effort between foraging, marching, annealing and proving."""
 
 from collections.abc import Iterator
 
 from gpu_aco._search.colony.annealing import Cooling, Walkers
 from gpu_aco._search.colony.budget import Budget
+from gpu_aco._search.colony.foraging import Foraging, Outing
 from gpu_aco._search.colony.marching import Marching
 from gpu_aco._search.colony.proving import Proving
 from gpu_aco._search.colony.settings import Settings
@@ -11,13 +12,15 @@ from gpu_aco._search.colony.standings import ANTS_ALONE, EVEN, Shares, Standings
 from gpu_aco._search.colony.thermostat import MELTING
 from gpu_aco._search.run import Run
 
-_MARCH, _RETRACE, _POLISH, _EXPLORE = range(1, len(Shares._fields))
+_MARCH, _POLISH, _EXPLORE = range(1, len(Shares._fields))
 _GROWTH = 4  # of a round's work over the last one's
 _FIRST_ROUND = 4  # times the first march
-_STRETCH = 3.6  # a round takes all the time left if that is at most this many times its own
+_STRETCH = 6  # a round takes all the time left if that is at most this many times its own
 _POLISHES = 3  # coolings in a round's polishing
-_RETRACES = 16  # marches in a round's retracing
-_HOLDS = (8, 25, 80, 250)  # what they add to the leaning towards the trail
+_HOTTER, _COOLER = 1.5, 0.6  # the next polish, if the walkers recovered from this one and if not
+_LONGEST_RIPENING = 60e9  # of the trails, where no clock says what is affordable
+_OUTINGS = 40  # a wide march on the trails takes at most a round's work over this
+_WARM, _ESCORT = 0.06, 0.6  # the heat of its polish, and that work over the march's
 _MILDEST, _MILD = 0.001, 0.02  # a polish's least heat, and its first
 _MARCH_MARGIN = 0.95  # a march that runs late has to narrow
 _CHECKS = (0.0, 0.1, 0.3, 0.6, 0.8, 0.92)  # where the last cooling is fitted to the time left
@@ -33,12 +36,13 @@ class Rounds:
         budget: Budget,
         marching: Marching,
         walkers: Walkers,
+        foraging: Foraging | None,
         proving: Proving | None,
     ) -> None:
         self._settings, self._run, self._budget = settings, run, budget
         self._marching, self._walkers, self._proving = marching, walkers, proving
         self._work, self._began = 0, 0.0
-        self._heat, self._hold = _MILD, 0
+        self._heat, self.foraging = _MILD, foraging
         self._standings = Standings(walkers.problem.jobs)
 
     def iterations(self) -> Iterator[None]:
@@ -50,16 +54,17 @@ class Rounds:
             self._marching.scout_work / EVEN.scout,
         )
         while not self._run.stop_reason():
-            left = self._left("march")
-            last = left < _STRETCH * size
-            size = left if last else size
-            shares = self._standings.shares(
-                self._run.best_cost, size / self._walkers.work.step, last
-            )
-            yield from self._round(
-                shares if self._settings.local_search else ANTS_ALONE, size, last
-            )
+            last = self._left("march") < _STRETCH * size
+            if self.foraging and self._standings.marched:
+                yield from self._forage(self.foraging, size, last)
+            size = self._left("march") if last else size
+            yield from self._round(self._shares(size, last), size, last)
             size = max(size, first) * _GROWTH
+
+    def _shares(self, size: float, last: bool) -> Shares:
+        if not self._settings.local_search:
+            return ANTS_ALONE
+        return self._standings.shares(self._run.best_cost, size / self._walkers.work.step, last)
 
     def _round(self, shares: Shares, size: float, last: bool) -> Iterator[None]:
         yield from self._scout(shares.scout * size)
@@ -74,8 +79,6 @@ class Rounds:
 
         if shares.march:
             yield from self._marches(_MARCH_MARGIN * portion(_MARCH, "march"))
-        if shares.retrace and self._settings.trails:
-            yield from self._retrace(portion(_RETRACE, "retrace"))
         if shares.polish:
             work = portion(_POLISH, "walk") / _POLISHES
             for left in range(_POLISHES, 0, -1):
@@ -105,16 +108,32 @@ class Rounds:
         if marching.march(ants):
             yield from self._count("march", marching.march_work(ants))
 
-    def _retrace(self, work: float) -> Iterator[None]:
-        """Go on with a hold for as long as it pays, and then try the next."""
-        marching, run = self._marching, self._run
-        ants = marching.width_for(work / _RETRACES)
-        for _ in range(max(int(work / marching.march_work(ants)), 1)):
-            before = run.best_cost
-            if run.stop_reason() or not marching.retrace(ants, _HOLDS[self._hold % len(_HOLDS)]):
+    def _forage(self, foraging: Foraging, size: float, last: bool) -> Iterator[None]:
+        """Ripen the trails if that is affordable, and go on for the part that they have earned."""
+        run, began, advance = self._run, self._work, foraging.work_to_ripen
+        left = self._left("forage")
+        patience = self._standings.patience(run.best_cost)
+        if advance > min(patience * left, left if last else _STRETCH * size, _LONGEST_RIPENING):
+            return
+        size = left - advance if last else size
+        while not run.stop_reason():
+            share = self._standings.on_trails(foraging.best_cost, run.best_cost, last)
+            if not foraging.work_to_ripen and self._work - began >= advance + share * size:
                 return
-            self._hold += run.best_cost == before
-            yield from self._count("retrace", marching.march_work(ants))
+            if (outing := foraging.go_out(size / _OUTINGS)) is None:
+                return
+            yield from self._count("forage", outing.work)
+            if outing.wide_work and self._settings.local_search:
+                yield from self._escort(foraging, outing)
+
+    def _escort(self, foraging: Foraging, outing: Outing) -> Iterator[None]:
+        """Walkers polish the order that foragers have found, and deposit too."""
+        to_beat = self._run.best_cost
+        cooling = Cooling(self._walkers, outing.order, _WARM, _ESCORT * outing.wide_work)
+        for work in cooling.pieces():
+            yield from self._count("forage", work)
+        if cooling.least is not None:
+            foraging.take_back(cooling.orders, cooling.least, to_beat)
 
     def _polish(self, work: float, last: bool) -> Iterator[None]:
         """Move towards the most heat that the walkers recover from."""
@@ -122,7 +141,7 @@ class Rounds:
         cooling = Cooling(self._walkers, self._run.best_order, self._heat, work)
         yield from self._cool(cooling, last)
         recovered = cooling.least is not None and cooling.least <= start
-        self._heat = min(max(self._heat * (1.5 if recovered else 0.6), _MILDEST), MELTING)
+        self._heat = min(max(self._heat * (_HOTTER if recovered else _COOLER), _MILDEST), MELTING)
 
     def _explore(self, work: float, last: bool) -> Iterator[None]:
         cooling = Cooling(self._walkers, self._run.best_order, MELTING, work)
@@ -137,7 +156,6 @@ class Rounds:
             if checks and cooling.progress >= checks[0]:
                 checks = [check for check in checks if check > cooling.progress]
                 cooling.left = min(self._left("walk"), 100 * cooling.left)
-        self._marching.deposit(self._run.best_order)
 
     def _left(self, kind: str) -> float:
         return self._budget.left(kind) / (1 + (self._proving.share if self._proving else 0))

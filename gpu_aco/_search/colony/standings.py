@@ -8,7 +8,6 @@ class Shares(NamedTuple):
 
     scout: float
     march: float
-    retrace: float  # marches that keep near the best order
     polish: float  # mild coolings of the best order
     explore: float  # one long cooling from a melt
 
@@ -16,13 +15,17 @@ class Shares(NamedTuple):
         return Shares(*((mine + theirs) / 2 for mine, theirs in zip(self, other, strict=True)))
 
 
-EVEN = Shares(0.28, 0.25, 0.05, 0.14, 0.28)
-ANTS_ALONE = Shares(0.2, 0.4, 0.4, 0, 0)
-_ANTS_LEAD = Shares(0.12, 0.73, 0.03, 0.12, 0)
-_ANTS_NEED_POLISH = Shares(0.12, 0.55, 0.05, 0.28, 0)
-_NECK_AND_NECK = Shares(0.06, 0.38, 0, 0.1, 0.46)
-_EXPLORERS_LEAD = Shares(0, 0, 0, 0, 1)
-_POLISHERS_LEAD = Shares(0.05, 0.1, 0.15, 0.7, 0)
+EVEN = Shares(0.28, 0.28, 0.16, 0.28)
+ANTS_ALONE = Shares(0.3, 0.7, 0, 0)
+_ANTS_LEAD = Shares(0.12, 0.76, 0.12, 0)
+_ANTS_NEED_POLISH = Shares(0.12, 0.58, 0.3, 0)
+_NECK_AND_NECK = Shares(0.06, 0.38, 0.1, 0.46)
+_EXPLORERS_LEAD = Shares(0, 0, 0, 1)
+_POLISHERS_LEAD = Shares(0.05, 0.15, 0.8, 0)
+
+_LEADING, _LEVEL, _TRAILING, _TRAILING_EARLY = 0.7, 0.4, 0.05, 0.2  # the foragers' part of a round
+_PATIENCE, _LITTLE_PATIENCE = 0.3, 0.12
+_CLOSE = 0.001  # of the cost
 
 _HOPE = 0.5  # the share of its latest progress that a method is expected to make again
 _LEAP = 0.02  # of the cost: progress beyond this is of a kind that does not come twice
@@ -48,6 +51,19 @@ class Standings:
         if steps * shares.explore < _FEWEST_STEPS * self._jobs:
             return shares._replace(polish=shares.polish + shares.explore, explore=0)
         return shares
+
+    def patience(self, best_cost: int) -> float:
+        """The part of the work left that trails may take to ripen: less if leanings do well."""
+        return _LITTLE_PATIENCE if self.marched[-1] <= (1 + _CLOSE) * best_cost else _PATIENCE
+
+    def on_trails(self, foraged: int, best_cost: int, last: bool) -> float:
+        """The part of a round that foragers have earned, by the least cost that they reached."""
+        rivals = [costs for costs in (self.marched, self.explored) if costs]
+        a_round_ago = min(cost for costs in rivals for cost in costs[:-1] or costs)
+        if foraged > max((1 + _CLOSE) * best_cost, a_round_ago):
+            return _TRAILING if last else _TRAILING_EARLY
+        leads = last and foraged <= min(best_cost, *map(_expected, rivals))
+        return _LEADING if leads else _LEVEL
 
     def _leaders(self, best_cost: int, steps: float) -> Shares:
         can_melt = steps >= _ENOUGH_STEPS * self._jobs**2

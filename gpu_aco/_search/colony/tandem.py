@@ -6,7 +6,7 @@ result after their next iteration. Both moments are kept, so a replay can take t
 
 import dataclasses
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
@@ -15,7 +15,7 @@ from gpu_aco._search.colony.legs import Leg, Legs, News, Report
 from gpu_aco._search.colony.proving import Proving
 from gpu_aco._search.colony.settings import Settings
 from gpu_aco._search.run import Run
-from gpu_aco._steps.problem import Problem
+from gpu_aco._steps.problem import Order, Problem
 
 RESERVE = 0.1  # of the time limit: a last round on the cores, for the result of the widest march
 _POLL = 0.002
@@ -49,6 +49,7 @@ class Tandem:
     ) -> None:
         self._run, self._proving = run, proving
         self._arrivals: list[int] = []
+        self.laid: Sequence[Order] = ()  # the cores' list of orders on their trails
         make = _Maker(problem, settings, backend, memory, run)
         self._side: _Side = _Replayed(make, settings) if settings.legs else _Live(make, run)
 
@@ -61,7 +62,7 @@ class Tandem:
 
     def _news(self) -> News:
         run, guide = self._run, self._proving.lag_guide if self._proving else None
-        return News(run.iterations, run.best_order, run.best_cost, guide)
+        return News(run.iterations, run.best_order, run.best_cost, guide, self.laid, len(self.laid))
 
     def _take_up(self, reports: list[Report]) -> None:
         run = self._run
@@ -102,7 +103,8 @@ class _Maker:
         steps = self.backend.load("colony").ColonySteps(
             self.problem, self.backend.threads, self.memory
         )
-        return Legs(self.problem, settings, steps, own), steps.close
+        surveys = self.backend.load("survey").SurveySteps(self.problem)
+        return Legs(self.problem, settings, steps, surveys, own), steps.close
 
 
 class _Live:

@@ -1,32 +1,81 @@
-"""The position trail: where good orders have had each job."""
+"""The pheromone: what the orders of ants and walkers have shown about a shop.
+
+The tables are whole numbers and lie where the backend's arrays do, so on CUDA it is CuPy that
+evaporates them and deposits, on the device.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpu_aco._search.colony.leanings import Floats
+from gpu_aco._search.colony.footing import Footing
+from gpu_aco._search.colony.periods import Periods
+from gpu_aco._steps.ants import Array
 from gpu_aco._steps.problem import Order
+from gpu_aco._steps.survey import PRICE_BITS, Steps, Survey
 
-_EVAPORATION = 0.3
+_RATE_BITS = 14
+_DELAY = 8  # slopes are measured with a delay of about a typical operation over this
+_GUESSED = 1  # the orders that the first guess at the prices counts for
+_MEMORY = 300  # orders that prices are a mean of. With few, they swing from machine to machine
+_EVAPORATION = 0.05  # of the losses, for each order
+_SOFTNESS = 0.01  # of a typical delay's cost: how far a loss may rise with one order's weight
+_TRUST = 3  # a loss is never more than this many times that above the latest
+
+
+class Scent(NamedTuple):
+    prices: Array  # [period, machine]: what a delay there has cost, on average
+    losses: Array  # [period, job]: what the job adds there when it fits well, above the level
+    levels: Array  # [period]: a job's mean charge there, in the latest order
 
 
 class Trails:
-    def __init__(self, first: Order, kinds: NDArray[np.intp]) -> None:
-        self._kinds, self._by_kind = kinds, np.argsort(kinds, kind="stable")
-        self.positions = self._places(first[None])  # where good orders have each job, from 0 to 1
+    def __init__(self, periods: Periods, steps: Steps) -> None:
+        self._periods, self._steps, self.deposits = periods, steps, 0
 
-    def ranked(self) -> Order:
-        return np.argsort(self.positions, kind="stable").astype(np.int32)
+    def read(self) -> Scent:
+        return Scent(*map(self._steps.to_host, self._scent))
 
-    def deposit(self, orders: Order) -> None:
-        self.positions += _EVAPORATION * (self._places(orders) - self.positions)
+    def deposit(self, orders: Order, footing: Footing) -> None:
+        """A loss falls at once when the job fits, and rises slowly: ants choose the good fits."""
+        if not self.deposits:
+            self._begin(footing)
+        (prices, losses, levels), xp, count = self._scent, self._steps.xp, len(orders)
+        slopes, wastes, charges = self._steps.survey(self._survey(orders, footing))
+        means = charges.sum(axis=2) // charges.shape[2]
+        fresh, levels[:] = (wastes + charges - means[:, :, None]).min(axis=0), means[-1]
+        if not self.deposits:
+            losses[:] = fresh
+        self.deposits += count
+        weight = min(count / min(self.deposits + _GUESSED, _MEMORY), 1)
+        _blend(prices, slopes[:, self._middles].sum(axis=0) // count, weight)
+        softness = _SOFTNESS * footing.shop.typical * footing.stakes[self._periods.middles]
+        rise = xp.asarray(softness.astype(np.int64)[:, None] + 1)
+        evaporated = max(1 - (1 - _EVAPORATION) ** count, count / self.deposits)
+        _blend(losses, xp.minimum(fresh, losses + rise), evaporated)
+        xp.minimum(losses, fresh + _TRUST * rise, out=losses)
 
-    def earliness(self, passed: Floats, backwards: NDArray[np.bool_]) -> Floats:
-        """[stage, job]: how much later than the stage the trail has the job, from 0 to 1."""
-        there = np.where(backwards[:, None], 1 - self.positions, self.positions)
-        return np.maximum(there - passed[:, None], 0)
+    def _begin(self, footing: Footing) -> None:
+        """The first guess is that every machine is worth the same."""
+        xp, middles = self._steps.xp, self._periods.middles
+        jobs, machines = footing.shop.problem.times.shape
+        each = footing.pressures[middles] * (1 << PRICE_BITS) / machines
+        prices = xp.asarray(np.outer(each, np.ones(machines)).astype(np.int64))
+        losses, levels = xp.zeros((len(middles), jobs), np.int64), xp.zeros(len(middles), np.int64)
+        self._scent, self._middles = Scent(prices, losses, levels), xp.asarray(middles)
 
-    def _places(self, orders: Order) -> Floats:
-        """Each job's mean place. Twins are taken in row order, so that their trails do not blur."""
-        places = np.empty(len(self._kinds))
-        places[self._by_kind] = np.argsort(self._kinds[orders], axis=1, kind="stable").mean(axis=0)
-        return places / len(places)
+    def _survey(self, orders: Order, footing: Footing) -> Survey:
+        return Survey(
+            shop=footing.shop,
+            orders=orders,
+            spots=self._periods.spots(self.deposits),
+            prices=self._scent.prices,
+            delay_bits=max(int(footing.shop.typical / _DELAY).bit_length() - 1, 0),
+            from_the_back=bool(self.deposits.bit_count() % 2),  # half the time, in no short cycle
+        )
+
+
+def _blend(trail: Array, fresh: Array, share: float) -> None:
+    """Evaporate `share` of the trail, and deposit as much of what is fresh."""
+    rate, half = round(share * (1 << _RATE_BITS)), 1 << _RATE_BITS - 1
+    trail += (fresh - trail) * rate + half >> _RATE_BITS

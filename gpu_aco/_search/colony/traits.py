@@ -13,7 +13,6 @@ from gpu_aco._search.colony.leanings import (
     job_traits,
     machine_traits,
 )
-from gpu_aco._search.colony.trails import Trails
 
 _STAGES = 16
 _EDGE_STEPS = 6  # steps at either end that have a stage of their own
@@ -36,18 +35,16 @@ class Traits:
             [np.interp(along, [0, 0.5, 1], row) for row in np.eye(KNOTS)], axis=1
         )
         self._backwards = self.sides[self.steps] == 1
-        self._passed = self.steps / jobs / (1 + two_sided)
         from_edge = self.steps / 2 if two_sided else jobs - 1.0 - self.steps
         self._of_machines = machine_traits(times, self._backwards, from_edge.astype(np.float64))
         self._of_jobs = job_traits(times, self._backwards, self.steps)
 
-    def prices(self, leanings: Floats, trails: Trails) -> Prices:
+    def prices(self, leanings: Floats) -> Prices:
         """`leanings` is [squad, leaning, knot]."""
         by_stage = np.einsum("slk,tk->tsl", leanings, self._knots)
         cuts = [len(MACHINE_LEANINGS), len(MACHINE_LEANINGS + JOB_LEANINGS)]
         of_machines, of_jobs, of_rates = np.split(by_stage, cuts, axis=2)
         shares = np.exp(np.clip(np.einsum("tsl,tli->sti", of_machines, self._of_machines), -9, 9))
-        self._of_jobs[:, -1] = 0.2 * self.spread * trails.earliness(self._passed, self._backwards)
         tolls = np.einsum("tsl,tlj->stj", of_jobs, self._of_jobs)
         return Prices(shares / shares.sum(axis=2, keepdims=True), tolls, of_rates.swapaxes(0, 1))
 

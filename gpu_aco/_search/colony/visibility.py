@@ -1,4 +1,4 @@
-"""Turns a colony's leanings and trails into the whole-number tables that steer its ants.
+"""Turns a colony's leanings into the whole-number tables that steer its ants.
 
 This runs on the host for every backend, so its floats cannot make backends differ.
 """
@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._search.colony.leanings import Floats
-from gpu_aco._search.colony.trails import Trails
 from gpu_aco._search.colony.traits import Traits
 from gpu_aco._steps.guide import (
     BOUND,
@@ -48,16 +47,14 @@ class Visibility:
         self._longest_waits = np.array(waits)[traits.sides[traits.steps]]
         self.ranked, self._best_makespan = np.arange(jobs, dtype=np.int32), 0
 
-    def settle_on(self, ranked: Order, best: Order, ends: Whole) -> None:
-        """Rank the jobs, and take the makespan to beat from the best order."""
-        self.ranked = ranked
+    def settle_on(self, best: Order, ends: Whole) -> None:
+        """Rank the jobs, and take the makespan to beat, from the best order."""
+        self.ranked = best
         self._best_makespan = int(completion_times(self.times.astype(np.int64), best)[-1, -1])
 
-    def guide(
-        self, leanings: Floats, trails: Trails, reach: int, aims: Floats | float = 1.0
-    ) -> Guide:
+    def guide(self, leanings: Floats, reach: int, aims: Floats | float = 1.0) -> Guide:
         """`aims` scales the makespan that each two-sided squad tries to beat."""
-        shares, tolls, of_rates = self._traits.prices(leanings, trails)
+        shares, tolls, of_rates = self._traits.prices(leanings)
         shares *= (self._fading * np.exp(0.5 * of_rates[:, :, 0]))[:, :, None]
         # Kernels add up priced idle time in 16 bits, unchecked, so the gain keeps it within them.
         worst = (shares * self._longest_waits).sum(axis=2).max(axis=1) / MOST

@@ -17,6 +17,7 @@ from gpu_aco._steps.walk import Walked
 NARROW = 32  # the lanes of a vector or a warp: fewer ants are hardly faster
 _REACH_OVER_BREAKS = 64
 _PIECE = 100_000  # what Python adds to a piece of annealing
+_TRIP, _TRAIL_CELL = 200_000, 25  # what Python adds to a march on the trails, and NumPy for a cell
 _JUDGING = 250_000  # and for each pack of children
 _VISIT, _PLACE_VISITS = 2.3, 11  # a pack at a machine, and how many such it takes to try a place
 _APART = Feature.COPIES | Feature.SKIPS  # with these, lanes need different rows of setups
@@ -33,12 +34,25 @@ def reach_for(problem: Problem) -> int:
 def ant_work(problem: Problem, reach: int, two_sided: bool) -> NDArray[np.float64]:
     """One ant's work at each step of a march."""
     jobs, machines = problem.times.shape
-    choices = np.minimum(np.arange(jobs, 0, -1), reach)
     if not problem.is_plain:
-        visits = _visits(problem)
-        return 150 + 3 * visits + jobs / 8 + (choices + jobs / 8) * (0.6 + 0.13 * visits)
+        return shop_ant_work(problem, reach)
+    choices = np.minimum(np.arange(jobs, 0, -1), reach)
     work = 220 + 3 * machines + jobs / 64 + choices * (0.6 + 0.12 * machines)
     return work * (1.5 if two_sided else 1)
+
+
+def shop_ant_work(problem: Problem, reach: int) -> NDArray[np.float64]:
+    """The same for a march by the rule, which serves any shop."""
+    jobs, visits = problem.jobs, _visits(problem)
+    choices = np.minimum(np.arange(jobs, 0, -1), reach)
+    return 150 + 3 * visits + jobs / 8 + (choices + jobs / 8) * (0.6 + 0.13 * visits)
+
+
+def trip_work(problem: Problem, periods: int) -> int:
+    """What it takes to build a guide from the trails, and to deposit an order."""
+    jobs, visits = problem.jobs, _visits(problem)
+    survey = jobs * visits * (periods + 3 * problem.machines)
+    return int(_TRIP + _TRAIL_CELL * periods * jobs + survey)
 
 
 def march_work(one_ant: float, ants: float, breadth: int) -> int:

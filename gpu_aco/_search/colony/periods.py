@@ -1,0 +1,35 @@
+"""Groups positions into periods, so that tables by position stay small on long orders."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco._steps.problem import Order
+
+_ABOUT = 32  # periods, and a few more at the ends. Finer trails are noisier, and no better
+_EDGE = 8  # a period has at most one position for this many to the nearer end of the order
+
+
+class Periods(NamedTuple):
+    starts: Order  # [period]: its first position
+    sizes: Order
+
+    @classmethod
+    def of(cls, jobs: int) -> "Periods":
+        starts, longest = [0], -(-jobs // _ABOUT)
+        while (start := starts[-1]) < jobs:
+            starts.append(start + min(longest, 1 + min(start, jobs - 1 - start) // _EDGE))
+        return cls(np.array(starts[:-1], np.int32), np.diff(starts).astype(np.int32))
+
+    @property
+    def middles(self) -> Order:
+        return self.starts + (self.sizes - 1) // 2
+
+    def of_steps(self) -> Order:
+        """[step], and one more for the finished order."""
+        periods = np.arange(len(self.sizes), dtype=np.int32)
+        return np.append(periods.repeat(self.sizes), periods[-1])
+
+    def spots(self, turn: int) -> Order:
+        """A position in each period. Successive turns go through them all."""
+        return self.starts + turn % self.sizes

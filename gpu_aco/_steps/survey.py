@@ -1,0 +1,40 @@
+"""What whole orders leave on the trails. cpu_reference/survey.py defines it."""
+
+from types import ModuleType
+from typing import NamedTuple, Protocol
+
+from gpu_aco._steps.ants import Array
+from gpu_aco._steps.charges import Scaled
+from gpu_aco._steps.problem import Order
+
+PRICE_BITS = 10  # a price is a scaled cost for each unit of time, with this many bits of fraction
+SHARE_BITS = 16  # of one copy's share of its machine
+
+
+class Survey(NamedTuple):
+    shop: Scaled
+    orders: Order  # [order, position]
+    spots: Order  # [period]: the position that stands for it
+    prices: Array  # [period, machine]: of the time that a job wastes
+    delay_bits: int  # slopes are measured by delaying machines for 2 ** delay_bits
+    from_the_back: bool  # the last machine is delayed first, and so gets a slope that is in dispute
+
+
+class Surveyed(NamedTuple):
+    """All int64, and on the backend's device."""
+
+    slopes: Array  # [order, position, machine]: the price of delaying the machine after that job
+    wastes: Array  # [order, period, job]: the cost of the time wasted if it stood at the spot
+    charges: Array  # [order, period, job]: and its own charge there
+
+
+class Steps(Protocol):
+    """Each backend's `survey.SurveySteps(problem)`."""
+
+    @property
+    def xp(self) -> ModuleType:
+        """NumPy or CuPy."""
+
+    def survey(self, survey: Survey) -> Surveyed: ...
+
+    def to_host(self, array: Array) -> Array: ...

@@ -1,0 +1,110 @@
+"""The parts of a survey, for the CPU and the GPU. cpu_reference/survey.py defines it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco._steps.problem import Problem, Whole
+from gpu_aco._steps.survey import PRICE_BITS, SHARE_BITS
+from gpu_aco.kernels import rule, scalar
+from gpu_aco.kernels.floor import (
+    FACTS_AT,
+    FIELDS,
+    FIRST_SLOTS,
+    JOBS,
+    MACHINES,
+    ROWS,
+    SPAN_RATE,
+    START_AT,
+    Shape,
+)
+from gpu_aco.kernels.memory import Cells
+
+
+class Track(NamedTuple):
+    """One order under survey."""
+
+    floor: Cells
+    order: Cells
+    states: Cells  # [position, row]: before each job, and after the last
+    ends: Cells  # [position]
+    slopes: Cells  # [position, machine]
+    delay_bits: int
+    from_the_back: bool
+
+
+class Parts(NamedTuple):
+    trace: Callable[[Track], int]
+    strain: Callable[[Track, int, int, bool, Cells], int]
+    pass_back: Callable[[Track, int, Cells], None]
+    try_job: Callable[[Cells, Cells, int, Cells], tuple[int, int]]
+
+
+def copy_shares(problem: Problem) -> Whole:
+    """Kernels multiply by these, as a GPU has no 64-bit division."""
+    copies = np.ones(problem.machines, np.int64) if problem.copies is None else problem.copies
+    return (1 << SHARE_BITS) // copies
+
+
+def surveying(shape: Shape, access: rule.Access, at: Callable[[Cells, int], Cells]) -> Parts:
+    inline, place, charge = access.inline, rule.placing(shape, access), rule.charging(access)
+    priced = access._replace(price=inline(scalar.price), write=inline(scalar.forget))
+    try_place, has_copies = rule.placing(shape, priced), shape.copies
+
+    @inline
+    def facts(floor: Cells, job: int) -> Cells:
+        return at(floor, floor[FACTS_AT] + job * floor[FIELDS])
+
+    @inline
+    def trace(track: Track) -> int:
+        """Fill in the states and ends. Returns the last position of the latest end."""
+        floor, latest = track.floor, 0
+        for row in range(floor[ROWS]):
+            track.states[row] = floor[floor[START_AT] + row]
+        for position in range(floor[JOBS]):
+            state, job = at(track.states, position * floor[ROWS]), track.order[position]
+            end = place(floor, facts(floor, job), (state, at(state, floor[ROWS]), 1))[0]
+            track.ends[position] = end
+            latest = position if end >= track.ends[latest] else latest
+        return latest
+
+    @inline
+    def strain(track: Track, position: int, last: int, is_latest: bool, spare: Cells) -> int:
+        """The cost of delaying the machines from one end to `last`, before that position's job."""
+        floor, delay = track.floor, 1 << track.delay_bits
+        before, job = at(track.states, position * floor[ROWS]), facts(floor, track.order[position])
+        low = floor[FIRST_SLOTS + (last if track.from_the_back else 0)]
+        high = floor[FIRST_SLOTS + (floor[MACHINES] if track.from_the_back else last + 1)]
+        for row in range(floor[ROWS]):
+            spare[row] = before[row] + delay * (low <= row < high)
+        end, after = track.ends[position] + 0, at(before, floor[ROWS])
+        later = min(max(place(floor, job, (spare, spare, 1))[0] - end, 0), delay)
+        cost = charge(job, end + later) - charge(job, end) + floor[SPAN_RATE] * later * is_latest
+        cost, slopes = cost << PRICE_BITS, at(track.slopes, position * floor[MACHINES])
+        for machine in range(floor[MACHINES]):
+            if has_copies:
+                moved = most = 0
+                for slot in range(floor[FIRST_SLOTS + machine], floor[FIRST_SLOTS + machine + 1]):
+                    moved, most = moved + spare[slot] - after[slot], most + delay
+            else:
+                moved, most = spare[machine] - after[machine], delay
+            cost += slopes[machine] * min(max(moved, 0), most)
+        return cost
+
+    @inline
+    def pass_back(track: Track, position: int, shares: Cells) -> None:
+        """Turn a row that holds each machine's strain into its slopes."""
+        row, reached = at(track.slopes, position * track.floor[MACHINES]), 0
+        for turn in range(track.floor[MACHINES]):
+            machine = track.floor[MACHINES] - 1 - turn if track.from_the_back else turn
+            rise = max(row[machine] - reached, 0)
+            row[machine] = (rise >> track.delay_bits) * shares[machine] >> SHARE_BITS
+            reached += rise
+
+    @inline
+    def try_job(floor: Cells, state: Cells, job: int, prices: Cells) -> tuple[int, int]:
+        end, waste = try_place(floor, facts(floor, job), (state, state, 1, prices))
+        return waste >> PRICE_BITS, charge(facts(floor, job), end)
+
+    return Parts(trace, strain, pass_back, try_job)

@@ -1,0 +1,142 @@
+"""What the trails learn, and what that earns in a search."""
+
+import numpy as np
+import pytest
+from colony_cases import FLOWTIME, problem_of, steps_of, surveys_of, valuation_of
+from shops import dress, instance_of
+
+import gpu_aco
+from gpu_aco._base.clock import Clock
+from gpu_aco._search.colony import valuation
+from gpu_aco._search.colony.assignment import Assignment
+from gpu_aco._search.colony.dispatching import first_orders
+from gpu_aco._search.colony.foraging import Foraging
+from gpu_aco._search.colony.legs import Leg, Legs, News
+from gpu_aco._search.colony.opening import opening_guide
+from gpu_aco._search.colony.periods import Periods
+from gpu_aco._search.colony.settings import Settings
+from gpu_aco._search.colony.standings import Standings
+from gpu_aco._search.run import Run
+from gpu_aco._steps.charges import scaled_down
+from gpu_aco.cpu_reference import schedule
+
+ANTS_ALONE = {"proofs": False, "local_search": False}
+
+
+def run_on(problem):
+    order = first_orders(problem)[-1]
+    return Run(1, Clock(), None, None, 10**9, None, order, schedule.cost(problem, order))
+
+
+def ripe_foraging(problem, run):
+    steps = steps_of("cpu", problem)
+    trails = valuation.Valuation(scaled_down(problem), steps, surveys_of("cpu", problem), run)
+    foraging = Foraging(problem, trails, steps, run, int, 1)
+    while foraging.work_to_ripen:
+        foraging.go_out(0)
+    return foraging, trails
+
+
+@pytest.mark.parametrize("jobs", [1, 2, 32, 33, 100, 5000])
+def test_periods_cover_the_order_and_are_single_at_its_ends(jobs):
+    periods = Periods.of(jobs)
+    assert periods.sizes[[0, -1]].tolist() == [1, 1] and len(periods.sizes) < 110
+    visited = {spot for turn in range(periods.sizes.max()) for spot in periods.spots(turn)}
+    assert visited == set(range(jobs))
+    assert periods.of_steps()[periods.middles].tolist() == list(range(len(periods.sizes)))
+
+
+def test_rents_make_each_job_want_its_place_in_the_best_assignment():
+    """On one machine every job is cheapest last, and shortest first is best."""
+    lengths = np.array([7.0, 2, 9, 4, 12])
+    costs = np.outer(np.arange(5, 0, -1), lengths)
+    assignment = Assignment(np.ones(5, np.int32))
+    rents = [assignment.of_periods(costs, np.full(5, 0.3)) for _ in range(300)][-1]
+    assert (costs - rents[:, None]).argmin(axis=0).tolist() == [2, 0, 3, 1, 4]
+
+
+def test_prices_gather_on_the_bottleneck():
+    problem = problem_of("bottleneck", 60, 5, FLOWTIME)
+    weights = ripe_foraging(problem, run_on(problem))[1].guide().weights[0]
+    middle = weights[len(weights) // 2]
+    assert middle[2] > 0.7 * middle.sum()
+
+
+def test_a_strong_hold_keeps_jobs_near_their_places_in_the_best_order():
+    problem = problem_of("uniform", 30, 4, FLOWTIME)
+    trails, steps = valuation_of("cpu", problem), steps_of("cpu", problem)
+    free, held = (steps.march(trails.guide(hold), 8, lambda _: 8).orders[0] for hold in (0, 2))
+    assert abs(held - np.arange(30)).mean() < 1 < 4 < abs(free - np.arange(30)).mean()
+
+
+@pytest.mark.parametrize(("family", "gain"), [("two-kinds", 0.1), ("near-twins", 0.01)])
+def test_ripe_trails_lead_a_march_better_than_the_fitted_leanings(family, gain):
+    problem = problem_of(family, 100, 10, FLOWTIME)
+    steps, trails = steps_of("cpu", problem), ripe_foraging(problem, run_on(problem))[1]
+    on_trails, by_leanings = (
+        schedule.cost(problem, ranked[steps.march(guide, 256, lambda _: 256).orders[0]])
+        for guide, ranked in (
+            (trails.guide(), trails.guide().ranked),
+            (opening_guide(problem), first_orders(problem)[-1]),
+        )
+    )
+    assert on_trails < (1 - gain) * by_leanings
+
+
+def test_the_ants_alone_find_their_way_through_two_kinds_of_job():
+    shop, options = gpu_aco.generate(100, 10, family="two-kinds"), {"ants": 100, "seed": 3}
+    kept, lost = (
+        gpu_aco.solve(
+            shop, iterations=120, backend="cpu", parameters=ANTS_ALONE | {"trails": on}, **options
+        )
+        for on in (True, False)
+    )
+    assert kept.objective < 0.98 * lost.objective
+
+
+def test_without_trails_nothing_is_deposited(monkeypatch):
+    monkeypatch.delattr(valuation.Trails, "deposit")
+    options = {"ants": 2000, "iterations": 200, "backend": "cpu"}
+    off = gpu_aco.solve("ta031", parameters={"proofs": False, "trails": False}, **options)
+    assert off.iterations == 200
+    with pytest.raises(AttributeError, match="deposit"):
+        gpu_aco.solve("ta031", parameters={"proofs": False}, **options)
+
+
+@pytest.mark.parametrize("other", ["reference", "cuda"])
+def test_a_search_with_ripe_trails_is_the_same_on_every_backend(other, monkeypatch, request):
+    if other == "cuda":
+        request.getfixturevalue("cuda")
+    monkeypatch.setattr(valuation, "_RIPE", 4)
+    monkeypatch.setattr(Standings, "on_trails", lambda *_: 9)
+    laid, lay = [], Foraging._lay
+    monkeypatch.setattr(Foraging, "_lay", lambda self, x: (laid.append(x.tolist()), lay(self, x)))
+    shop = instance_of(dress("near-twins", 11, 3, 1, ("due", "weights")))
+    options = {"objective": "tardiness", "ants": 6, "iterations": 45, "seed": 2, "fallback": False}
+    runs = []
+    for backend in ("cpu", other):
+        gpu_aco.solve(shop, backend=backend, parameters={"proofs": False}, **options)
+        runs.append(laid.copy())
+        laid.clear()
+    assert runs[0] == runs[1]
+    assert any(len(orders) == 2 for orders in runs[0])  # both walkers deposited
+
+
+def test_a_leg_marches_on_trails_that_it_lays_from_the_cores_orders():
+    problem = problem_of("two-kinds", 80, 8, FLOWTIME)
+    laid, costs = ripe_foraging(problem, run_on(problem))[0].laid, []
+    for deposits in (0, len(laid)):
+        run, steps = run_on(problem), steps_of("cpu", problem)
+        legs = Legs(problem, Settings(), steps, surveys_of("cpu", problem), run)
+        news = News(1, run.best_order, run.best_cost, None, laid, deposits)
+        costs.append(legs.repeat(Leg(1, 0, 2048), news).cost)
+    assert costs[1] < 0.98 * costs[0]
+
+
+@pytest.mark.parametrize(("foraged", "rank"), [(985, 2), (1000, 1), (1015, 1), (1100, 0)])
+def test_the_foragers_part_follows_their_standing(foraged, rank):
+    standings = Standings(100)
+    standings.marched, standings.explored = [1020, 1000], [1200, 1100]
+    parts = [standings.on_trails(cost, min(cost, 1000), True) for cost in (2000, 1001, 900)]
+    assert sorted(set(parts)) == parts
+    assert standings.on_trails(foraged, min(foraged, 1000), True) == parts[rank]
