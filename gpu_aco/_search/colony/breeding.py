@@ -20,10 +20,11 @@ _MOLTEN, _WARM, _COOL, _QUENCHED = 0.18, 0.085, 0.055, 0.01
 _COARSEST = 20  # the least spread, in scaled units, that leaves those temperatures apart
 _USUAL = 0.9  # of the jobs, the shortest, set the spread, so that no giant does
 _MOST_OPERATIONS = 50_000  # a pack takes 192 bytes for each
-_FEWEST_GENERATIONS, _GENERATIONS = 40, 500  # the second is aimed for, by the sweeps a child gets
-_FEWEST_SWEEPS, _MOST_SWEEPS = 24, 128
+_FEWEST_GENERATIONS, _GENERATIONS = 40, 300  # the second is aimed for, by the sweeps a child gets
+_FEWEST_SWEEPS, _MOST_SWEEPS = 24, 256
 _FOUNDING = 4  # times a child's sweeps
 _SPACING = 0.1  # of the jobs: how far apart members are kept at first
+_CLOSING = 2  # the power by which that falls: most gains come from crossing near kin
 _JOINING = 0.3  # the progress at which the colony's best order joins
 # Breeding beats marching with up to so many jobs a machine, given so many sweeps a job.
 _SQUAT, _AMPLE_SWEEPS = 3, 50
@@ -79,7 +80,7 @@ class Breeding:
         """Raise one generation. Returns its work, or None if it was cut short."""
         if (population := self._population) is None:
             return self._found()
-        spacing = _SPACING * len(self._start) * (1 - progress)
+        spacing = _SPACING * len(self._start) * (1 - progress) ** _CLOSING
         if progress >= _JOINING and not self._joined:
             population.admit(self._start[None], np.array([self._start_cost]), spacing)
             self._joined = True

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from gpu_aco._steps.problem import Order, Whole
 from gpu_aco.cpu_reference.draws import mix
 
-_RIVALS = 4  # a mother is the best of so many members
+_RIVALS = 3  # a mother is the best of so many members
 _MUTANTS = 4  # one child in so many has a job at an end swapped with any other
 _END = 2  # positions
 
