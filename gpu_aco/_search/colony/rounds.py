@@ -8,7 +8,7 @@ from gpu_aco._search.colony.foraging import Foraging, Outing
 from gpu_aco._search.colony.marching import Marching
 from gpu_aco._search.colony.proving import Proving
 from gpu_aco._search.colony.settings import Settings
-from gpu_aco._search.colony.standings import ANTS_ALONE, EVEN, Shares, Standings
+from gpu_aco._search.colony.standings import ANTS_ALONE, BREEDERS_LEAD, EVEN, Shares, Standings
 from gpu_aco._search.colony.thermostat import MELTING
 from gpu_aco._search.run import Run
 
@@ -64,7 +64,10 @@ class Rounds:
     def _shares(self, size: float, last: bool) -> Shares:
         if not self._settings.local_search:
             return ANTS_ALONE
-        return self._standings.shares(self._run.best_cost, size / self._walkers.work.step, last)
+        shares = self._standings.shares(self._run.best_cost, size / self._walkers.work.step, last)
+        if last and self._walkers.beat_ants(size) and shares.explore < BREEDERS_LEAD.explore:
+            return BREEDERS_LEAD
+        return shares
 
     def _round(self, shares: Shares, size: float, last: bool) -> Iterator[None]:
         yield from self._scout(shares.scout * size)

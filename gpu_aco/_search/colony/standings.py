@@ -21,6 +21,7 @@ _ANTS_LEAD = Shares(0.12, 0.76, 0.12, 0)
 _ANTS_NEED_POLISH = Shares(0.12, 0.58, 0.3, 0)
 _NECK_AND_NECK = Shares(0.06, 0.38, 0.1, 0.46)
 _EXPLORERS_LEAD = Shares(0, 0, 0, 1)
+BREEDERS_LEAD = Shares(0.04, 0.26, 0, 0.7)
 _POLISHERS_LEAD = Shares(0.05, 0.15, 0.8, 0)
 
 _LEADING, _LEVEL, _TRAILING, _TRAILING_EARLY = 0.7, 0.4, 0.05, 0.2  # the foragers' part of a round
