@@ -10,7 +10,7 @@ from gpu_aco._base.clock import Clock
 from gpu_aco._search.colony import valuation
 from gpu_aco._search.colony.assignment import Assignment
 from gpu_aco._search.colony.dispatching import first_orders
-from gpu_aco._search.colony.foraging import Foraging
+from gpu_aco._search.colony.foraging import Foraging, Laid
 from gpu_aco._search.colony.legs import Leg, Legs, News
 from gpu_aco._search.colony.opening import opening_guide
 from gpu_aco._search.colony.periods import Periods
@@ -66,7 +66,7 @@ def test_a_strong_hold_keeps_jobs_near_their_places_in_the_best_order():
     problem = problem_of("uniform", 30, 4, FLOWTIME)
     trails, steps = valuation_of("cpu", problem), steps_of("cpu", problem)
     free, held = (steps.march(trails.guide(hold), 8, lambda _: 8).orders[0] for hold in (0, 2))
-    assert abs(held - np.arange(30)).mean() < 1 < 4 < abs(free - np.arange(30)).mean()
+    assert abs(held - np.arange(30)).max() < 4 < abs(free - np.arange(30)).mean()
 
 
 @pytest.mark.parametrize(("family", "gain"), [("two-kinds", 0.1), ("near-twins", 0.01)])
@@ -124,13 +124,18 @@ def test_a_search_with_ripe_trails_is_the_same_on_every_backend(other, monkeypat
 
 def test_a_leg_marches_on_trails_that_it_lays_from_the_cores_orders():
     problem = problem_of("two-kinds", 80, 8, FLOWTIME)
-    laid, costs = ripe_foraging(problem, run_on(problem))[0].laid, []
-    for deposits in (0, len(laid)):
+    costs = []
+    for laid in (Laid(), ripe_foraging(problem, run_on(problem))[0].laid):
         run, steps = run_on(problem), steps_of("cpu", problem)
         legs = Legs(problem, Settings(), steps, surveys_of("cpu", problem), run)
-        news = News(1, run.best_order, run.best_cost, None, laid, deposits)
+        news = News(1, run.best_order, run.best_cost, None, laid)
         costs.append(legs.repeat(Leg(1, 0, 2048), news).cost)
     assert costs[1] < 0.98 * costs[0]
+
+
+@pytest.mark.parametrize(("heard", "fresh"), [(0, "cde"), (3, "de"), (5, "")])
+def test_a_leg_takes_each_remembered_order_once(heard, fresh):
+    assert Laid(5, tuple("cde")).since(heard) == tuple(fresh)
 
 
 @pytest.mark.parametrize(("foraged", "rank"), [(985, 2), (1000, 1), (1015, 1), (1100, 0)])

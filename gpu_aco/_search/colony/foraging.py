@@ -1,5 +1,6 @@
 """Sends out ants that follow the trails alone, and lay them as they go."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -16,11 +17,22 @@ from gpu_aco.cpu_reference.draws import mix, stream
 
 _PATHFINDERS = 8  # ants in a narrow march. Wider ones teach no more
 _WIDEST = 1 << 15  # the memory cap counts a plain shop's ants, and these are a little larger
+_REMEMBERED = 512  # of the latest orders, and of the costs of wide marches
 _FEWEST_TRIPS, _MOST_TRIPS = 4, 40  # narrow marches in an outing
 _LEARNING = 0.8  # their work over that of its wide one, within those limits
 _HOLDS = (0, 0.0002, 0.0008, 0, 0.003, 0.012)  # of successive wide marches
 _LEAST_JITTER, _MOST_JITTER = 0.015, 0.06
 _JITTER_RISE, _JITTER_FALL = 1.5, 0.85  # when a wide march repeats an old cost, and when not
+
+
+class Laid(NamedTuple):
+    """What another colony needs to lay the same trails."""
+
+    deposits: int = 0
+    latest: tuple[Order, ...] = ()
+
+    def since(self, deposits: int) -> tuple[Order, ...]:
+        return self.latest[max(len(self.latest) - (self.deposits - deposits), 0) :]
 
 
 class Outing(NamedTuple):
@@ -45,9 +57,18 @@ class Foraging:
         self._one_ant = float(work.shop_ant_work(problem, work.reach_for(problem)).sum())
         trip = work.trip_work(problem, len(valuation.periods.sizes))
         self._trip_work = int(trip + _PATHFINDERS * self._one_ant)
-        self._jitter, self._seen, self._turn, self._hold = 0.0, set[int](), 0, 0.0
-        self.laid: list[Order] = []  # every order that it has deposited
+        self._jitter, self._seen, self._turn, self._hold = (
+            0.0,
+            deque[int](maxlen=_REMEMBERED),
+            0,
+            0.0,
+        )
+        self._latest, self._deposits = deque[Order](maxlen=_REMEMBERED), 0
         self.best_cost = COST_LIMIT  # the least that it has reached by itself
+
+    @property
+    def laid(self) -> Laid:
+        return Laid(self._deposits, tuple(self._latest))
 
     @property
     def work_to_ripen(self) -> float:
@@ -59,7 +80,7 @@ class Foraging:
         None if called off. The run hears only of a whole outing, so that its order depends on the
         count of iterations alone.
         """
-        if not self.laid:
+        if not self._deposits:
             self._lay(self._run.best_order[None])
         wide = 0 if self._valuation.lacking else self._next_width(most_work)
         wide_work = wide and work.march_work(self._one_ant, wide, self._breadth)
@@ -90,7 +111,8 @@ class Foraging:
 
     def _lay(self, orders: Order) -> None:
         self._valuation.deposit(orders)
-        self.laid.extend(orders)
+        self._latest.extend(orders)
+        self._deposits += len(orders)
 
     def _next_width(self, most_work: float) -> int:
         most = work.ants_for(most_work, self._one_ant, self._breadth)
@@ -110,7 +132,7 @@ class Foraging:
             self._jitter = min(max(self._jitter * _JITTER_RISE, _LEAST_JITTER), _MOST_JITTER)
         else:
             self._jitter *= _JITTER_FALL
-        self._seen.add(cost)
+        self._seen.append(cost)
 
     def _march(self, guide: ShopGuide, ants: int) -> Order | None:
         marched = self._steps.march(guide, ants, lambda _: 0 if self._run.must_stop_now() else ants)

@@ -13,6 +13,7 @@ import numpy as np
 from gpu_aco._base.errors import InputError
 from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._search.colony.budget import Budget
+from gpu_aco._search.colony.foraging import Laid
 from gpu_aco._search.colony.marching import Marching
 from gpu_aco._search.colony.settings import Settings
 from gpu_aco._search.colony.valuation import Valuation
@@ -31,7 +32,7 @@ _REACH = 9  # how many times wider than the last one the widest march may be
 _CAUTION = 0.9  # wider ants may outgrow a cache, so width is taken as this power of time
 _SCOUTING, _SCOUTING_A_LEG = 0.1, 0.035  # shares of the time limit
 _MOST_SCOUTS = 60  # by when the leanings have settled
-_MOST_HEARD, _DEPOSITS_AT_ONCE = 512, 32  # of the cores' latest orders, for the device's own trails
+_DEPOSITS_AT_ONCE = 32  # of the cores' orders, on the device's own trails
 
 
 class News(NamedTuple):
@@ -41,8 +42,7 @@ class News(NamedTuple):
     order: Order
     cost: int
     lag_guide: LagGuide | None
-    laid: Sequence[Order] = ()  # the orders on their trails. The list goes on growing,
-    deposits: int = 0  # and had so many by then
+    laid: Laid = Laid()
 
 
 class Leg(NamedTuple):
@@ -112,11 +112,9 @@ class Legs:
 
     def _hear(self, news: News) -> int:
         self._run.offer(news.order, news.cost)
-        first = max(self._deposits_heard, news.deposits - _MOST_HEARD)
-        for start in range(first, news.deposits, _DEPOSITS_AT_ONCE):
-            end = min(start + _DEPOSITS_AT_ONCE, news.deposits)
-            self._valuation.deposit(np.array(news.laid[start:end]))
-        self._deposits_heard = news.deposits
+        fresh, self._deposits_heard = news.laid.since(self._deposits_heard), news.laid.deposits
+        for start in range(0, len(fresh), _DEPOSITS_AT_ONCE):
+            self._valuation.deposit(np.array(fresh[start : start + _DEPOSITS_AT_ONCE]))
         self._marching.lag_guide = news.lag_guide
         self._marching.settle()
         return news.iteration

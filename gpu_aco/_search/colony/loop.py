@@ -50,8 +50,8 @@ def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> 
             settings = replace(settings, ants=min(settings.ants, steps.widest(True)))
         budget = Budget(settings, run, tandem.RESERVE if partner else 0)
         rounds = _set_up(problem, settings, steps, run, budget, backend, proving)
-        if partner and rounds.foraging:
-            partner.laid = rounds.foraging.laid
+        if partner:
+            partner.foraging = rounds.foraging
         for _ in rounds.iterations():
             run.iterations += 1
             if run.time_limit is None and run.iteration_limit is None:

@@ -6,16 +6,17 @@ result after their next iteration. Both moments are kept, so a replay can take t
 
 import dataclasses
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 from gpu_aco._search.backends import Backend
+from gpu_aco._search.colony.foraging import Foraging, Laid
 from gpu_aco._search.colony.legs import Leg, Legs, News, Report
 from gpu_aco._search.colony.proving import Proving
 from gpu_aco._search.colony.settings import Settings
 from gpu_aco._search.run import Run
-from gpu_aco._steps.problem import Order, Problem
+from gpu_aco._steps.problem import Problem
 
 RESERVE = 0.1  # of the time limit: a last round on the cores, for the result of the widest march
 _POLL = 0.002
@@ -49,7 +50,7 @@ class Tandem:
     ) -> None:
         self._run, self._proving = run, proving
         self._arrivals: list[int] = []
-        self.laid: Sequence[Order] = ()  # the cores' list of orders on their trails
+        self.foraging: Foraging | None = None  # the cores', once they have set it up
         make = _Maker(problem, settings, backend, memory, run)
         self._side: _Side = _Replayed(make, settings) if settings.legs else _Live(make, run)
 
@@ -62,7 +63,8 @@ class Tandem:
 
     def _news(self) -> News:
         run, guide = self._run, self._proving.lag_guide if self._proving else None
-        return News(run.iterations, run.best_order, run.best_cost, guide, self.laid, len(self.laid))
+        laid = self.foraging.laid if self.foraging else Laid()
+        return News(run.iterations, run.best_order, run.best_cost, guide, laid)
 
     def _take_up(self, reports: list[Report]) -> None:
         run = self._run
