@@ -6,6 +6,7 @@ each slot's cursor, which is the offset of a break before which all are over.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -117,8 +118,12 @@ class Floors:
     """A shop's table, and the last two scaled ones: the ants' and the walkers'."""
 
     def __init__(self, problem: Problem) -> None:
-        self.shape, self.exact = Shape.of(problem), lay_out(problem)
+        self.shape, self._problem = Shape.of(problem), problem
         self._scaled: list[tuple[Scaled, Words]] = []
+
+    @cached_property
+    def exact(self) -> Whole:
+        return lay_out(self._problem)
 
     def scaled(self, shop: Scaled) -> Words:
         """Everything is at the same offset as in the exact table."""

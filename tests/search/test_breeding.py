@@ -101,3 +101,11 @@ def test_a_newcomer_close_to_a_better_member_does_not_push_out_the_worst(spacing
     population = Population(np.array([order, order[::-1]]), np.array([10, 30]), 2)
     population.admit(order[None, [1, 0, *range(2, 8)]], np.array([20]), spacing)
     assert population._costs.tolist() == [10, worst]
+
+
+def test_with_many_threads_only_the_best_children_are_judged():
+    rng = np.random.default_rng(1)
+    orders = np.array([rng.permutation(30) for _ in range(2000)], np.int32)
+    population = Population(orders[:1000], np.full(1000, 5000), 500)
+    population.admit(orders[1000:], np.arange(1000, 0, -1), 0)
+    assert sorted(population._costs.tolist()) == list(range(1, 129))

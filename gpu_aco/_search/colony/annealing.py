@@ -61,7 +61,8 @@ class Walkers:
 
     def beat_ants(self, work: float) -> bool:
         """Whether one long cooling of this size is known to do better than a march."""
-        return self.stock is not None and self.stock.beats_ants(work)
+        stock = self.stock
+        return stock is not None and stock.can_breed(work, self.longest) and stock.beats_ants(work)
 
 
 class Cooling:

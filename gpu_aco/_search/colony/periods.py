@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_aco._steps.problem import Order
 
-_ABOUT = 32  # periods, and a few more at the ends. Finer trails are noisier, and no better
+_ABOUT = 32  # periods at their full length. The ends add more. Finer ones did no better
 _EDGE = 8  # a period has at most one position for this many to the nearer end of the order
 
 

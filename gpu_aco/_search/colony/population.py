@@ -9,11 +9,12 @@ from gpu_aco.cpu_reference.draws import mix
 _RIVALS = 3  # a mother is the best of so many members
 _MUTANTS = 4  # one child in so many has a job at an end swapped with any other
 _END = 2  # positions
+_MOST = 128  # members, and children judged in a generation: each pair is compared, on one core
 
 
 class Population:
     def __init__(self, orders: Order, costs: Whole, size: int) -> None:
-        best = np.argsort(costs, kind="stable")[:size]
+        best = np.argsort(costs, kind="stable")[: min(size, _MOST)]
         self._orders, self._costs = orders[best], costs[best]
         self._places = _places(self._orders)
 
@@ -46,7 +47,8 @@ class Population:
         Distance is how far apart two orders have a job, on average. Without this rule one family
         takes over, and with it its first and last jobs, which annealing hardly ever changes.
         """
-        hopeful = np.flatnonzero(costs <= self._costs.max())
+        best = np.sort(np.argsort(costs, kind="stable")[:_MOST])
+        hopeful = best[costs[best] <= self._costs.max()]
         for index, places in zip(hopeful.tolist(), _places(orders[hopeful]), strict=True):
             distances = np.abs(self._places - places).sum(axis=1)
             rival = distances.argmin()

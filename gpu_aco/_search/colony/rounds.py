@@ -18,9 +18,10 @@ _FIRST_ROUND = 4  # times the first march
 _STRETCH = 6  # a round takes all the time left if that is at most this many times its own
 _POLISHES = 3  # coolings in a round's polishing
 _HOTTER, _COOLER = 1.5, 0.6  # the next polish, if the walkers recovered from this one and if not
-_LONGEST_RIPENING = 60e9  # of the trails, where no clock says what is affordable
+_LONGEST_RIPENING = 60e9  # of the trails. Beyond it, one survey would hold up a Ctrl-C
 _OUTINGS = 40  # a wide march on the trails takes at most a round's work over this
 _WARM, _ESCORT = 0.06, 0.6  # the heat of its polish, and that work over the march's
+_WITNESSES = 4  # walkers that deposit. They are close kin, and more would drown out the ants
 _MILDEST, _MILD = 0.001, 0.02  # a polish's least heat, and its first
 _MARCH_MARGIN = 0.95  # a march that runs late has to narrow
 _CHECKS = (0.0, 0.1, 0.3, 0.6, 0.8, 0.92)  # where the last cooling is fitted to the time left
@@ -135,8 +136,8 @@ class Rounds:
         cooling = Cooling(self._walkers, outing.order, _WARM, _ESCORT * outing.wide_work)
         for work in cooling.pieces():
             yield from self._count("forage", work)
-        if cooling.least is not None:
-            foraging.take_back(cooling.orders, cooling.least, to_beat)
+        if cooling.least is not None and not self._run.stop_reason():
+            foraging.take_back(cooling.orders[:_WITNESSES], cooling.least, to_beat)
 
     def _polish(self, work: float, last: bool) -> Iterator[None]:
         """Move towards the most heat that the walkers recover from."""
