@@ -1,8 +1,9 @@
 """Run gpu-aco, and optionally rivals, on a suite at a time limit; print gaps by group.
 
 SUITE is any of: a range such as ta001-ta120, with /STEP to take every STEP-th; `families`, which
-is all nine at 100 x 10 and 300 x 6; FAMILY:JOBS:MACHINES:SEED, with :FEATURE,FEATURE if wanted;
-instance files; or a folder of constrained benchmarks with its best_known.csv.
+is all nine at 100 x 10 and 300 x 6; `mixed`, which is ten shops with constraints, each with its own
+objective; FAMILY:JOBS:MACHINES:SEED, with :FEATURE,FEATURE if wanted; instance files; or a folder
+of constrained benchmarks with its best_known.csv.
 
 A peer is a command, with {file}, {objective} and {seconds} filled in, that prints a zero-based
 order as a JSON list on its last line, or null. Its order is re-evaluated here.

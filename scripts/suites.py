@@ -10,6 +10,18 @@ import gpu_aco
 from gpu_aco._base.choices import FAMILIES
 
 _FLOWS = {"blocking": "blocking", "nowait": "no-wait"}
+_MIXED = {
+    "uniform:100:10:7:weights,due,release,setups": "tardiness",
+    "near-twins:150:6:7:due,setups": "tardiness",
+    "two-kinds:200:8:7:weights,due": "tardiness",
+    "lots:80:8:7:due,release,blocking": "tardiness",
+    "bottleneck:300:5:7:weights,release": "flowtime",
+    "near-twins:120:10:7:weights,setups": "flowtime",
+    "job-correlated:200:10:7:weights,no-wait": "flowtime",
+    "two-kinds:100:10:7:setups,blocking": "makespan",
+    "skewed:150:8:7:release,setups": "makespan",
+    "near-twins:300:6:7:blocking": "makespan",
+}
 
 
 class Case(NamedTuple):
@@ -22,6 +34,9 @@ class Case(NamedTuple):
 def cases(words: tuple[str, ...], objective: str, tables: tuple[str, ...]) -> Iterator[Case]:
     known = read_references(tables, objective)
     for word in words:
+        if word == "mixed":
+            yield from (Case(next(_shops(shop)), goal, None, goal) for shop, goal in _MIXED.items())
+            continue
         if Path(word, "best_known.csv").is_file():
             yield from _folder(Path(word))
             continue
