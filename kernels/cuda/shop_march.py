@@ -46,7 +46,6 @@ from gpu_aco.kernels.memory import Cells
 
 _mix, _outlook = device(draws.mix), device(extension.outlook)
 _charge = rule.charging(SCALAR)
-_repriced = device(extension.repriced)
 _TRYING = WORDS._replace(price=device(scalar.price), write=device(scalar.forget))
 _GROWING = WORDS._replace(price=tallying)
 _COST, _OWING = FLOWTIME, LAST_JOB + 1  # the rows of tallies that hold them here
@@ -168,6 +167,38 @@ def _still_owed(owed: Cells, unplaced: Cells, words: int, columns: int) -> int:
     return total
 
 
+@device
+def _inherit(squads: Squads, ants: ShopAnts, step: int, parent: int, ant: int, rank: int) -> None:
+    """All of a new ant that needs no times. It comes first, to leave the rule its registers."""
+    columns, jobs = squads.columns, squads.jobs
+    sets = at(_state(squads, ants, step + 1, ant), ants.open_row * columns)
+    _strike(
+        ants, at(_state(squads, ants, step, parent), ants.open_row * columns), sets, columns, rank
+    )
+    inherited, tally = ant_at(squads, step, parent)[1], ant_at(squads, step + 1, ant)[1]
+    owed = at(ants.owed, ants.periods[step + 1] * jobs)
+    owing = inherited[_OWING * columns] - owed[rank]
+    if ants.periods[step + 1] != ants.periods[step] or not step:
+        owing = _still_owed(owed, at(sets, ants.words * columns), ants.words, columns)
+    toll = squads.tolls[stage_of(squads, step) * jobs + rank]
+    tally[HISTORY * columns] = inherited[HISTORY * columns] + toll
+    tally[_COST * columns] = inherited[_COST * columns]
+    tally[SIGNATURE * columns] = uint32(inherited[SIGNATURE * columns] + int64(_mix(0, rank)))
+    tally[LAST_JOB * columns], tally[_OWING * columns] = ants.labels[rank], owing
+
+
+@device
+def _repriced(squads: Squads, ants: ShopAnts, step: int, ant: int) -> int:
+    """All that the ant has wasted, at this step's weights."""
+    machines, columns, total = ants.floor[MACHINES], squads.columns, 0
+    weights = at(ants.weights, stage_of(squads, step) * machines)
+    wasted = at(_state(squads, ants, step, ant), (ants.floor[ROWS] + WASTED) * columns)
+    for machine in range(machines):
+        keep_rolled()
+        total += weights[machine] * wasted[machine * columns]
+    return total >> FINE_BITS
+
+
 @functools.cache
 def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
     place, score_job = rule.placing(shape, _GROWING), extension.scoring(shape, _TRYING)
@@ -217,46 +248,27 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
     @device
     def grow(squads: Squads, ants: ShopAnts, step: int, ant: int) -> int:
         """Make the ant of its move, and return its base key."""
-        move, columns, jobs = (
-            int64(squads.moves[step * squads.columns + ant]),
-            squads.columns,
-            squads.jobs,
-        )
-        rank, parent = (
-            int32(move & (1 << squads.bits) - 1),
-            cuda.blockIdx.y * squads.width + (move >> squads.bits),
-        )
+        move, columns = int64(squads.moves[step * squads.columns + ant]), squads.columns
+        rank = int32(move & (1 << squads.bits) - 1)
+        parent = int32(cuda.blockIdx.y * squads.width + (move >> squads.bits))
+        _inherit(squads, ants, step, parent, ant, rank)
         old, new = _state(squads, ants, step, parent), _state(squads, ants, step + 1, ant)
-        weights = at(ants.weights, stage_of(squads, step) * ants.floor[MACHINES])
-        placed = place(
-            ants.floor, _job(ants, rank), (old, new, columns, weights, ants.floor[ROWS] + WASTED)
+        weights, job = (
+            at(ants.weights, stage_of(squads, step) * ants.floor[MACHINES]),
+            _job(ants, rank),
         )
+        placed = place(ants.floor, job, (old, new, columns, weights, ants.floor[ROWS] + WASTED))
         end, idle, extras = number(placed[0]), number(placed[1]), ants.floor[ROWS] * columns
         latest = max(old[extras + LATEST_END * columns], end)
         new[extras + LAST_END * columns], new[extras + LATEST_END * columns] = end, latest
-        sets = at(new, ants.open_row * columns)
-        _strike(ants, at(old, ants.open_row * columns), sets, columns, rank)
-        inherited, tally = ant_at(squads, step, parent)[1], ant_at(squads, step + 1, ant)[1]
-        owed = at(ants.owed, ants.periods[step + 1] * jobs)
-        owing = inherited[_OWING * columns] - owed[rank]
-        if ants.periods[step + 1] != ants.periods[step] or not step:
-            owing = _still_owed(owed, at(sets, ants.words * columns), ants.words, columns)
-        toll = squads.tolls[stage_of(squads, step) * jobs + rank]
-        history = tally[HISTORY * columns] = (
-            inherited[HISTORY * columns] + (0 if ants.reprices else idle >> FINE_BITS) + toll
-        )
-        cost = tally[_COST * columns] = inherited[_COST * columns] + _charge(
-            _job(ants, rank), int64(end)
-        )
-        tally[SIGNATURE * columns] = uint32(inherited[SIGNATURE * columns] + int64(_mix(0, rank)))
-        tally[LAST_JOB * columns], tally[_OWING * columns] = ants.labels[rank], owing
-        if step + 1 == jobs:
+        tally = ant_at(squads, step + 1, ant)[1]
+        tally[HISTORY * columns] += 0 if ants.reprices else idle >> FINE_BITS
+        cost = tally[_COST * columns] = tally[_COST * columns] + _charge(job, int64(end))
+        if step + 1 == squads.jobs:
             return cost + ants.floor[SPAN_RATE] * latest
-        if ants.reprices:
-            machines, wasted = ants.floor[MACHINES], at(new, extras + WASTED * columns)
-            weights = at(ants.weights, stage_of(squads, step + 1) * machines)
-            history += _repriced(weights, wasted, columns, machines)
-        return history + _outlook(_terms(squads, ants, step + 1, end), cost + owing)
+        base = _outlook(_terms(squads, ants, step + 1, end), cost + tally[_OWING * columns])
+        base += tally[HISTORY * columns]
+        return base + _repriced(squads, ants, step + 1, ant) if ants.reprices else base
 
     def grow_shop(squads: Squads, ants: ShopAnts, step: Int32) -> None:
         base = NEVER
