@@ -41,13 +41,6 @@ def scoring(
     return score
 
 
-def repriced(weights: Cells, wasted: Cells, stride: int, machines: int) -> int:
-    total = 0
-    for machine in range(machines):
-        total += weights[machine] * wasted[machine * stride]
-    return total >> FINE_BITS
-
-
 def outlook(terms: Terms, cost_and_owed: int) -> int:
     """What an ant's base key has beside its history."""
     last_end, finish, drop, worth = terms

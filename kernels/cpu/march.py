@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco._steps.guide import GROUP, Marched, Pace, job_bits
-from gpu_aco.kernels.cpu.march_state import COUNT, Room, Scratch, new_scratch, new_squad
+from gpu_aco.kernels.cpu.march_state import COUNT, EXTENDED, Room, Scratch, new_scratch, new_squad
 from gpu_aco.kernels.cpu.march_step import EXTEND, SELECT, Tables
 from gpu_aco.kernels.cpu.team import Team
 
@@ -29,7 +29,7 @@ class Marcher:
     def __init__(self, team: Team, jobs: int, machines: int) -> None:
         self._team, self._jobs, self._machines = team, jobs, machines
         self._scratches: dict[tuple[int, Room], Scratch] = {}
-        self.extended = 0  # ants of the last wide march, after duplicates, times their open jobs
+        self.extended = 0  # ants of the last lone squad, after duplicates, times their open jobs
 
     def march(self, route: Route, ants: int, pace: Pace) -> Marched | None:
         found = Marched(
@@ -73,6 +73,7 @@ class Marcher:
                     return False
                 steps = list(run)
                 route.advance(*shared, 0, steps[0], steps[-1] + 1, EXTEND | SELECT, 1, quota, bits)
+        self.extended = int(squad.status[EXTENDED])
         return True
 
     def _march_together(self, route: Route, found: Marched, ants: int, pace: Pace) -> bool:
@@ -83,8 +84,7 @@ class Marcher:
             shared = route.tables, squad, self._scratch(member, route.room), *found
             return route.advance(*shared, 0, step, step + 1, phases, groups, quota, bits)
 
-        step, quota, self.extended = 0, ants, 0
-        paced = -1
+        step, quota, paced = 0, ants, -1
         while step <= self._jobs:
             allowed = pace(step)
             if not allowed:
@@ -93,7 +93,6 @@ class Marcher:
                 paced, quota = step, allowed
             busy = -(-int(squad.status[COUNT]) // GROUP)
             self._team.run(busy, work, step, EXTEND, quota)
-            if work(0, 1, step, SELECT, quota) > step:
-                self.extended += int(squad.living[:busy].sum()) * (self._jobs - step)
-                step += 1
+            step = work(0, 1, step, SELECT, quota)
+        self.extended = int(squad.status[EXTENDED])
         return True

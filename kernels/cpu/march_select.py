@@ -10,6 +10,7 @@ from gpu_aco.kernels.cpu.march_state import (
     COUNT,
     ERROR,
     EXPECTED,
+    EXTENDED,
     LAST_JOB,
     MARGIN,
     NO_THRESHOLD,
@@ -98,6 +99,8 @@ def select(squad: Squad, scratch: Scratch, step: int, side: int, quota: int) -> 
             kept += (key < cut) | ((key == cut) & (ties > 0))
             ties -= key == cut
     status[COUNT] = kept
+    for group in range(groups):
+        status[EXTENDED] += at(squad.living, 0)[group] * (squad.moves.shape[0] - step)
 
     stride = floor + cut - status[EXPECTED]
     if status[EXPECTED] < NO_THRESHOLD:

@@ -15,6 +15,7 @@ OPEN = 5
 # Entries of Squad.status. STRIDE and ERROR have one entry a side.
 COUNT, TICKET, THRESHOLD, MARGIN, EXPECTED, RETRIES, STRIDE = range(7)
 ERROR = STRIDE + 2
+EXTENDED = ERROR + 2  # living ants times the jobs left, over the steps so far
 NO_THRESHOLD = 1 << 60
 SLOTS = 4 * GROUP
 AT_ONCE = 4  # jobs that a tile of ants tries side by side

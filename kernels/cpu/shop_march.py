@@ -50,7 +50,6 @@ from gpu_aco.kernels.floor import (
 from gpu_aco.kernels.memory import Cells
 
 _mix, _outlook = lean_helper(draws.mix), inline_helper(extension.outlook)
-_repriced = inline_helper(extension.repriced)
 _TALLIED = SCALAR._replace(price=inline_helper(scalar.tally))
 _WORD = 0xFFFFFFFF
 
@@ -104,6 +103,14 @@ def _owed_beyond(owed: Cells, unplaced: Cells, other: Cells, others: int, words:
             bit, bits = lowest_bit(bits), bits & bits - 1
             total += owed[64 * word + bit] * (2 * (unplaced[word] >> bit & 1) - 1)
     return total
+
+
+@inline_helper
+def _repriced(weights: Cells, wasted: Cells, machines: int) -> int:
+    total = 0
+    for machine in range(machines):
+        total += weights[machine] * wasted[machine]
+    return total >> FINE_BITS
 
 
 @functools.cache
@@ -163,7 +170,7 @@ def stepper_for(shape: Shape) -> Callable[..., int]:
                 )
             history = tally[HISTORY] = inherited[HISTORY] + tolls[rank]
             if tables.reprices:
-                history += _repriced(next_weights, at(state, extras + WASTED), 1, floor[MACHINES])
+                history += _repriced(next_weights, at(state, extras + WASTED), floor[MACHINES])
             else:
                 history = tally[HISTORY] = history + (int32(idle) >> FINE_BITS)
             cost = tally[COST] = inherited[COST] + charge(job, end)

@@ -128,7 +128,7 @@ def test_stopping_returns_the_best_so_far():
 
 @pytest.mark.parametrize("part", ["trails", "learning", "local_search", "selection"])
 def test_each_part_can_be_switched_off(part):
-    shop = gpu_aco.generate(120, 4, family="bottleneck")
+    shop = gpu_aco.generate(120, 8)
     whole = counted(shop, ants=100, iterations=200)
     without = counted(shop, ants=100, iterations=200, parameters={part: False})
     assert without.parameters[part] is False
