@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco._search.colony import work
+from gpu_aco._search.colony.errands import cost_of, short_march
 from gpu_aco._search.colony.valuation import Valuation
 from gpu_aco._search.run import Run
 from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.problem import COST_LIMIT, Order, Problem
 from gpu_aco._steps.shop_guide import ShopGuide
-from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.draws import mix, stream
 
 _PATHFINDERS = 8  # ants in a narrow march. Wider ones teach no more
@@ -63,12 +63,12 @@ class Foraging:
             0,
             0.0,
         )
-        self._latest, self._deposits = deque[Order](maxlen=_REMEMBERED), 0
+        self._latest = deque[Order](maxlen=_REMEMBERED)
         self.best_cost = COST_LIMIT  # the least that it has reached by itself
 
     @property
     def laid(self) -> Laid:
-        return Laid(self._deposits, tuple(self._latest))
+        return Laid(self._valuation.deposits, tuple(self._latest))
 
     @property
     def work_to_ripen(self) -> float:
@@ -80,7 +80,7 @@ class Foraging:
         None if called off. The run hears only of a whole outing, so that its order depends on the
         count of iterations alone.
         """
-        if not self._deposits:
+        if not self._valuation.deposits:
             self._lay(self._run.best_order[None])
         wide = 0 if self._valuation.lacking else self._next_width(most_work)
         wide_work = wide and work.march_work(self._one_ant, wide, self._breadth)
@@ -88,11 +88,11 @@ class Foraging:
         orders: list[Order] = []
         for ants in [self._allow(_PATHFINDERS)] * trips + [wide] * bool(wide):
             guide = self._valuation.guide() if len(orders) < trips else self._varied_guide()
-            if (order := self._march(guide, ants)) is None:
+            if (marched := short_march(self._steps, guide, ants, self._run)) is None:
                 return None
-            self._lay(order[None])
-            orders.append(order)
-        costs = [self._cost(order) for order in orders]
+            orders.append(guide.ranked[marched.orders[0]])
+            self._lay(orders[-1][None])
+        costs = [cost_of(self._steps, self._problem, order) for order in orders]
         self._credit(min(costs), self._run.best_cost)
         self._run.offer(orders[int(np.argmin(costs))], min(costs))
         if wide:
@@ -112,7 +112,6 @@ class Foraging:
     def _lay(self, orders: Order) -> None:
         self._valuation.deposit(orders)
         self._latest.extend(orders)
-        self._deposits += len(orders)
 
     def _next_width(self, most_work: float) -> int:
         most = work.ants_for(most_work, self._one_ant, self._breadth)
@@ -133,11 +132,3 @@ class Foraging:
         else:
             self._jitter *= _JITTER_FALL
         self._seen.append(cost)
-
-    def _march(self, guide: ShopGuide, ants: int) -> Order | None:
-        marched = self._steps.march(guide, ants, lambda _: 0 if self._run.must_stop_now() else ants)
-        return None if marched is None else guide.ranked[marched.orders[0]]
-
-    def _cost(self, order: Order) -> int:
-        ends = self._steps.completions(order).tolist()
-        return self._problem.objective.cost(schedule.totals(self._problem, order, ends))

@@ -6,6 +6,7 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._search.colony import work
 from gpu_aco._search.colony.budget import Budget
+from gpu_aco._search.colony.errands import cost_of, short_march
 from gpu_aco._search.colony.leanings import LEANINGS, Floats
 from gpu_aco._search.colony.learning import Learner, nudges
 from gpu_aco._search.colony.pricing import with_prices
@@ -19,7 +20,6 @@ from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.guide import GROUP, Guide, Marched, job_bits
 from gpu_aco._steps.problem import COST_LIMIT, Order, Problem
 from gpu_aco._steps.shop_guide import ShopGuide
-from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.draws import stream
 
 _FIRST_MARCH_OPERATIONS = 8_000_000  # keeps the first march short on any shop
@@ -161,7 +161,7 @@ class Marching:
     ) -> tuple[Guide | ShopGuide, int]:
         """The better guide, and its width. A plain shop's own ants take half the time and room."""
         entries = (guide, ants), (rival, max(ants // (2 if self._problem.is_plain else 1), 1))
-        trials = [self._try(entry, _few_of(width)) for entry, width in entries]
+        trials = [short_march(self._steps, each, _few_of(n), self._run) for each, n in entries]
         costs = [COST_LIMIT if trial is None else self._offer(trial.orders[0]) for trial in trials]
         return entries[costs[1] < costs[0]]
 
@@ -176,15 +176,14 @@ class Marching:
 
     def _try(self, guide: Guide | ShopGuide, ants: int) -> Marched | None:
         """March every squad of the guide, and offer the best order."""
-        marched = self._steps.march(guide, ants, lambda _: 0 if self._run.must_stop_now() else ants)
+        marched = short_march(self._steps, guide, ants, self._run)
         if marched is not None:
             self._offer(marched.orders[np.argmin(marched.keys)])
         return marched
 
     def _offer(self, ranks: Order) -> int:
-        order, problem = self._visibility.ranked[ranks], self._problem
-        ends = self._steps.completions(order).tolist()
-        cost = problem.objective.cost(schedule.totals(problem, order, ends))
+        order = self._visibility.ranked[ranks]
+        cost = cost_of(self._steps, self._problem, order)
         self.best_cost = min(self.best_cost, cost)
         self._run.offer(order, cost)
         return cost

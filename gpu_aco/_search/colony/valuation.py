@@ -34,9 +34,13 @@ class Valuation:
         self._footing: Footing | None = None
 
     @property
+    def deposits(self) -> int:
+        return self._trails.deposits
+
+    @property
     def lacking(self) -> int:
         """How many more orders the trails need before they can lead a wide march."""
-        return max(_RIPE - self._trails.deposits, 0)
+        return max(_RIPE - self.deposits, 0)
 
     def deposit(self, orders: Order) -> None:
         self._trails.deposit(orders, self._settled())
