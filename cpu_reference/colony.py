@@ -1,19 +1,19 @@
-"""The colony's steps, one squad and one walker at a time."""
+"""The colony's steps, one beam and one walker at a time."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from gpu_aco._steps.guide import Guide, Marched, Pace
+from gpu_aco._steps.general_guide import GeneralGuide
+from gpu_aco._steps.guide import BuiltOrders, Guide, Pace
 from gpu_aco._steps.problem import Order, Problem, Whole
 from gpu_aco._steps.reinsertion import Reinsertion
-from gpu_aco._steps.shop_guide import ShopGuide
 from gpu_aco._steps.walk import Walk, Walked
-from gpu_aco.cpu_reference.colony_march import march_squad
 from gpu_aco.cpu_reference.colony_walk import walk_one
+from gpu_aco.cpu_reference.general_beam import search_general
+from gpu_aco.cpu_reference.plain_beam import search_plain
 from gpu_aco.cpu_reference.reinsertion import reinsert
 from gpu_aco.cpu_reference.schedule import completions
-from gpu_aco.cpu_reference.shop_march import march_shop
 
 
 class ColonySteps:
@@ -30,19 +30,19 @@ class ColonySteps:
     def completions(self, order: Order) -> Whole:
         return np.array(completions(self._problem, order), np.int64)
 
-    def march(self, guide: Guide | ShopGuide, ants: int, pace: Pace) -> Marched | None:
+    def beam_search(self, guide: Guide | GeneralGuide, ants: int, pace: Pace) -> BuiltOrders | None:
         rows = []
-        for squad in range(len(guide.weights)):
+        for beam in range(len(guide.weights)):
             row = (
-                march_squad(guide, squad, pace)
+                search_plain(guide, beam, pace)
                 if isinstance(guide, Guide)
-                else march_shop(guide, squad, pace)
+                else search_general(guide, beam, pace)
             )
             if row is None:
                 return None
             rows.append(row)
         orders, keys = zip(*rows, strict=True)
-        return Marched(np.array(orders, np.int32), np.array(keys, np.int64))
+        return BuiltOrders(np.array(orders, np.int32), np.array(keys, np.int64))
 
     def walk(self, walk: Walk | Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:
         if isinstance(walk, Reinsertion):

@@ -19,7 +19,7 @@ def walk_one(problem: Problem, walk: Walk, walker: int) -> tuple[Order, Order, i
     order = best_order = walk.orders[walker]
     now = best = cost(problem, order)
     climbed = settled = 0
-    screen = _Screen(problem, walk.shop, order)
+    screen = _Screen(problem, walk.scaled, order)
     for step in range(walk.steps):
         first = mix(int(walk.streams[walker]), step)
         if (chosen := _exchange_ends(problem, walk, screen, first)) is None:
@@ -34,7 +34,7 @@ def walk_one(problem: Problem, walk: Walk, walker: int) -> tuple[Order, Order, i
             climbed + uphill,
             settled + work,
         )
-        screen = _Screen(problem, walk.shop, order)
+        screen = _Screen(problem, walk.scaled, order)
         if now < best:
             best_order, best = order, now
     return order, best_order, now, best, climbed, settled
@@ -91,21 +91,21 @@ def _exchange_ends(
 class _Screen:
     """Estimates moves on the scaled shop, from the exact state of the line before each."""
 
-    def __init__(self, problem: Problem, shop: Scaled, order: Order) -> None:
-        self.order, self._shop = order, shop
+    def __init__(self, problem: Problem, scaled: Scaled, order: Order) -> None:
+        self.order, self._scaled = order, scaled
         line, before, ends = Line(problem), [], []
         for job in order.tolist():
             before.append(Lines.of(problem, [line]))
             ends.append(line.place(job)[-1].end)
         free, held = np.vstack([x.free for x in before]), np.vstack([x.held for x in before])
         self._lines, self._ends = (
-            Lines(shop.problem, free >> shop.shift, held),
-            np.array(ends) >> shop.shift,
+            Lines(scaled.problem, free >> scaled.shift, held),
+            np.array(ends) >> scaled.shift,
         )
 
     def rises(self, moved: Order, starts: Whole, length: int) -> Whole:
         """Follow each move for `length` jobs, and take the rest to shift as the last did."""
-        shop, jobs, old = self._shop, len(self.order), self._ends
+        scaled, jobs, old = self._scaled, len(self.order), self._ends
         lines, new, lanes = (
             self._lines.take(starts),
             np.tile(old, (len(starts), 1)),
@@ -116,13 +116,13 @@ class _Screen:
             new[lanes[inside], positions[inside]] = ends[inside]
         last = np.minimum(starts + length, jobs) - 1
         delays, seen = new[lanes, last] - old[last], np.arange(jobs) <= last[:, None]
-        old_late, new_late = lateness(shop, self.order, old), lateness(shop, moved, new)
-        slopes = shop.charges.flow[self.order] + shop.charges.tardy[self.order] * (old_late > 0)
-        changes = charge(shop, moved, new) - charge(shop, self.order, old)
+        old_late, new_late = lateness(scaled, self.order, old), lateness(scaled, moved, new)
+        slopes = scaled.charges.flow[self.order] + scaled.charges.tardy[self.order] * (old_late > 0)
+        changes = charge(scaled, moved, new) - charge(scaled, self.order, old)
         rises = np.where(seen, changes, delays[:, None] * slopes).sum(axis=1)
         for rate, was, now in (
-            (shop.charges.span, old, new),
-            (shop.charges.worst, old_late, new_late),
+            (scaled.charges.span, old, new),
+            (scaled.charges.worst, old_late, new_late),
         ):
             change, peak_is_ahead = (
                 (now * seen).max(axis=1) - was.max(),

@@ -11,11 +11,13 @@ def word(numbers: Whole) -> Whole:
     return numbers.astype(np.int32).astype(np.int64)
 
 
-def lateness(shop: Scaled, jobs: Whole | Order, ends: Whole) -> Whole:
-    return 0 * ends if shop.problem.due is None else np.maximum(ends - shop.problem.due[jobs], 0)
+def lateness(scaled: Scaled, jobs: Whole | Order, ends: Whole) -> Whole:
+    return (
+        0 * ends if scaled.problem.due is None else np.maximum(ends - scaled.problem.due[jobs], 0)
+    )
 
 
-def charge(shop: Scaled, jobs: Whole | Order, ends: Whole) -> Whole:
+def charge(scaled: Scaled, jobs: Whole | Order, ends: Whole) -> Whole:
     """Each job's part in the objective's sums."""
-    rates, over = shop.charges, lateness(shop, jobs, ends)
+    rates, over = scaled.charges, lateness(scaled, jobs, ends)
     return rates.flow[jobs] * ends + rates.tardy[jobs] * over + rates.late[jobs] * (over > 0)

@@ -1,9 +1,9 @@
-"""Which ants live, and which of their children survive, in any march."""
+"""Which ants live, and which of their children survive, in any beam search."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._steps.guide import BROOD, GROUP, MOST
+from gpu_aco._steps.guide import GROUP, MOST, SHORTLIST
 from gpu_aco._steps.problem import Whole
 from gpu_aco.cpu_reference.draws import mix
 
@@ -22,11 +22,11 @@ def survivors(bases: Whole, parents: Whole, scores: Whole, quota: int) -> Whole:
     """Of children listed by parent and then job, those of least key, still in that order."""
     keys = bases[parents] + scores
     near = keys <= bases.min() + MOST
-    broods = [
-        _least(keys, np.flatnonzero(near & (parents // GROUP == group)), BROOD)
+    shortlists = [
+        _least(keys, np.flatnonzero(near & (parents // GROUP == group)), SHORTLIST)
         for group in np.unique(parents // GROUP)
     ]
-    return _least(keys, np.concatenate(broods), quota)
+    return _least(keys, np.concatenate(shortlists), quota)
 
 
 def _least(keys: Whole, among: Whole, count: int) -> Whole:

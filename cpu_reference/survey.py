@@ -24,7 +24,7 @@ class SurveySteps:
 
 
 def _survey_one(survey: Survey, order: Order) -> tuple[Whole, Whole, Whole]:
-    problem, everyone = survey.shop.problem, np.arange(len(order))
+    problem, everyone = survey.scaled.problem, np.arange(len(order))
     lines, ends = [Lines.of(problem, [Line(problem)])], []
     for job in order.tolist():
         lines.append(lines[-1].take(np.array([0])))
@@ -33,7 +33,7 @@ def _survey_one(survey: Survey, order: Order) -> tuple[Whole, Whole, Whole]:
     for spot, prices in zip(survey.spots, survey.prices, strict=True):
         tried_ends, wasted = lines[spot].take(0 * everyone).place(everyone)
         wastes.append(wasted @ prices >> PRICE_BITS)
-        charges.append(charge(survey.shop, everyone, tried_ends))
+        charges.append(charge(survey.scaled, everyone, tried_ends))
     return _slopes(survey, order, lines, ends), np.array(wastes), np.array(charges)
 
 
@@ -43,7 +43,7 @@ def _slopes(survey: Survey, order: Order, lines: list[Lines], ends: list[int]) -
     Machines are delayed cumulatively, so that two paths that tie are not both charged. No delay
     counts for more than it began as, or one that ran into a break would swamp the rest.
     """
-    shop, problem, delay = survey.shop, survey.shop.problem, 1 << survey.delay_bits
+    scaled, problem, delay = survey.scaled, survey.scaled.problem, 1 << survey.delay_bits
     machines = np.arange(problem.machines)
     copies = np.ones_like(machines) if problem.copies is None else problem.copies
     turns = machines[::-1] if survey.from_the_back else machines
@@ -56,8 +56,8 @@ def _slopes(survey: Survey, order: Order, lines: list[Lines], ends: list[int]) -
         later = (delayed.place(jobs)[0] - end).clip(0, delay)
         moved = delayed.free - lines[position + 1].free
         passed_on = np.add.reduceat(moved, copies.cumsum() - copies, axis=1).clip(0, delay * copies)
-        own = charge(shop, jobs, end + later) - charge(shop, jobs, end)
-        own += shop.charges.span * later * (position == latest)
+        own = charge(scaled, jobs, end + later) - charge(scaled, jobs, end)
+        own += scaled.charges.span * later * (position == latest)
         costs = np.maximum.accumulate(
             np.append(0, (own << PRICE_BITS) + passed_on @ slopes[position])
         )

@@ -6,11 +6,11 @@ the time that it has wasted on each machine.
 
 from collections.abc import Callable
 
+from gpu_aco._steps.general_guide import FINE_BITS, MOST_EXCESS, SCORE_OFFSET, Words
 from gpu_aco._steps.guide import MOST
 from gpu_aco._steps.problem import Whole
-from gpu_aco._steps.shop_guide import FINE_BITS, MOST_EXCESS, SCORE_OFFSET, Words
 from gpu_aco.kernels import rule
-from gpu_aco.kernels.floor import MACHINES, ROWS, Shape
+from gpu_aco.kernels.layout import MACHINES, ROWS, Shape
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.rule import Handle, Number
 
@@ -18,25 +18,25 @@ LAST_END, LATEST_END, WASTED = range(3)
 Terms = tuple[int, int, int, int]  # the ant's last end, and the step's finish, drop and worth
 
 
-def ant_rows(floor: Whole | Words) -> int:
-    return int(floor[ROWS] + WASTED + floor[MACHINES])
+def ant_rows(layout: Whole | Words) -> int:
+    return int(layout[ROWS] + WASTED + layout[MACHINES])
 
 
 def scoring(
     shape: Shape, access: rule.Access
 ) -> Callable[[Cells, Handle, Handle, Terms, Number, Number], Number]:
-    """Compile score(floor, job, state, terms, toll, owed). Its numbers must be 32-bit words."""
+    """Compile score(layout, job, state, terms, penalty, owed). Its numbers must be 32-bit words."""
     place, charge = rule.placing(shape, access), rule.charging(access)
 
     @access.inline
     def score(
-        floor: Cells, job: Handle, state: Handle, terms: Terms, toll: Number, owed: Number
+        layout: Cells, job: Handle, state: Handle, terms: Terms, penalty: Number, owed: Number
     ) -> Number:
         last_end, finish, drop, worth = terms
-        end, idle = place(floor, job, state)
+        end, idle = place(layout, job, state)
         excess = max(min(charge(job, end) - owed >> drop, MOST_EXCESS), -MOST_EXCESS)
         total = (idle + (end - last_end) * finish >> FINE_BITS) + (excess * worth >> FINE_BITS)
-        return max(min(total + toll + SCORE_OFFSET, MOST), 0)
+        return max(min(total + penalty + SCORE_OFFSET, MOST), 0)
 
     return score
 

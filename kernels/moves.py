@@ -19,7 +19,7 @@ from gpu_aco._steps.walk import (
     SIZE_SHIFT,
 )
 from gpu_aco.kernels import rule
-from gpu_aco.kernels.floor import (
+from gpu_aco.kernels.layout import (
     DUE,
     FACTS_AT,
     FIELDS,
@@ -46,7 +46,7 @@ Move = tuple[int, int, int, int]  # a window's start and size, and the jobs at i
 
 
 class Walker(NamedTuple):
-    floor: Cells
+    layout: Cells
     scaled: Cells
     order: Cells
     places: Cells  # [job]
@@ -86,12 +86,12 @@ def source(move: Move, place: int) -> int:
 
 def is_allowed(walker: Walker, move: Move) -> bool:
     """Whether no job would pass one that has to come earlier."""
-    (start, size, head, tail), floor = move, walker.floor
-    links = floor[LINKS_AT]
-    for place in range(head, size if floor[links + floor[JOBS]] > floor[links] else 0):
+    (start, size, head, tail), layout = move, walker.layout
+    links = layout[LINKS_AT]
+    for place in range(head, size if layout[links + layout[JOBS]] > layout[links] else 0):
         job, passed = walker.order[start + place], head if place < size - tail else size - tail
-        for link in range(floor[links + job], floor[links + job + 1]):
-            if start <= walker.places[floor[link]] < start + passed:
+        for link in range(layout[links + job], layout[links + job + 1]):
+            if start <= walker.places[layout[link]] < start + passed:
                 return False
     return True
 
@@ -104,9 +104,9 @@ def settling(
 
     @access.inline
     def settle(walker: Walker, start: int) -> int:
-        floor, scaled, stride, shift = walker.floor, walker.scaled, walker.stride, walker.shift
-        jobs, fields, facts_at = floor[JOBS], floor[FIELDS], floor[FACTS_AT]
-        totals = at(walker.ledger, floor[ROWS] * stride + start)
+        layout, scaled, stride, shift = walker.layout, walker.scaled, walker.stride, walker.shift
+        jobs, fields, facts_at = layout[JOBS], layout[FIELDS], layout[FACTS_AT]
+        totals = at(walker.ledger, layout[ROWS] * stride + start)
         sums, span, worst = totals[SUMS * stride], totals[SPAN * stride], totals[WORST * stride]
         scaled_sums, slopes = totals[SCALED_SUMS * stride], totals[SLOPES * stride]
         scaled_worst, scaled_end = totals[SCALED_WORST * stride], 0
@@ -116,8 +116,8 @@ def settling(
                     facts_at + walker.order[position] * fields,
                     at(walker.ledger, position),
                 )
-                job, rough = at(floor, offset), at(scaled, offset)
-                end = place(floor, job, (state, at(state, 1), stride))[0]
+                job, rough = at(layout, offset), at(scaled, offset)
+                end = place(layout, job, (state, at(state, 1), stride))[0]
                 sums, span, worst = (
                     sums + charge(job, end),
                     max(span, end),
@@ -131,7 +131,7 @@ def settling(
             totals[SUMS * stride], totals[SPAN * stride], totals[WORST * stride] = sums, span, worst
             totals[SCALED_SUMS * stride], totals[SLOPES * stride] = scaled_sums, slopes
             totals[SCALED_WORST * stride], totals[LAST_END * stride] = scaled_worst, scaled_end
-        return sums + floor[SPAN_RATE] * span + floor[WORST_RATE] * worst
+        return sums + layout[SPAN_RATE] * span + layout[WORST_RATE] * worst
 
     @access.inline
     def note(walker: Walker, position: int) -> None:

@@ -4,7 +4,7 @@ A job is a pointer to its facts. A state is (where it is, where the next goes, t
 its rows, and the price of each machine's idle time if there is one). The two places may be one.
 """
 
-from gpu_aco.kernels.floor import MACHINES, PRODUCT, PRODUCTS, SETUPS_AT
+from gpu_aco.kernels.layout import MACHINES, PRODUCT, PRODUCTS, SETUPS_AT
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.rule import Access, Compiler
 
@@ -24,13 +24,13 @@ def _write(state: State, row: int, value: int) -> None:
     state[1][row * state[2]] = value
 
 
-def _changeover(floor: Cells, job: Cells, state: State, row: int) -> int:
-    pair = state[0][row * state[2]] * floor[PRODUCTS] + job[PRODUCT]
-    return floor[SETUPS_AT] + pair * floor[MACHINES]
+def _changeover(layout: Cells, job: Cells, state: State, row: int) -> int:
+    pair = state[0][row * state[2]] * layout[PRODUCTS] + job[PRODUCT]
+    return layout[SETUPS_AT] + pair * layout[MACHINES]
 
 
-def _setup(floor: Cells, job: Cells, changeover: int, machine: int) -> int:
-    return floor[changeover + machine] + 0
+def _setup(layout: Cells, job: Cells, changeover: int, machine: int) -> int:
+    return layout[changeover + machine] + 0
 
 
 def _choose(condition: bool, if_so: int, if_not: int) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from gpu_aco._steps.problem import Problem, Whole
 from gpu_aco._steps.survey import PRICE_BITS, SHARE_BITS
 from gpu_aco.kernels import rule, scalar
-from gpu_aco.kernels.floor import (
+from gpu_aco.kernels.layout import (
     FACTS_AT,
     FIELDS,
     FIRST_SLOTS,
@@ -25,7 +25,7 @@ from gpu_aco.kernels.memory import Cells
 class Track(NamedTuple):
     """One order under survey."""
 
-    floor: Cells
+    layout: Cells
     order: Cells
     states: Cells  # [position, row]: before each job, and after the last
     ends: Cells  # [position]
@@ -53,18 +53,18 @@ def surveying(shape: Shape, access: rule.Access, at: Callable[[Cells, int], Cell
     try_place, has_copies = rule.placing(shape, priced), shape.copies
 
     @inline
-    def facts(floor: Cells, job: int) -> Cells:
-        return at(floor, floor[FACTS_AT] + job * floor[FIELDS])
+    def facts(layout: Cells, job: int) -> Cells:
+        return at(layout, layout[FACTS_AT] + job * layout[FIELDS])
 
     @inline
     def trace(track: Track) -> int:
         """Fill in the states and ends. Returns the last position of the latest end."""
-        floor, latest = track.floor, 0
-        for row in range(floor[ROWS]):
-            track.states[row] = floor[floor[START_AT] + row]
-        for position in range(floor[JOBS]):
-            state, job = at(track.states, position * floor[ROWS]), track.order[position]
-            end = place(floor, facts(floor, job), (state, at(state, floor[ROWS]), 1))[0]
+        layout, latest = track.layout, 0
+        for row in range(layout[ROWS]):
+            track.states[row] = layout[layout[START_AT] + row]
+        for position in range(layout[JOBS]):
+            state, job = at(track.states, position * layout[ROWS]), track.order[position]
+            end = place(layout, facts(layout, job), (state, at(state, layout[ROWS]), 1))[0]
             track.ends[position] = end
             latest = position if end >= track.ends[latest] else latest
         return latest
@@ -72,20 +72,23 @@ def surveying(shape: Shape, access: rule.Access, at: Callable[[Cells, int], Cell
     @inline
     def strain(track: Track, position: int, last: int, is_latest: bool, spare: Cells) -> int:
         """The cost of delaying the machines from one end to `last`, before that position's job."""
-        floor, delay = track.floor, 1 << track.delay_bits
-        before, job = at(track.states, position * floor[ROWS]), facts(floor, track.order[position])
-        low = floor[FIRST_SLOTS + (last if track.from_the_back else 0)]
-        high = floor[FIRST_SLOTS + (floor[MACHINES] if track.from_the_back else last + 1)]
-        for row in range(floor[ROWS]):
+        layout, delay = track.layout, 1 << track.delay_bits
+        before, job = (
+            at(track.states, position * layout[ROWS]),
+            facts(layout, track.order[position]),
+        )
+        low = layout[FIRST_SLOTS + (last if track.from_the_back else 0)]
+        high = layout[FIRST_SLOTS + (layout[MACHINES] if track.from_the_back else last + 1)]
+        for row in range(layout[ROWS]):
             spare[row] = before[row] + delay * (low <= row < high)
-        end, after = track.ends[position] + 0, at(before, floor[ROWS])
-        later = min(max(place(floor, job, (spare, spare, 1))[0] - end, 0), delay)
-        cost = charge(job, end + later) - charge(job, end) + floor[SPAN_RATE] * later * is_latest
-        cost, slopes = cost << PRICE_BITS, at(track.slopes, position * floor[MACHINES])
-        for machine in range(floor[MACHINES]):
+        end, after = track.ends[position] + 0, at(before, layout[ROWS])
+        later = min(max(place(layout, job, (spare, spare, 1))[0] - end, 0), delay)
+        cost = charge(job, end + later) - charge(job, end) + layout[SPAN_RATE] * later * is_latest
+        cost, slopes = cost << PRICE_BITS, at(track.slopes, position * layout[MACHINES])
+        for machine in range(layout[MACHINES]):
             if has_copies:
                 moved = most = 0
-                for slot in range(floor[FIRST_SLOTS + machine], floor[FIRST_SLOTS + machine + 1]):
+                for slot in range(layout[FIRST_SLOTS + machine], layout[FIRST_SLOTS + machine + 1]):
                     moved, most = moved + spare[slot] - after[slot], most + delay
             else:
                 moved, most = spare[machine] - after[machine], delay
@@ -95,16 +98,16 @@ def surveying(shape: Shape, access: rule.Access, at: Callable[[Cells, int], Cell
     @inline
     def pass_back(track: Track, position: int, shares: Cells) -> None:
         """Turn a row that holds each machine's strain into its slopes."""
-        row, reached = at(track.slopes, position * track.floor[MACHINES]), 0
-        for turn in range(track.floor[MACHINES]):
-            machine = track.floor[MACHINES] - 1 - turn if track.from_the_back else turn
+        row, reached = at(track.slopes, position * track.layout[MACHINES]), 0
+        for turn in range(track.layout[MACHINES]):
+            machine = track.layout[MACHINES] - 1 - turn if track.from_the_back else turn
             rise = max(row[machine] - reached, 0)
             row[machine] = (rise >> track.delay_bits) * shares[machine] >> SHARE_BITS
             reached += rise
 
     @inline
-    def try_job(floor: Cells, state: Cells, job: int, prices: Cells) -> tuple[int, int]:
-        end, waste = try_place(floor, facts(floor, job), (state, state, 1, prices))
-        return waste >> PRICE_BITS, charge(facts(floor, job), end)
+    def try_job(layout: Cells, state: Cells, job: int, prices: Cells) -> tuple[int, int]:
+        end, waste = try_place(layout, facts(layout, job), (state, state, 1, prices))
+        return waste >> PRICE_BITS, charge(facts(layout, job), end)
 
     return Parts(trace, strain, pass_back, try_job)

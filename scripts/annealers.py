@@ -16,7 +16,7 @@ import numpy as np
 
 from gpu_aco._search.colony.dispatching import first_orders
 from gpu_aco._steps.problem import Feature, Order, Problem, Whole
-from gpu_aco.kernels import floor as layout
+from gpu_aco.kernels import layout as header
 from gpu_aco.kernels.cpu.placing import charge, facts, scalar_rule
 from gpu_aco.kernels.cpu.simd import at
 
@@ -60,10 +60,10 @@ def _yardstick(problem: Problem, seconds: float, seed: int) -> list[int]:
 
 
 def _over_the_rule(problem: Problem, seconds: float, seed: int) -> list[int]:
-    floor, goal, steps = (
-        layout.lay_out(problem),
+    layout, goal, steps = (
+        header.lay_out(problem),
         problem.objective,
-        _stepper(layout.Shape.of(problem)),
+        _stepper(header.Shape.of(problem)),
     )
     order, frozen = first_orders(problem)[-1], len(problem.first)
     weight, mean = problem.worst_totals.late_jobs, problem.times.mean()
@@ -72,33 +72,33 @@ def _over_the_rule(problem: Problem, seconds: float, seed: int) -> list[int]:
     )
     hot += 0.5 * goal.late_jobs * weight / problem.jobs
     best = order.copy()
-    least, began = steps(floor, order, best, frozen, 1 << 62, 0, 1.0, seed), time.perf_counter()
+    least, began = steps(layout, order, best, frozen, 1 << 62, 0, 1.0, seed), time.perf_counter()
     while (used := (time.perf_counter() - began) / seconds) < 1:
         seed += 1000
-        least = steps(floor, order, best, frozen, least, 500, hot * 0.01**used, seed)
+        least = steps(layout, order, best, frozen, least, 500, hot * 0.01**used, seed)
     return best.tolist()
 
 
 @functools.cache
-def _stepper(shape: layout.Shape) -> Callable[..., int]:
+def _stepper(shape: header.Shape) -> Callable[..., int]:
     place = scalar_rule(shape)
 
     @numba.njit
     def value(table: Whole, order: Order, start: int, states: Whole) -> int:
         """A row of `states` is the line, and then the sums, the makespan and the worst lateness."""
-        floor, rows = at(table, 0), table[layout.ROWS]
+        layout, rows = at(table, 0), table[header.ROWS]
         for position in range(start, len(order)):
-            old, job = at(states, position * (rows + 3)), facts(floor, order[position])
+            old, job = at(states, position * (rows + 3)), facts(layout, order[position])
             new = at(old, rows + 3)
-            end = place(floor, job, (old, new, 1))[0]
+            end = place(layout, job, (old, new, 1))[0]
             new[rows], new[rows + 1] = old[rows] + charge(job, end), max(old[rows + 1], end)
-            new[rows + 2] = max(old[rows + 2], end - job[layout.DUE])
+            new[rows + 2] = max(old[rows + 2], end - job[header.DUE])
         sums, span, worst = states[-1, rows], states[-1, rows + 1], states[-1, rows + 2]
-        return sums + floor[layout.SPAN_RATE] * span + floor[layout.WORST_RATE] * worst
+        return sums + layout[header.SPAN_RATE] * span + layout[header.WORST_RATE] * worst
 
     @numba.njit
     def steps(
-        floor: Whole,
+        layout: Whole,
         order: Order,
         best: Order,
         frozen: int,
@@ -108,13 +108,13 @@ def _stepper(shape: layout.Shape) -> Callable[..., int]:
         seed: int,
     ) -> int:
         np.random.seed(seed)
-        jobs, links = len(order), floor[layout.LINKS_AT]
+        jobs, links = len(order), layout[header.LINKS_AT]
         states, places = (
-            np.zeros((jobs + 1, floor[layout.ROWS] + 3), np.int64),
+            np.zeros((jobs + 1, layout[header.ROWS] + 3), np.int64),
             np.empty_like(order),
         )
-        states[0, :-3] = floor[floor[layout.START_AT] :]
-        now, tried = value(floor, order, 0, states), states.copy()
+        states[0, :-3] = layout[layout[header.START_AT] :]
+        now, tried = value(layout, order, 0, states), states.copy()
         for _ in range(count):
             a = np.random.randint(frozen, jobs)
             reach = 1 + np.random.randint(jobs if np.random.randint(2) else min(jobs, 12))
@@ -129,10 +129,10 @@ def _stepper(shape: layout.Shape) -> Callable[..., int]:
                 trial[a], trial[b] = order[b], order[a]
             places[trial], allowed = np.arange(jobs), True
             for job in trial[low : high + 1]:
-                for link in range(floor[links + job], floor[links + job + 1]):
-                    allowed &= places[floor[link]] < places[job]
+                for link in range(layout[links + job], layout[links + job + 1]):
+                    allowed &= places[layout[link]] < places[job]
             tried[low], slack = states[low], -heat * np.log(1 - np.random.random())
-            cost = value(floor, trial, low, tried) if allowed else 1 << 62
+            cost = value(layout, trial, low, tried) if allowed else 1 << 62
             if cost <= now + slack:
                 now, order[:], states[low:] = cost, trial, tried[low:]
                 if now < least:

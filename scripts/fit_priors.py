@@ -1,4 +1,4 @@
-"""Refine the colony's starting leanings on random shops, and print the table for priors.py.
+"""Refine the colony's starting weights on random shops, and print the table for priors.py.
 
 No benchmark instance takes part: every few steps draw a new shop.
 """
@@ -12,10 +12,10 @@ import numpy as np
 
 import gpu_aco
 from gpu_aco._search.colony.dispatching import first_orders
-from gpu_aco._search.colony.leanings import KIND_LEANINGS, LEANINGS, Floats
+from gpu_aco._search.colony.general_visibility import GeneralVisibility
 from gpu_aco._search.colony.learning import nudges
 from gpu_aco._search.colony.priors import coefficients, terms_of
-from gpu_aco._search.colony.shop_visibility import ShopVisibility
+from gpu_aco._search.colony.trait_weights import KIND_TRAITS, TRAITS, Floats
 from gpu_aco._search.colony.visibility import Visibility
 from gpu_aco._search.colony.work import reach_for
 from gpu_aco._steps.charges import scaled_down
@@ -26,7 +26,7 @@ from gpu_aco.kernels.cpu.colony import ColonySteps
 _PAIRS, _STEPS_A_SHOP = 8, 3
 _DECAY = 0.0015  # of the rate: without it, coefficients that hardly matter would wander
 # What these should be depends on the shop at hand, so only a colony can learn them.
-_UNFITTED = [LEANINGS.index(name) for name in KIND_LEANINGS]
+_UNFITTED = [TRAITS.index(name) for name in KIND_TRAITS]
 _JOB_SHARES = {40: 0.24, 60: 0.25, 100: 0.25, 200: 0.16, 500: 0.06, 1000: 0.03, 3000: 0.01}
 
 
@@ -66,28 +66,32 @@ def constrained_shop(rng: np.random.Generator) -> Problem:
 
 def slopes(problem: Problem, table: Floats, rng: np.random.Generator) -> Iterator[Floats]:
     """Noisy estimates of how the cost grows with each coefficient, as a colony would meet them."""
-    visibility = Visibility(problem) if problem.is_plain else ShopVisibility(scaled_down(problem))
+    visibility = (
+        Visibility(problem) if problem.is_plain else GeneralVisibility(scaled_down(problem))
+    )
     ants, steps = 32, ColonySteps(problem, 1, 10**9)
     terms, best, least = terms_of(problem, visibility.two_sided), first_orders(problem)[-1], np.inf
     for step in range(_STEPS_A_SHOP + 1):
         visibility.settle_on(best, steps.completions(best))
-        leanings = np.einsum("s,slk->lk", terms, table)
-        tried = nudges(int(rng.integers(1 << 32)), _PAIRS if step else 1, leanings.shape)
+        trait_weights = np.einsum("s,slk->lk", terms, table)
+        tried = nudges(int(rng.integers(1 << 32)), _PAIRS if step else 1, trait_weights.shape)
         tried[:, _UNFITTED] = 0
-        guide = visibility.guide(leanings + np.concatenate([tried, -tried]), reach_for(problem))
-        marched = steps.march(guide, ants, lambda _: ants)
-        assert marched is not None
-        orders = visibility.ranked[marched.orders]
-        if marched.keys.min() < least:
-            best, least = orders[marched.keys.argmin()], marched.keys.min()
+        guide = visibility.guide(
+            trait_weights + np.concatenate([tried, -tried]), reach_for(problem)
+        )
+        built = steps.beam_search(guide, ants, lambda _: ants)
+        assert built is not None
+        orders = visibility.ranked[built.orders]
+        if built.keys.min() < least:
+            best, least = orders[built.keys.argmin()], built.keys.min()
         if step:
-            losses = (marched.keys[:_PAIRS] - marched.keys[_PAIRS:]).astype(float)
+            losses = (built.keys[:_PAIRS] - built.keys[_PAIRS:]).astype(float)
             losses /= np.sqrt((losses**2).mean()) + 1e-9
             yield np.einsum("s,p,plk->slk", terms, losses, tried) / _PAIRS
 
 
 @click.command(help=__doc__)
-@click.argument("name", type=click.Choice(["one-sided", "two-sided", "shop"]))
+@click.argument("name", type=click.Choice(["one-sided", "two-sided", "general"]))
 @click.option("--seconds", default=300.0, help="Of CPU time.")
 @click.option("--rate", default=0.1)
 @click.option("--seed", default=1)
@@ -95,7 +99,7 @@ def main(name: str, seconds: float, rate: float, seed: int) -> None:
     rng, late = np.random.default_rng(seed), []
 
     def draw() -> Problem:
-        return constrained_shop(rng) if name == "shop" else plain_shop(name == "two-sided", rng)
+        return constrained_shop(rng) if name == "general" else plain_shop(name == "two-sided", rng)
 
     table = coefficients(name, len(terms_of(draw(), name == "two-sided")))
     while not late or time.process_time() < seconds:
@@ -103,10 +107,10 @@ def main(name: str, seconds: float, rate: float, seed: int) -> None:
             table -= rate * (slope + _DECAY * table)
         if time.process_time() > 0.5 * seconds:
             late.append(table.copy())
-    for leaning, row in zip(LEANINGS, np.mean(late, axis=0).swapaxes(0, 1), strict=True):
+    for trait, row in zip(TRAITS, np.mean(late, axis=0).swapaxes(0, 1), strict=True):
         if not row.any():
             continue
-        cells, label = [f"{value:5.2f}" for value in row.ravel()], f'"{leaning}":'
+        cells, label = [f"{value:5.2f}" for value in row.ravel()], f'"{trait}":'
         lines = (", ".join(cells[start : start + 9]) for start in range(0, len(cells), 9))
         click.echo(f"    {label:13}(" + (",\n" + " " * 18).join(lines) + "),")
 

@@ -11,7 +11,7 @@ from virtual_gpu import DEVICES, Assumptions, Device, VirtualClock, VirtualGpu, 
 from gpu_aco._api.inputs import as_instance
 from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.colony.dispatching import first_orders
-from gpu_aco._search.colony.legs import Leg, Legs, News
+from gpu_aco._search.colony.gpu_passes import GpuPass, GpuPasses, News
 from gpu_aco._search.colony.settings import Settings
 from gpu_aco._search.run import Run
 from gpu_aco._steps.problem import Problem
@@ -22,9 +22,9 @@ from gpu_aco.cpu_reference.survey import SurveySteps
 class Outcome(NamedTuple):
     idle: float  # the share of the time after start-up in which no kernel runs
     unfilled: float  # the same, with a kernel that is too narrow for the device counted in part
-    planned: int  # the widest march
+    planned: int  # the widest beam search
     final: int  # and its width at its last step
-    legs: list[Leg]
+    passes: list[GpuPass]
 
 
 def simulate(
@@ -40,12 +40,12 @@ def simulate(
             steps = steps_for(problem)
             steps.completions(order)  # loads a kernel
         clock.wait(start_up)
-        device_side = Legs(problem, Settings(), steps, SurveySteps(problem), run)
-        legs = [report.leg for report in device_side.timed(lambda: news)]
-    planned, quotas = max(gpu.marches, key=lambda march: march[0])
+        device_side = GpuPasses(problem, Settings(), steps, SurveySteps(problem), run)
+        passes = [report.gpu_pass for report in device_side.timed(lambda: news)]
+    planned, quotas = max(gpu.searches, key=lambda beam_search: beam_search[0])
     final = quotas[-1] if len(quotas) == problem.jobs else 0
     span = max(limit, gpu.free_at) - start_up
-    return Outcome(1 - gpu.busy / span, 1 - gpu.at_full_speed / span, planned, final, legs)
+    return Outcome(1 - gpu.busy / span, 1 - gpu.at_full_speed / span, planned, final, passes)
 
 
 @click.command(help=__doc__)
@@ -54,19 +54,19 @@ def simulate(
 @click.option("--time-limit", default=10.0, show_default=True)
 @click.option("--start-up", default=1.5, show_default=True, help="Seconds before the first launch.")
 @click.option("--assume", multiple=True, metavar="NAME=VALUE", help="Change an assumption.")
-@click.option("--legs", is_flag=True, help="Also list each leg's scouts and ants.")
+@click.option("--passes", is_flag=True, help="Also list each pass's scouts and ants.")
 def main(
     sources: list[str],
     objective: str,
     time_limit: float,
     start_up: float,
     assume: list[str],
-    legs: bool,
+    passes: bool,
 ) -> None:
     pairs = (text.split("=") for text in assume)
     assumed = Assumptions()._replace(**{name: float(value) for name, value in pairs})
     click.echo(f"Simulated, not measured: {objective}, {time_limit:g} s, {assumed}\n")
-    click.echo("| Shop | Device | Idle | Idle or unfilled | Widest march | Its final width |")
+    click.echo("| Shop | Device | Idle | Idle or unfilled | Widest beam search | Its final width |")
     click.echo("| --- " * 6 + "|")
     for source in sources or ("ta051", "ta111"):
         problem = pose(as_instance(source), choose_objective(objective))
@@ -76,8 +76,10 @@ def main(
                 f"| {source} | {name} | {found.idle:.0%} | {found.unfilled:.0%} | "
                 f"{found.planned:,} | {found.final / found.planned:.0%} |"
             )
-            if legs:
-                click.echo(" ".join(f"{leg.scouts}+{leg.ants}" for leg in found.legs))
+            if passes:
+                click.echo(
+                    " ".join(f"{gpu_pass.scouts}+{gpu_pass.ants}" for gpu_pass in found.passes)
+                )
 
 
 if __name__ == "__main__":

@@ -37,32 +37,34 @@ def steps_on(backend: str, problem: Problem) -> Steps:
     return Backend(backend, 1).load("colony").ColonySteps(problem, 1, 10**9)
 
 
-def march_counts(
+def beam_counts(
     objective: str, jobs: int, machines: int, ants: int, survivors: int = 0
 ) -> tuple["Stats", int]:
-    """The emulator's counts for one march, and how many extensions it scored."""
+    """The emulator's counts for one beam search, and how many extensions it scored."""
     problem = pose(gpu_aco.generate(jobs, machines), choose_objective(objective))
     guide = opening_guide(problem)
     cpu, gpu = steps_on("cpu", problem), steps_on("cuda", problem)
-    cpu.march(guide, ants, lambda _: survivors or ants)
+    cpu.beam_search(guide, ants, lambda _: survivors or ants)
     return counted(
-        lambda: gpu.march(guide, ants, lambda _: survivors or ants)
-    ), cpu.marcher.extended
+        lambda: gpu.beam_search(guide, ants, lambda _: survivors or ants)
+    ), cpu.searcher.extended
 
 
 def instructions_a_machine(objective: str) -> float:
     """What each further machine adds to an extension. One ant's warp does the work of 32 ants."""
-    from gpu_aco.kernels.cuda import march, march_layout
+    from gpu_aco.kernels.cuda import beam_layout, beam_search
 
-    def score_in_full(self: march.March, grid: tuple[int, int], step: int, quota: int) -> None:
+    def score_in_full(
+        self: beam_search.BeamSearch, grid: tuple[int, int], step: int, quota: int
+    ) -> None:
         """One ant's forecast often falls short, and then its step would count twice."""
-        self._squads.outlooks[march_layout.LIMIT] = MOST
-        self._scoring.score(grid, self._squads, step, 0)
+        self._beams.outlooks[beam_layout.LIMIT] = MOST
+        self._scoring.score(grid, self._beams, step, 0)
 
     name, costs = "score_one_sided" if objective == "flowtime" else "score_two_sided", []
     for machines in (4, 24):
-        with mock.patch.object(march.March, "_score", score_in_full):
-            stats, extensions = march_counts(objective, 100, machines, 288, survivors=1)
+        with mock.patch.object(beam_search.BeamSearch, "_score", score_in_full):
+            stats, extensions = beam_counts(objective, 100, machines, 288, survivors=1)
         costs.append(stats.kernels[name].thread_instructions / (32 * extensions))
     return (costs[1] - costs[0]) / 20
 
@@ -116,8 +118,8 @@ def main(resources: bool) -> None:
         print_resources()
     for objective, moves in (("flowtime", 200), ("makespan", 20)):
         for ants in (2048, 32):
-            title = f"A march of {ants} ants, 100 x 20, {objective}"
-            print_counts(title, "an extension", *march_counts(objective, 100, 20, ants))
+            title = f"A beam search of {ants} ants, 100 x 20, {objective}"
+            print_counts(title, "an extension", *beam_counts(objective, 100, 20, ants))
         click.echo(f"\nEach machine of an extension: {instructions_a_machine(objective):.1f}")
         print_counts(f"A walk, 100 x 20, {objective}", "a move", *walk_counts(objective, moves))
     print_counts("Five iterations of aco-all, 100 x 2", "a job placed", *paper_counts(5))

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from gpu_aco.kernels.floor import Shape
+from gpu_aco.kernels.layout import Shape
 
 if TYPE_CHECKING:
     from gpu_aco.kernels.cuda.runtime import Kernel
@@ -54,14 +54,14 @@ def all_kernels(shapes: Iterable[Shape] = SHAPES) -> dict[str, "Kernel"]:
     """With the kernels for constraints in these shapes."""
     for module in ("ants", "colony", "trial"):
         import_module(f"gpu_aco.kernels.cuda.{module}")
-    from gpu_aco.kernels.cuda import runtime, shop_march, shop_walk, survey
+    from gpu_aco.kernels.cuda import general_beam, general_walk, runtime, survey
 
-    wanted = [k for s in shapes for k in (*shop_march.kernels_for(s), shop_walk.walker_for(s))]
+    wanted = [k for s in shapes for k in (*general_beam.kernels_for(s), general_walk.walker_for(s))]
     wanted += [kernel for shape in shapes for kernel in survey.kernels_for(shape)]
     return {
         name: kernel
         for name, kernel in runtime.KERNELS.items()
-        if "_shop_" not in name or kernel in wanted
+        if "_general_" not in name or kernel in wanted
     }
 
 

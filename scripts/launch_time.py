@@ -36,15 +36,17 @@ def main() -> None:
     from gpusim import bridge
 
     gpusim.install()
-    from gpu_aco.kernels.cuda import march_memory, march_steps, probe
+    from gpu_aco.kernels.cuda import beam_memory, beam_steps, probe
 
     guide = opening_guide(pose(gpu_aco.generate(100, 20), choose_objective("flowtime")))
     with probe.using(0):
-        squads = march_memory.set_up(guide, 2048)
-        launch = partial(march_steps.sift_ants, (2, 1), squads, 0, 2048)
+        beams = beam_memory.set_up(guide, 2048)
+        launch = partial(beam_steps.sift_ants, (2, 1), beams, 0, 2048)
         launch()
         with bridge.stubbed():
-            click.echo(f"{microseconds(launch):.1f} microseconds a launch of a march's kernel")
+            click.echo(
+                f"{microseconds(launch):.1f} microseconds a launch of a beam search's kernel"
+            )
 
 
 if __name__ == "__main__":

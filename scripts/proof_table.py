@@ -79,7 +79,7 @@ def two_machines(trials: Trials) -> Iterator[Row]:
         yield f"Two machines, {jobs:,} jobs, 10 s", f"worst gap {worst:.3%}; {proved(results)}"
 
 
-def toll(trials: Trials) -> Iterator[Row]:
+def cost_of_proofs(trials: Trials) -> Iterator[Row]:
     for objective in ("flowtime", "makespan"):
         shops = itertools.islice(trials.taillard(range(5, 12, 3)), 0, None, 3)
         pairs = [
@@ -90,7 +90,7 @@ def toll(trials: Trials) -> Iterator[Row]:
 
 
 def main() -> None:
-    claims = (makespan, no_wait, flowtime, small, two_machines, toll)
+    claims = (makespan, no_wait, flowtime, small, two_machines, cost_of_proofs)
     rows = {claim.__name__.replace("_", "-"): claim for claim in claims}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", nargs="+", choices=list(rows), default=list(rows))

@@ -13,9 +13,9 @@ from unittest import mock
 import numpy as np
 
 from gpu_aco._base.clock import Clock
-from gpu_aco._steps.guide import Guide, Marched, Pace
+from gpu_aco._steps.guide import BuiltOrders, Guide, Pace
 from gpu_aco._steps.problem import Problem
-from gpu_aco.kernels.cuda import colony, march, march_layout, runtime
+from gpu_aco.kernels.cuda import beam_layout, beam_search, colony, runtime
 
 
 class Device(NamedTuple):
@@ -39,7 +39,7 @@ class Assumptions(NamedTuple):
     lone_cycles: float = 6  # an instruction of a warp that has no other to hide behind
     host_launch: float = 10e-6  # seconds to queue a launch, the driver's part included
     device_launch: float = 3e-6  # and between two kernels
-    set_up: float = 1.5e-3  # a march's thirty allocations and copies
+    set_up: float = 1.5e-3  # a beam search's thirty allocations and copies
     allocation: float = 2e-3  # for each gigabyte that the pool does not have yet
     host_slowness: float = 1.5  # on the processor time that the real host code takes here
     fading: float = 0.0  # the share of its speed that the device loses in 10 s, as it heats up
@@ -70,7 +70,7 @@ class VirtualGpu:
     def __init__(self, device: Device, assumed: Assumptions, clock: VirtualClock) -> None:
         self.device, self.assumed, self.clock = device, assumed, clock
         self.free_at = self.busy = self.at_full_speed = 0.0
-        self.marches: list[tuple[int, list[int]]] = []  # each lone squad's width, and its quotas
+        self.searches: list[tuple[int, list[int]]] = []  # each lone beam's width, and its quotas
         self._pooled = 0.0
 
     def launch(self, launches: int, threads: int, instructions: float) -> None:
@@ -115,7 +115,7 @@ class VirtualGpu:
             (runtime.cp, "get_default_memory_pool", lambda: pool),
             (runtime, "time", timing),
             (colony, "Walking", lambda *_: None),
-            (colony, "March", lambda guide, ants: _March(self, guide, ants)),
+            (colony, "BeamSearch", lambda guide, ants: _BeamSearch(self, guide, ants)),
         )
         with ExitStack() as stack:
             for answer in answers:
@@ -127,41 +127,41 @@ def steps_for(problem: Problem) -> colony.ColonySteps:
     return colony.ColonySteps(problem, 1, 0)
 
 
-class _March(march.March):
+class _BeamSearch(beam_search.BeamSearch):
     """The real loop over steps, with each launch priced instead of made."""
 
     def __init__(self, gpu: VirtualGpu, guide: Guide, width: int) -> None:
         self._gpu, self._guide, self._width, self._count = gpu, guide, width, len(guide.rates)
         _, jobs, machines = guide.times.shape
-        self._squads = SimpleNamespace(jobs=jobs, machines=machines, reach=min(guide.reach, jobs))
-        self._scoring = SimpleNamespace(march=self._take_steps)
+        self._beams = SimpleNamespace(jobs=jobs, machines=machines, reach=min(guide.reach, jobs))
+        self._scoring = SimpleNamespace(beam_search=self._take_steps)
         self._living, self._quotas = 1, []
         gpu.allocate(self._count * width * colony.bytes_per_ant(jobs, machines, True) / 1e9)
 
-    def run(self, pace: Pace) -> Marched | None:
+    def run(self, pace: Pace) -> BuiltOrders | None:
         if self._count == 1:
-            self._gpu.marches.append((self._width, self._quotas))
+            self._gpu.searches.append((self._width, self._quotas))
         return super().run(pace)
 
     def _instructions(self, step: int) -> float:
         """One ant's, fitted to the counts of scripts/kernel_report.py."""
-        squads = self._squads
-        choices = min(squads.jobs - step, squads.reach)
-        each = choices * (5.2 * squads.machines + 25) + 1150 + 25 * squads.machines
+        beams = self._beams
+        choices = min(beams.jobs - step, beams.reach)
+        each = choices * (5.2 * beams.machines + 25) + 1150 + 25 * beams.machines
         return each * (1.4 if self._guide.two_sided else 1)
 
     def _take_step(self, step: int, quota: int) -> None:
         self._gpu.launch(7, self._count * self._living, self._instructions(step))
-        self._living = min(self._living * (self._squads.jobs - step), 4 * self._living + 500, quota)
+        self._living = min(self._living * (self._beams.jobs - step), 4 * self._living + 500, quota)
         self._quotas.append(quota)
 
     def _take_steps(self, _: object, __: object, first: int, end: int, quota: int) -> None:
-        threads = self._count * min(quota, march_layout.THREADS)
+        threads = self._count * min(quota, beam_layout.THREADS)
         self._gpu.launch(1, threads, sum(map(self._instructions, range(first, end))))
 
-    def _finish(self) -> Marched:
-        gpu, jobs = self._gpu, self._squads.jobs
+    def _finish(self) -> BuiltOrders:
+        gpu, jobs = self._gpu, self._beams.jobs
         gpu.launch(1, self._count, 200 * jobs)  # a chain of loads that miss the cache
         gpu.clock.wait(gpu.free_at - gpu.clock.seconds)
         orders = np.tile(np.arange(jobs, dtype=np.int32), (self._count, 1))
-        return Marched(orders, np.arange(self._count))
+        return BuiltOrders(orders, np.arange(self._count))

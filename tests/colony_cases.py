@@ -7,8 +7,8 @@ import gpu_aco
 from gpu_aco._base.clock import Clock
 from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.backends import Backend
-from gpu_aco._search.colony.leanings import KNOTS, LEANINGS
-from gpu_aco._search.colony.shop_visibility import ShopVisibility
+from gpu_aco._search.colony.general_visibility import GeneralVisibility
+from gpu_aco._search.colony.trait_weights import KNOTS, TRAITS
 from gpu_aco._search.colony.valuation import Valuation
 from gpu_aco._search.colony.visibility import Visibility
 from gpu_aco._search.run import Run
@@ -61,14 +61,16 @@ def steps_of(backend, problem, threads=1):
     return Backend(backend, threads).load("colony").ColonySteps(problem, threads, 10**9)
 
 
-def guide_of(problem, squads=1, reach=10**6, priced=False):
+def guide_of(problem, beams=1, reach=10**6, priced=False):
     rng = np.random.default_rng(problem.jobs)
     order = nearest_allowed(problem, rng.permutation(problem.jobs).astype(np.int32))
-    visibility = Visibility(problem) if problem.is_plain else ShopVisibility(scaled_down(problem))
+    visibility = (
+        Visibility(problem) if problem.is_plain else GeneralVisibility(scaled_down(problem))
+    )
     visibility.settle_on(order, np.array(schedule.completions(problem, order)))
-    leanings = rng.normal(0, 0.5, (squads, len(LEANINGS), KNOTS))
+    trait_weights = rng.normal(0, 0.5, (beams, len(TRAITS), KNOTS))
     aims = [0.85] * problem.is_plain
-    guide = visibility.guide(leanings, reach, *aims)
+    guide = visibility.guide(trait_weights, reach, *aims)
     if not priced:
         return guide
     return guide._replace(
@@ -99,7 +101,7 @@ def surveyed(backend, problem, from_the_back, orders=2, delay_bits=3):
     prices = np.random.default_rng(1).integers(0, 1 << 26, (len(spots), problem.machines))
     walk = walk_of(problem, orders, 0)
     survey = Survey(
-        walk.shop, walk.orders, spots, steps.xp.asarray(prices), delay_bits, from_the_back
+        walk.scaled, walk.orders, spots, steps.xp.asarray(prices), delay_bits, from_the_back
     )
     return Surveyed(*map(steps.to_host, steps.survey(survey)))
 
@@ -108,7 +110,7 @@ def walk_of(problem, walkers, steps):
     rng, shop = np.random.default_rng(problem.jobs), scaled_down(problem)
     orders = [nearest_allowed(problem, rng.permutation(problem.jobs)) for _ in range(walkers)]
     return Walk(
-        shop=shop,
+        scaled=shop,
         orders=np.array(orders, np.int32),
         streams=rng.integers(0, 1 << 32, walkers).astype(np.uint32),
         temperature=int(10_000 * shop.typical / shop.cost_factor),

@@ -2,7 +2,7 @@
 
 from gpu_aco._steps.problem import Order, Problem
 from gpu_aco.cpu_reference import schedule
-from gpu_aco.kernels.floor import Shape, lay_out
+from gpu_aco.kernels.layout import Shape, lay_out
 
 _FEW_OPERATIONS = 400
 

@@ -34,8 +34,8 @@ class Fluid:
         """From a blend with this share for the second machine, to a Network's prices and slopes."""
         network, share = self._network, min(max(share, 0.1), 0.9)
         lengths = np.sort((self._first + share * self._growth)[network.kind_of])
-        tolls = -np.quantile(lengths, np.arange(_STRETCHES) / _STRETCHES).cumsum() / _STRETCHES
-        point = np.array([tolls, share * self._steepest])
+        penalties = -np.quantile(lengths, np.arange(_STRETCHES) / _STRETCHES).cumsum() / _STRETCHES
+        point = np.array([penalties, share * self._steepest])
         for softness in _SOFTNESS:
             value, _, spread = self._value(point, softness)
             step = self._newton(point, spread, softness)
@@ -55,14 +55,18 @@ class Fluid:
 
     def _value(self, point: Floats, softness: float) -> tuple[float, Floats, Floats]:
         """The dual's value, each kind's price, and how it is spread over the stretches."""
-        tolls, slopes = point
-        costs = np.outer(self._first, self._behind) + np.outer(self._growth, slopes) - tolls
+        penalties, slopes = point
+        costs = np.outer(self._first, self._behind) + np.outer(self._growth, slopes) - penalties
         least = costs.min(axis=1)
         spread = np.exp(((least[:, None] - costs) / softness).clip(-30))
         sums, room = spread.sum(axis=1), self._room(slopes)
         prices = least - softness * np.log(sums)
         barrier = _BARRIER * softness * np.log(room).sum() if room.min() > 0 else -np.inf
-        return (prices * self._mass).sum() + tolls.mean() + barrier, prices, spread / sums[:, None]
+        return (
+            (prices * self._mass).sum() + penalties.mean() + barrier,
+            prices,
+            spread / sums[:, None],
+        )
 
     def _room(self, slopes: Floats) -> Floats:
         return (self._limits * slopes).sum(axis=1) + self._floors

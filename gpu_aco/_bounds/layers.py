@@ -18,7 +18,7 @@ from gpu_aco.kernels.cpu.set_bounds import JOB, PER_MACHINE, SPAN_CELL, WORST_CE
 from gpu_aco.kernels.cpu.set_layers import JOB_BITS, MOST_RIVALS, Layer, Rivals, extender
 from gpu_aco.kernels.cpu.set_paths import fill_paths
 from gpu_aco.kernels.cpu.team import Team
-from gpu_aco.kernels.floor import Shape, lay_out
+from gpu_aco.kernels.layout import Shape, lay_out
 
 _PATHS = ~(Feature.COPIES | Feature.SKIPS)
 _OVERHEAD = 60_000  # of a task
@@ -39,8 +39,11 @@ class Layers:
     def __init__(self, problem: Problem, team: Team, memory: int) -> None:
         self.cutoff = 0  # may be lowered during a pass
         self._problem, self._team, self._memory = problem, team, min(memory, _MOST_BYTES)
-        self._floor, self._extend = lay_out(problem), extender(Shape.of(problem))
-        self._root, self._marks = first_layer(problem, self._floor), marks_of(problem, self._floor)
+        self._layout, self._extend = lay_out(problem), extender(Shape.of(problem))
+        self._root, self._marks = (
+            first_layer(problem, self._layout),
+            marks_of(problem, self._layout),
+        )
         self._outlook = outlook_of(problem, self._root.rows.dtype)
         self._bits = 1 << np.arange(len(self._outlook.jobs))
         self._stride = 256  # the prefixes that a task may add one job to
@@ -129,7 +132,7 @@ class Layers:
         rivals = Rivals(cells, signs, marks, np.empty(len(marks), number))
         scratch = np.empty(PER_MACHINE + 4 * self._problem.machines + len(outlook.shares), np.int64)
         count, work = self._extend(
-            self._floor, outlook, rivals, layer, spans, out, scratch, self.cutoff
+            self._layout, outlook, rivals, layer, spans, out, scratch, self.cutoff
         )
         return _OVERHEAD + work + most, Layer._make(array[:count].copy() for array in out)
 

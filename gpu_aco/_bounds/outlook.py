@@ -11,7 +11,7 @@ from gpu_aco._bounds.relaxed import Relaxed, relax
 from gpu_aco._steps.problem import COST_LIMIT, NOTHING_MOUNTED, Feature, Problem, Whole
 from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.line import Line
-from gpu_aco.kernels import floor as floors
+from gpu_aco.kernels import layout as header
 from gpu_aco.kernels.cpu.set_bounds import LAG_UNIT, PRICE, SCALE, STATE, Outlook
 from gpu_aco.kernels.cpu.set_layers import Layer
 
@@ -77,31 +77,31 @@ def _shares(shop: Relaxed, weights: Whole, whole: int, wanted: bool) -> Whole:
     return table
 
 
-def marks_of(problem: Problem, floor: Whole) -> tuple[Whole, Whole]:
+def marks_of(problem: Problem, layout: Whole) -> tuple[Whole, Whole]:
     """Rivals.cells and Rivals.signs."""
-    goal, slots = problem.objective, floor[floors.SLOTS]
+    goal, slots = problem.objective, layout[header.SLOTS]
     times = [cell for cell, rate in enumerate((goal.makespan, goal.max_tardiness)) if rate]
     times += range(STATE, STATE + slots)
-    held = list(range(STATE + slots, STATE + floor[floors.CURSOR_ROW]))
+    held = list(range(STATE + slots, STATE + layout[header.CURSOR_ROW]))
     # A delay grows at a break, and the least one can make a job late: then none may be bought off.
     sign = int(bool(problem.breaks or goal.late_jobs or _highest_mark(problem) >= 2**63))
     signs = [sign] * len(times) + [1] * len(held) + [-1] * len(held)
     return np.array(times + held + held, np.int64), np.array(signs, np.int64)
 
 
-def first_layer(problem: Problem, floor: Whole) -> Layer:
+def first_layer(problem: Problem, layout: Whole) -> Layer:
     """The frozen jobs, as the one prefix of the empty set."""
-    line, state = Line(problem), floors.start_state(floor).copy()
+    line, state = Line(problem), header.start_state(layout).copy()
     ends = [line.place(job)[-1].end for job in problem.first]
     cost, highest = 0, [0, 0]
     if ends:
         totals = schedule.totals(problem, problem.first, ends)
         cost = problem.objective.cost(totals._replace(makespan=0, max_tardiness=0))
-        highest, slots = [totals.makespan, totals.max_tardiness], floor[floors.SLOTS]
+        highest, slots = [totals.makespan, totals.max_tardiness], layout[header.SLOTS]
         state[:slots], held = np.concatenate(line.free), np.concatenate(line.held)
-        held[held == NOTHING_MOUNTED] = floor[floors.PRODUCTS]
-        state[slots : floor[floors.CURSOR_ROW]] = held[: floor[floors.CURSOR_ROW] - slots]
-    short = max(_highest_mark(problem), *problem.worst_totals, len(floor)) < 2**31
+        held[held == NOTHING_MOUNTED] = layout[header.PRODUCTS]
+        state[slots : layout[header.CURSOR_ROW]] = held[: layout[header.CURSOR_ROW] - slots]
+    short = max(_highest_mark(problem), *problem.worst_totals, len(layout)) < 2**31
     rows: np.ndarray = np.array([[*highest, *state]], np.int32 if short else np.int64)
     return Layer(np.zeros(1, np.int64), np.array([cost], np.int64), np.zeros(1, np.uint32), rows)
 

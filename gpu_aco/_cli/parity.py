@@ -20,7 +20,7 @@ from gpu_aco._steps.guide import GROUP, Guide
 from gpu_aco._steps.reinsertion import DEGREE, PACK, Reinsertion
 from gpu_aco.kernels.cuda import probe
 
-_NARROW, _WIDE = 5, GROUP + 32  # a march in one block, and one in several groups
+_NARROW, _WIDE = 5, GROUP + 32  # a beam search in one block, and one in several groups
 # Kernels are compiled for each set of constraints. Between them these reach every branch.
 _CONSTRAINTS = (
     ("after",),
@@ -84,9 +84,9 @@ def disagreements(device: int) -> list[str]:
     wrong = [str(trial) for trial in trials() if not trial.agrees(device)]
     # A search takes these steps only well into a run, so they are called directly.
     late = {
-        "a priced march": _priced_marches,
+        "a priced beam search": _priced_beam_searches,
         "annealing by reinsertion": _reinsertion,
-        "a march on the trails": _marches_on_trails,
+        "a beam search on the trails": _beam_searches_on_trails,
     }
     return wrong + [name for name, step in late.items() if not _agree(step, device)]
 
@@ -100,7 +100,7 @@ def _agree(step: Callable[[Backend], object], device: int) -> bool:
         raise
 
 
-def _priced_marches(backend: Backend) -> object:
+def _priced_beam_searches(backend: Backend) -> object:
     """Any prices will do."""
     problem = pose(gpu_aco.generate(24, 2), choose_objective("flowtime"))
     jobs, rng = problem.jobs, np.random.default_rng(1)
@@ -113,11 +113,11 @@ def _priced_marches(backend: Backend) -> object:
     )
     make_steps = backend.load("colony").ColonySteps
     with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
-        marches = [steps.march(guide, ants, _always(ants)) for ants in (_NARROW, _WIDE)]
-    return [None if marched is None else marched.orders.tolist() for marched in marches]
+        searches = [steps.beam_search(guide, ants, _always(ants)) for ants in (_NARROW, _WIDE)]
+    return [None if built is None else built.orders.tolist() for built in searches]
 
 
-def _marches_on_trails(backend: Backend) -> object:
+def _beam_searches_on_trails(backend: Backend) -> object:
     found = []
     for shop in _constrained_shops():
         problem = pose(shop, choose_objective("tardiness"))
@@ -127,8 +127,8 @@ def _marches_on_trails(backend: Backend) -> object:
             surveys = backend.load("survey").SurveySteps(problem)
             valuation = Valuation(scaled_down(problem), steps, surveys, run)
             valuation.deposit(orders)
-            marched = steps.march(guide := valuation.guide(), _NARROW, _always(_NARROW))
-        found.append((guide.owed.tolist(), marched and marched.orders.tolist()))
+            built = steps.beam_search(guide := valuation.guide(), _NARROW, _always(_NARROW))
+        found.append((guide.owed.tolist(), built and built.orders.tolist()))
     return found
 
 
@@ -160,6 +160,6 @@ def benchmark(device: int) -> tuple[str, bool]:
     gpu, cpu = trial.run("cuda", device), trial.run("cpu", device)
     verdict = "the same order" if gpu.order == cpu.order else "DIFFERENT orders: please report this"
     return (
-        f"ta111, one march of 50,000 ants: GPU {gpu.seconds:.2f} s, CPU {cpu.seconds:.2f} s on "
+        f"ta111, a beam of 50,000 ants: GPU {gpu.seconds:.2f} s, CPU {cpu.seconds:.2f} s on "
         f"{usable_cores()} threads, ratio {cpu.seconds / gpu.seconds:.2f}, {verdict}"
     ), gpu.order == cpu.order

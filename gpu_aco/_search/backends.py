@@ -129,7 +129,7 @@ def _expected_seconds(options: Options, problem: Problem, threads: int) -> float
     elif iterations is None or not settings.ants:
         return options.time_limit or default_seconds(problem.jobs, problem.machines)
     else:
-        iterations = min(iterations, 1 + iterations // 10)  # most are short, and no march
+        iterations = min(iterations, 1 + iterations // 10)  # most are short, and no beam search
     extensions = iterations * settings.ants * problem.jobs**2 / 2
     seconds = extensions * _CORE_EXTENSION_SECONDS / threads
     return min(seconds, options.time_limit or seconds)

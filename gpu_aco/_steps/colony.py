@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from gpu_aco._steps.guide import Guide, Marched, Pace
+from gpu_aco._steps.general_guide import GeneralGuide
+from gpu_aco._steps.guide import BuiltOrders, Guide, Pace
 from gpu_aco._steps.problem import Order, Whole
 from gpu_aco._steps.reinsertion import Reinsertion
-from gpu_aco._steps.shop_guide import ShopGuide
 from gpu_aco._steps.walk import Walk, Walked
 
 
@@ -14,13 +14,13 @@ class Steps(Protocol):
     """Each backend's `colony.ColonySteps(problem, threads, memory_bytes)`."""
 
     def widest(self, two_sided: bool) -> int:
-        """How many ants fit in memory, over all squads of a march."""
+        """How many ants fit in memory, over all beams of a beam search."""
 
-    def march(self, guide: Guide | ShopGuide, ants: int, pace: Pace) -> Marched | None:
-        """March each of the guide's squads, none wider than `ants`.
+    def beam_search(self, guide: Guide | GeneralGuide, ants: int, pace: Pace) -> BuiltOrders | None:
+        """Search with each of the guide's beams, none wider than `ants`.
 
         `pace(step)` says how many ants may survive that step, or 0 to give up and return None.
-        It narrows only a lone squad, so with several a backend may ask less often, from any
+        It narrows only a lone beam, so with several a backend may ask less often, from any
         thread. It reads the clock, so a backend must not run far ahead of its device.
         """
 

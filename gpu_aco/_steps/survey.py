@@ -12,7 +12,7 @@ SHARE_BITS = 16  # of one copy's share of its machine
 
 
 class Survey(NamedTuple):
-    shop: Scaled
+    scaled: Scaled
     orders: Order  # [order, position]
     spots: Order  # [period]: the position that stands for it
     prices: Array  # [period, machine]: of the time that a job wastes

@@ -32,7 +32,7 @@ SLACKS = np.array(
 
 
 class Walk(NamedTuple):
-    shop: Scaled  # which moves are screened on
+    scaled: Scaled  # which moves are screened on
     orders: NDArray[np.int32]  # [walker, position]
     streams: NDArray[np.uint32]  # [walker]: the state of its random numbers
     temperature: int  # in units of cost
@@ -46,7 +46,7 @@ class Walk(NamedTuple):
 
     @property
     def scaled_temperature(self) -> int:
-        return int(min(self.temperature * self.shop.cost_factor, HOTTEST_SCALED))
+        return int(min(self.temperature * self.scaled.cost_factor, HOTTEST_SCALED))
 
 
 class Walked(NamedTuple):

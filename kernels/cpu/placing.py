@@ -9,7 +9,7 @@ from gpu_aco._steps.problem import Order, Whole
 from gpu_aco.kernels import rule
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
 from gpu_aco.kernels.cpu.simd import at
-from gpu_aco.kernels.floor import FACTS_AT, FIELDS, Shape, start_state, variant
+from gpu_aco.kernels.layout import FACTS_AT, FIELDS, Shape, start_state, variant
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.scalar import scalar_access
 
@@ -23,8 +23,8 @@ def scalar_rule(shape: Shape) -> rule.Place:
 
 
 @inline_helper
-def facts(floor: Cells, job: int) -> Cells:
-    return at(floor, floor[FACTS_AT] + job * floor[FIELDS])
+def facts(layout: Cells, job: int) -> Cells:
+    return at(layout, layout[FACTS_AT] + job * layout[FIELDS])
 
 
 @functools.cache
@@ -32,15 +32,17 @@ def _completer(shape: Shape) -> Callable[[Whole, Order, Whole, Whole], None]:
     place = scalar_rule(shape)
 
     def complete(table: Whole, order: Order, state: Whole, ends: Whole) -> None:
-        floor, here = at(table, 0), at(state, 0)
+        layout, here = at(table, 0), at(state, 0)
         for position in range(len(order)):
-            ends[position] = place(floor, facts(floor, order[position]), (here, here, 1))[0]
+            ends[position] = place(layout, facts(layout, order[position]), (here, here, 1))[0]
 
     return lean_kernel(variant(complete, shape))
 
 
-def completions(shape: Shape, floor: Whole, order: Order) -> Whole:
+def completions(shape: Shape, layout: Whole, order: Order) -> Whole:
     """When the job at each position is complete."""
     ends = np.empty(len(order), np.int64)
-    _completer(shape)(floor, np.ascontiguousarray(order, np.int32), start_state(floor).copy(), ends)
+    _completer(shape)(
+        layout, np.ascontiguousarray(order, np.int32), start_state(layout).copy(), ends
+    )
     return ends

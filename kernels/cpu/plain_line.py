@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from gpu_aco.kernels.cpu.jit import inline_helper
-from gpu_aco.kernels.floor import MACHINES, TIMES, Shape
+from gpu_aco.kernels.layout import MACHINES, TIMES, Shape
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.rule import placing
 from gpu_aco.kernels.scalar import scalar_access
@@ -29,7 +29,7 @@ def _write(state: Row, machine: int, free: int) -> None:
 _place: Callable[..., tuple[int, int]] = placing(
     Shape(), scalar_access(inline_helper)._replace(fact=_fact, read=_read, write=_write)
 )
-assert MACHINES == 1  # which is all of a floor's header that the rule reads here
+assert MACHINES == 1  # which is all of a layout's header that the rule reads here
 
 
 @inline_helper

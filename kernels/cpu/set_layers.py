@@ -35,7 +35,7 @@ from gpu_aco.kernels.cpu.set_bounds import (
 )
 from gpu_aco.kernels.cpu.simd import at, highest_bit
 from gpu_aco.kernels.cpu.vectors import below, fetch, higher, lower, minus, spread, width
-from gpu_aco.kernels.floor import FIRST_SLOTS, MACHINES, Shape
+from gpu_aco.kernels.layout import FIRST_SLOTS, MACHINES, Shape
 from gpu_aco.kernels.memory import Cells
 
 JOB_BITS = 6
@@ -132,8 +132,8 @@ def extender(shape: Shape) -> Callable[..., tuple[int, int]]:
 
         Returns how many it has put in `out`, and its work in estimated nanoseconds.
         """
-        floor, numbers, size = at(table, 0), at(outlook.numbers, 0), len(outlook.jobs)
-        machines, slots, cells = floor[MACHINES], at(floor, FIRST_SLOTS), layer.rows.shape[1]
+        layout, numbers, size = at(table, 0), at(outlook.numbers, 0), len(outlook.jobs)
+        machines, slots, cells = layout[MACHINES], at(layout, FIRST_SLOTS), layer.rows.shape[1]
         sets, cursors, stops = at(layer.sets, 0), at(spans, 0), at(spans, size)
         free, summary = at(scratch, 0), at(scratch, machines)
         count = work = 0
@@ -148,7 +148,7 @@ def extender(shape: Shape) -> Callable[..., tuple[int, int]]:
             slope = (numbers[FLOW] + numbers[TARDY]) * summary[WEIGHTS]
             slope += numbers[SPAN] + numbers[WORST]
             for job in range(size):
-                known = facts(floor, outlook.jobs[job, JOB])
+                known = facts(layout, outlook.jobs[job, JOB])
                 while cursors[job] < stops[job] and sets[cursors[job]] + (1 << job) == placed:
                     parent = cursors[job]
                     cursors[job], work = parent + 1, work + each
@@ -156,7 +156,7 @@ def extender(shape: Shape) -> Callable[..., tuple[int, int]]:
                     for cell in range(cells):
                         row[cell] = old[cell]
                     state = at(row, STATE)
-                    end = place(floor, known, (state, state, 1))[0]
+                    end = place(layout, known, (state, state, 1))[0]
                     cost = layer.costs[parent] + charge(known, end)
                     row[SPAN_CELL] = max(row[SPAN_CELL], end)
                     row[WORST_CELL] = max(row[WORST_CELL], end - outlook.jobs[job, DUE])

@@ -29,7 +29,7 @@ VALUE = 3  # one more column of the stack: the cost of the depth's assignment
 STACK_COLUMNS = 4
 # A depth's rows. ARCS lists the cities whose arcs it branches on; KEPT marks a kept arc's end.
 NEXT, PRICE, KEPT, ARCS = range(4)
-DISTANCE, TOLL, OWNER, SCANNED, REACHED, CYCLE, SIZE, PATCHED = range(8)  # rows of the scratch
+DISTANCE, PENALTY, OWNER, SCANNED, REACHED, CYCLE, SIZE, PATCHED = range(8)  # rows of the scratch
 SCRATCH_ROWS = 8
 
 
@@ -51,12 +51,12 @@ def _augment(lane: Lane, far: int, depth: int, source: int, limit: int) -> int:
     costs, level = at(lane.costs, 0), at(lane.levels, depth * 4 * stride)
     after, price = at(level, NEXT * stride), at(level, PRICE * stride)
     scratch = at(lane.scratch, 0)
-    distance, toll = at(scratch, DISTANCE * stride), at(scratch, TOLL * stride)
+    distance, penalty = at(scratch, DISTANCE * stride), at(scratch, PENALTY * stride)
     owner, scanned = at(scratch, OWNER * stride), at(scratch, SCANNED * stride)
     reached = at(scratch, REACHED * stride)
     for city in range(stride):
         distance[city], owner[city] = far, -1
-        toll[city] = far if level[KEPT * stride + city] else price[city]
+        penalty[city] = far if level[KEPT * stride + city] else price[city]
     for city in range(cities):
         if after[city] >= 0:
             owner[after[city]] = city
@@ -64,7 +64,7 @@ def _augment(lane: Lane, far: int, depth: int, source: int, limit: int) -> int:
     while city >= 0:
         nearest, base, added = spread(costs, far), 0, spread(costs, offset)
         while base < stride:
-            through = plus(plus(fetch(costs, city * stride + base), fetch(toll, base)), added)
+            through = plus(plus(fetch(costs, city * stride + base), fetch(penalty, base)), added)
             through = lower(through, fetch(distance, base))
             put(distance, base, through)
             nearest, base = lower(nearest, through), base + width(costs)
@@ -75,7 +75,7 @@ def _augment(lane: Lane, far: int, depth: int, source: int, limit: int) -> int:
         while not below(fetch(distance, base), spread(costs, length + 1)):
             base += width(costs)
         target = base + lowest_bit(below(fetch(distance, base), spread(costs, length + 1)))
-        scanned[count], reached[count], distance[target], toll[target] = target, length, far, far
+        scanned[count], reached[count], distance[target], penalty[target] = target, length, far, far
         city, count = wide(owner[target]), count + 1
         if city >= 0:
             offset = length - costs[city * stride + target] - price[target]

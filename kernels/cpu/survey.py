@@ -6,13 +6,13 @@ from collections.abc import Callable
 import numpy as np
 from numba import int64
 
+from gpu_aco._steps.general_guide import Words
 from gpu_aco._steps.problem import Order, Problem, Whole
-from gpu_aco._steps.shop_guide import Words
 from gpu_aco._steps.survey import Survey, Surveyed
 from gpu_aco.kernels.cpu.jit import lean_kernel
 from gpu_aco.kernels.cpu.placing import SCALAR
 from gpu_aco.kernels.cpu.simd import at
-from gpu_aco.kernels.floor import JOBS, MACHINES, ROWS, Floors, Shape, variant
+from gpu_aco.kernels.layout import JOBS, MACHINES, ROWS, Layouts, Shape, variant
 from gpu_aco.kernels.survey import Track, copy_shares, surveying
 
 
@@ -20,16 +20,16 @@ class SurveySteps:
     xp = np
 
     def __init__(self, problem: Problem) -> None:
-        self._floors, self._shares = Floors(problem), copy_shares(problem)
+        self._layouts, self._shares = Layouts(problem), copy_shares(problem)
 
     def survey(self, survey: Survey) -> Surveyed:
-        floor, (count, jobs) = self._floors.scaled(survey.shop), survey.orders.shape
-        slopes = np.zeros((count, jobs, floor[MACHINES]), np.int64)
+        layout, (count, jobs) = self._layouts.scaled(survey.scaled), survey.orders.shape
+        slopes = np.zeros((count, jobs, layout[MACHINES]), np.int64)
         wastes, charges = np.empty((2, count, len(survey.spots), jobs), np.int64)
-        space = np.empty((jobs + 2, floor[ROWS]), np.int32), np.empty(jobs, np.int32)
-        given = floor, self._shares, survey.spots, survey.prices, *survey[-2:]
+        space = np.empty((jobs + 2, layout[ROWS]), np.int32), np.empty(jobs, np.int32)
+        given = layout, self._shares, survey.spots, survey.prices, *survey[-2:]
         for rows in zip(survey.orders, slopes, wastes, charges, strict=True):
-            _surveyor(self._floors.shape)(*given, *space, *rows)
+            _surveyor(self._layouts.shape)(*given, *space, *rows)
         return Surveyed(slopes, wastes, charges)
 
     def to_host(self, array: Whole) -> Whole:
@@ -54,10 +54,10 @@ def _surveyor(shape: Shape) -> Callable[..., None]:
         wastes: Whole,
         charges: Whole,
     ) -> None:
-        floor = at(table, 0)
-        jobs, machines, rows = int64(floor[JOBS]), int64(floor[MACHINES]), int64(floor[ROWS])
+        layout = at(table, 0)
+        jobs, machines, rows = int64(layout[JOBS]), int64(layout[MACHINES]), int64(layout[ROWS])
         track = Track(
-            floor,
+            layout,
             at(order, 0),
             at(states, 0),
             at(ends, 0),
@@ -75,6 +75,6 @@ def _surveyor(shape: Shape) -> Callable[..., None]:
             state, its_prices = at(states, spots[period] * rows), at(prices, period * machines)
             its_wastes, its_charges = at(wastes, period * jobs), at(charges, period * jobs)
             for job in range(jobs):
-                its_wastes[job], its_charges[job] = try_job(floor, state, job, its_prices)
+                its_wastes[job], its_charges[job] = try_job(layout, state, job, its_prices)
 
     return lean_kernel(variant(survey, shape))

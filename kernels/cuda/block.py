@@ -5,7 +5,7 @@
 
 from numba import int32
 
-from gpu_aco.kernels.cuda.march_layout import THREADS
+from gpu_aco.kernels.cuda.beam_layout import THREADS
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, cuda, device
 from gpu_aco.kernels.memory import Cells
 

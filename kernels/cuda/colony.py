@@ -2,19 +2,19 @@
 
 from collections.abc import Callable
 
-from gpu_aco._steps.guide import GROUP, Guide, Marched, Pace
+from gpu_aco._steps.general_guide import GeneralGuide
+from gpu_aco._steps.guide import GROUP, BuiltOrders, Guide, Pace
 from gpu_aco._steps.problem import Order, Problem, Whole
 from gpu_aco._steps.reinsertion import Reinsertion
-from gpu_aco._steps.shop_guide import ShopGuide
 from gpu_aco._steps.walk import Walk, Walked
 from gpu_aco.kernels.cpu.placing import completions
-from gpu_aco.kernels.cuda.march import March
-from gpu_aco.kernels.cuda.march_memory import bytes_per_ant
+from gpu_aco.kernels.cuda.beam_memory import bytes_per_ant
+from gpu_aco.kernels.cuda.beam_search import BeamSearch
+from gpu_aco.kernels.cuda.general_beam import GeneralSearch, state_rows
 from gpu_aco.kernels.cuda.reinsertion import reinsert
 from gpu_aco.kernels.cuda.runtime import cp
-from gpu_aco.kernels.cuda.shop_march import ShopMarch, state_rows
 from gpu_aco.kernels.cuda.walking import Walking
-from gpu_aco.kernels.floor import ROWS, Floors
+from gpu_aco.kernels.layout import ROWS, Layouts
 
 _OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
 # Machine visits in one step, for each multiprocessor: far below a display watchdog's limit.
@@ -24,8 +24,8 @@ _MOST_VISITS = 10**9
 class ColonySteps:
     def __init__(self, problem: Problem, threads: int, memory_bytes: int) -> None:
         """`memory_bytes` caps the host; the colony here takes what the device has free."""
-        self._problem, self._floors = problem, Floors(problem)
-        self._walking = Walking(problem, self._floors.exact)
+        self._problem, self._layouts = problem, Layouts(problem)
+        self._walking = Walking(problem, self._layouts.exact)
 
     def close(self) -> None:
         """Freeing makes the device wait, so only a wide colony's memory goes back to it."""
@@ -35,25 +35,25 @@ class ColonySteps:
 
     def completions(self, order: Order) -> Whole:
         """One order is one chain of steps, which the host follows sooner than a launch returns."""
-        return completions(self._floors.shape, self._floors.exact, order)
+        return completions(self._layouts.shape, self._layouts.exact, order)
 
     def widest(self, two_sided: bool) -> int:
         jobs, machines = self._problem.times.shape
         free = cp.cuda.runtime.memGetInfo()[0] + cp.get_default_memory_pool().free_bytes()
         each = bytes_per_ant(jobs, machines, two_sided)
         if not self._problem.is_plain:
-            each += 8 * state_rows(self._floors.exact, jobs)
-            machines = 3 * int(self._floors.exact[ROWS])
+            each += 8 * state_rows(self._layouts.exact, jobs)
+            machines = 3 * int(self._layouts.exact[ROWS])
         by_memory = int(0.8 * free) // each
         by_slots = (2**31 - 1) // (jobs + 1)  # children are indexed in 32 bits
         visits = _MOST_VISITS * cp.cuda.Device().attributes["MultiProcessorCount"]
         return min(by_memory, by_slots, max(visits // (jobs * (machines + 10)), GROUP))
 
-    def march(self, guide: Guide | ShopGuide, ants: int, pace: Pace) -> Marched | None:
+    def beam_search(self, guide: Guide | GeneralGuide, ants: int, pace: Pace) -> BuiltOrders | None:
         try:
-            if isinstance(guide, ShopGuide):
-                return ShopMarch(guide, self._floors.scaled(guide.shop), ants).run(pace)
-            return March(guide, ants).run(pace)
+            if isinstance(guide, GeneralGuide):
+                return GeneralSearch(guide, self._layouts.scaled(guide.scaled), ants).run(pace)
+            return BeamSearch(guide, ants).run(pace)
         except cp.cuda.runtime.CUDARuntimeError as error:  # only CuPy's pool raises MemoryError
             if error.status == _OUT_OF_MEMORY:
                 raise MemoryError(str(error)) from error
@@ -62,4 +62,4 @@ class ColonySteps:
     def walk(self, walk: Walk | Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:
         if isinstance(walk, Reinsertion):
             return reinsert(self._problem, walk, must_stop)
-        return self._walking.walk(walk, self._floors.scaled(walk.shop), must_stop)
+        return self._walking.walk(walk, self._layouts.scaled(walk.scaled), must_stop)

@@ -1,6 +1,6 @@
 """Queues a compiled kernel through the driver itself.
 
-numba's launcher converts each of a march's seventy arguments anew at every launch, which takes
+numba's launcher converts each of a search's seventy arguments anew at every launch, which takes
 longer than a narrow step does on the device. Here a record of arguments is converted once.
 """
 

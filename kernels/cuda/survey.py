@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numba import int32, int64, uint32
 
+from gpu_aco._steps.general_guide import Words
 from gpu_aco._steps.problem import Problem, Whole
-from gpu_aco._steps.shop_guide import Words
 from gpu_aco._steps.survey import Survey, Surveyed
 from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64s
 from gpu_aco.kernels.cuda.instructions import at, keep_rolled
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, Kernel, cp, cuda, device, kernel, pack
 from gpu_aco.kernels.cuda.word import SCALAR
-from gpu_aco.kernels.floor import JOBS, MACHINES, ROWS, Floors, Shape, variant
+from gpu_aco.kernels.layout import JOBS, MACHINES, ROWS, Layouts, Shape, variant
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.survey import Track, copy_shares, surveying
 
@@ -21,7 +21,7 @@ _WARPS, _THREADS = 4, 128  # of a block that follows orders, and of one that tri
 
 
 class Tracks(NamedTuple):
-    floor: Int32s
+    layout: Int32s
     shares: Int64s
     orders: Int32s
     spots: Int32s
@@ -41,18 +41,18 @@ class SurveySteps:
     xp = cp
 
     def __init__(self, problem: Problem) -> None:
-        self._floors, self._shares = Floors(problem), cp.asarray(copy_shares(problem))
+        self._layouts, self._shares = Layouts(problem), cp.asarray(copy_shares(problem))
         self._uploaded: tuple[Words, cp.ndarray] | None = None
 
     def survey(self, survey: Survey) -> Surveyed:
-        floor, (count, jobs) = self._floors.scaled(survey.shop), survey.orders.shape
-        if self._uploaded is None or self._uploaded[0] is not floor:
-            self._uploaded = floor, cp.asarray(floor)
-        periods, (follow, try_jobs) = len(survey.spots), kernels_for(self._floors.shape)
+        layout, (count, jobs) = self._layouts.scaled(survey.scaled), survey.orders.shape
+        if self._uploaded is None or self._uploaded[0] is not layout:
+            self._uploaded = layout, cp.asarray(layout)
+        periods, (follow, try_jobs) = len(survey.spots), kernels_for(self._layouts.shape)
         given = self._uploaded[1], self._shares, cp.asarray(survey.orders), cp.asarray(survey.spots)
-        states = cp.empty((count, jobs + 1 + WARP, floor[ROWS]), np.int32)
+        states = cp.empty((count, jobs + 1 + WARP, layout[ROWS]), np.int32)
         found = Surveyed(
-            cp.zeros((count, jobs, floor[MACHINES]), np.int64),
+            cp.zeros((count, jobs, layout[MACHINES]), np.int64),
             *(cp.empty((count, periods, jobs), np.int64) for _ in range(2)),
         )
         tables = survey.prices, states, cp.empty((count, jobs), np.int32), *found
@@ -68,22 +68,22 @@ class SurveySteps:
 
 @device
 def _states(tracks: Tracks, order: int, position: int) -> Cells:
-    floor = tracks.floor
-    return at(tracks.states, (order * (floor[JOBS] + 1 + WARP) + position) * floor[ROWS])
+    layout = tracks.layout
+    return at(tracks.states, (order * (layout[JOBS] + 1 + WARP) + position) * layout[ROWS])
 
 
 @functools.cache
 def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
     trace, strain, pass_back, try_job = surveying(shape, SCALAR, at)
 
-    def follow_shop(tracks: Tracks) -> None:
+    def follow_general(tracks: Tracks) -> None:
         """One lane places the jobs. On the way back, each lane delays its own machines."""
-        order, floor, latest = cuda.grid(1) >> 5, tracks.floor, 0
+        order, layout, latest = cuda.grid(1) >> 5, tracks.layout, 0
         if order >= tracks.order_count:
             return
-        jobs, machines = floor[JOBS], floor[MACHINES]
+        jobs, machines = layout[JOBS], layout[MACHINES]
         track = Track(
-            floor,
+            layout,
             at(tracks.orders, order * jobs),
             _states(tracks, order, 0),
             at(tracks.ends, order * jobs),
@@ -112,19 +112,19 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
                 pass_back(track, position, tracks.shares)
             cuda.syncwarp(FULL)
 
-    def try_shop(tracks: Tracks) -> None:
-        floor, order = tracks.floor, int64(cuda.blockIdx.y)
+    def try_general(tracks: Tracks) -> None:
+        layout, order = tracks.layout, int64(cuda.blockIdx.y)
         block, periods = uint32(cuda.blockIdx.x), uint32(tracks.periods)
         period, job = int32(block % periods), int32(block // periods) * _THREADS + cuda.threadIdx.x
-        if job < floor[JOBS]:
+        if job < layout[JOBS]:
             state, prices = (
                 _states(tracks, order, tracks.spots[period]),
-                at(tracks.prices, period * floor[MACHINES]),
+                at(tracks.prices, period * layout[MACHINES]),
             )
-            cell = (order * tracks.periods + period) * floor[JOBS] + job
-            tracks.wastes[cell], tracks.charges[cell] = try_job(floor, state, job, prices)
+            cell = (order * tracks.periods + period) * layout[JOBS] + job
+            tracks.wastes[cell], tracks.charges[cell] = try_job(layout, state, job, prices)
 
     return (
-        kernel(block=_WARPS * WARP, few_blocks=True)(variant(follow_shop, shape)),
-        kernel(block=_THREADS)(variant(try_shop, shape)),
+        kernel(block=_WARPS * WARP, few_blocks=True)(variant(follow_general, shape)),
+        kernel(block=_THREADS)(variant(try_general, shape)),
     )

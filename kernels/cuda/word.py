@@ -67,8 +67,8 @@ def _write(state: scalar.State, row: int, value: Number) -> None:
 
 
 @device
-def _setup(floor: Cells, job: Cells, changeover: int, machine: int) -> Number:
-    return word(floor[changeover + machine])
+def _setup(layout: Cells, job: Cells, changeover: int, machine: int) -> Number:
+    return word(layout[changeover + machine])
 
 
 @device

@@ -20,11 +20,11 @@ def test_doctor_runs_every_kernel_and_never_times_the_emulator(emulator, monkeyp
     assert all_kernels().keys() - emulator.stats.kernels.keys() == set()
 
 
-def test_doctor_fails_on_a_wrong_kernel_of_wide_marches(emulator, monkeypatch):
-    from gpu_aco.kernels.cuda import march_select
+def test_doctor_fails_on_a_wrong_kernel_of_wide_beam_searches(emulator, monkeypatch):
+    from gpu_aco.kernels.cuda import beam_select
 
-    cuts, wide = march_select.count_survivors, [t for t in parity.trials() if t.ants > 1024][:1]
-    monkeypatch.setattr(march_select, "count_survivors", lambda *given: cuts(*given[:-1], 1))
+    cuts, wide = beam_select.count_survivors, [t for t in parity.trials() if t.ants > 1024][:1]
+    monkeypatch.setattr(beam_select, "count_survivors", lambda *given: cuts(*given[:-1], 1))
     monkeypatch.setattr(parity, "trials", lambda: wide)
     rows, healthy = diagnosis.check_device(0, benchmark=False)
     assert not healthy and rows["parity"].startswith("FAILED on colony with 1056 ants")

@@ -20,56 +20,58 @@ import gpu_aco
 SHOPS = [("uniform", 2, 1), ("repeated", 33, 5), ("skewed", 9, 33), ("ties", 17, 3), ("huge", 8, 4)]
 
 
-def assert_marches_agree(problem, guide, ants, pace=None):
+def assert_beam_searches_agree(problem, guide, ants, pace=None):
     pace = pace or (lambda step: ants)
-    assert_same(*(steps_of(b, problem).march(guide, ants, pace) for b in ("cuda", "cpu")))
+    assert_same(*(steps_of(b, problem).beam_search(guide, ants, pace) for b in ("cuda", "cpu")))
 
 
 @pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN])
 @pytest.mark.parametrize("shop", SHOPS, ids=str)
-@pytest.mark.parametrize(("squads", "ants", "reach"), [(1, 1, 99), (2, 33, 5)])
-def test_narrow_squads(cuda_both_ways, shop, weights, squads, ants, reach):
+@pytest.mark.parametrize(("beams", "ants", "reach"), [(1, 1, 99), (2, 33, 5)])
+def test_narrow_beams(cuda_both_ways, shop, weights, beams, ants, reach):
     problem = problem_of(*shop, weights)
-    assert_marches_agree(problem, guide_of(problem, squads, reach), ants)
+    assert_beam_searches_agree(problem, guide_of(problem, beams, reach), ants)
 
 
 @pytest.mark.parametrize(
-    ("weights", "squads", "ants"), [(WEIGHTED, 1, 257), (MAKESPAN, 2, 1025), (FLOWTIME, 1, 5000)]
+    ("weights", "beams", "ants"), [(WEIGHTED, 1, 257), (MAKESPAN, 2, 1025), (FLOWTIME, 1, 5000)]
 )
-def test_squads_past_one_block_one_group_and_one_brood(cuda_both_ways, weights, squads, ants):
+def test_beams_past_one_block_one_group_and_one_shortlist(cuda_both_ways, weights, beams, ants):
     problem = problem_of("uniform", 13, 3, weights)
-    assert_marches_agree(problem, guide_of(problem, squads), ants)
+    assert_beam_searches_agree(problem, guide_of(problem, beams), ants)
 
 
 @pytest.mark.parametrize("kind", ["uniform", "huge"])
-def test_a_priced_march(cuda_both_ways, kind):
+def test_a_priced_beam(cuda_both_ways, kind):
     problem = problem_of(kind, 35, 2, FLOWTIME)
-    assert_marches_agree(problem, guide_of(problem, reach=20, priced=True), 40)
+    assert_beam_searches_agree(problem, guide_of(problem, reach=20, priced=True), 40)
 
 
 @pytest.mark.parametrize("limit", [0, 300])
 def test_a_forecast_that_falls_short_changes_nothing(cuda, monkeypatch, limit):
-    from gpu_aco.kernels.cuda import march_layout, march_steps
+    from gpu_aco.kernels.cuda import beam_layout, beam_steps
 
-    def sift_and_mislead(grid, squads, *rest, sift=march_steps.sift_ants):
-        sift(grid, squads, *rest)
-        squads.outlooks[march_layout.LIMIT] = limit
+    def sift_and_mislead(grid, beams, *rest, sift=beam_steps.sift_ants):
+        sift(grid, beams, *rest)
+        beams.outlooks[beam_layout.LIMIT] = limit
 
-    monkeypatch.setattr(march_steps, "sift_ants", sift_and_mislead)
+    monkeypatch.setattr(beam_steps, "sift_ants", sift_and_mislead)
     problem = problem_of("uniform", 12, 4, FLOWTIME)
-    assert_marches_agree(problem, guide_of(problem), 1100)
+    assert_beam_searches_agree(problem, guide_of(problem), 1100)
 
 
 @pytest.mark.parametrize(("priced", "ants"), [(False, 3), (False, 260), (True, 3)])
 def test_more_jobs_than_one_list_holds(cuda, priced, ants):
     problem = problem_of("uniform", 135, 2, FLOWTIME)
     guide = guide_of(problem, reach=130, priced=priced)
-    assert_marches_agree(problem, guide, ants, lambda step: ants if step < 9 else 3)
+    assert_beam_searches_agree(problem, guide, ants, lambda step: ants if step < 9 else 3)
 
 
-def test_a_march_that_narrows(cuda):
+def test_a_beam_search_that_narrows(cuda):
     problem = problem_of("uniform", 12, 4, FLOWTIME)
-    assert_marches_agree(problem, guide_of(problem), 1500, lambda step: 1500 if step < 5 else 40)
+    assert_beam_searches_agree(
+        problem, guide_of(problem), 1500, lambda step: 1500 if step < 5 else 40
+    )
 
 
 @pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN, WEIGHTED])
@@ -88,12 +90,12 @@ def test_constrained_shops(cuda_both_ways, shape, goal, scale):
     problem = shop_problem(shape, goal, jobs=35, machines=3, scale=scale)
     walk = walk_of(problem, 5, 21)
     assert_same(*(steps_of(backend, problem).walk(walk, bool) for backend in ("cuda", "cpu")))
-    assert_marches_agree(problem, guide_of(problem, 2, reach=20), 5)
+    assert_beam_searches_agree(problem, guide_of(problem, 2, reach=20), 5)
 
 
-def test_a_wide_squad_in_a_constrained_shop(cuda):
+def test_a_wide_beam_in_a_constrained_shop(cuda):
     problem = shop_problem((), GOALS[2], jobs=12, machines=2)
-    assert_marches_agree(problem, guide_of(problem), 1500)
+    assert_beam_searches_agree(problem, guide_of(problem), 1500)
 
 
 @pytest.mark.parametrize(
@@ -107,10 +109,10 @@ def test_a_whole_solve_gives_the_references_order(cuda_both_ways, machines, obje
     assert [point[1:] for point in found.history] == [point[1:] for point in expected.history]
 
 
-def test_the_host_waits_once_for_a_march_and_once_for_a_walk(emulator):
+def test_the_host_waits_once_for_a_beam_search_and_once_for_a_walk(emulator):
     problem = problem_of("uniform", 20, 3, FLOWTIME)
     steps = steps_of("cuda", problem)
     emulator.stats.reset()
-    steps.march(guide_of(problem), 8, lambda step: 8)
+    steps.beam_search(guide_of(problem), 8, lambda step: 8)
     steps.walk(walk_of(problem, 2, 40), bool)
     assert (emulator.stats.syncs, emulator.stats.device_to_host.count) == (2, 2)

@@ -1,4 +1,4 @@
-"""The CPU's march and walk give exactly what the reference gives."""
+"""The CPU's beam search and walk give exactly what the reference gives."""
 
 import pytest
 from colony_cases import (
@@ -27,43 +27,43 @@ SHOPS = [
 ]
 
 
-def march_both(problem, guide, ants, pace=None, threads=2):
+def search_on_both(problem, guide, ants, pace=None, threads=2):
     return [
-        steps_of(backend, problem, threads).march(guide, ants, pace or (lambda step: ants))
+        steps_of(backend, problem, threads).beam_search(guide, ants, pace or (lambda step: ants))
         for backend in ("cpu", "reference")
     ]
 
 
 @pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN, WEIGHTED])
 @pytest.mark.parametrize("shop", SHOPS, ids=str)
-@pytest.mark.parametrize(("squads", "ants", "reach"), [(1, 1, 99), (3, 33, 99), (2, 70, 5)])
-def test_narrow_squads_match_the_reference(shop, weights, squads, ants, reach):
+@pytest.mark.parametrize(("beams", "ants", "reach"), [(1, 1, 99), (3, 33, 99), (2, 70, 5)])
+def test_narrow_beams_match_the_reference(shop, weights, beams, ants, reach):
     problem = problem_of(*shop, weights)
-    assert_same(*march_both(problem, guide_of(problem, squads, reach), ants))
+    assert_same(*search_on_both(problem, guide_of(problem, beams, reach), ants))
 
 
 @pytest.mark.parametrize("weights", [FLOWTIME, MAKESPAN])
 @pytest.mark.parametrize(("ants", "threads"), [(1025, 1), (6000, 3)])
-def test_a_squad_of_several_groups_matches_the_reference(weights, ants, threads):
+def test_a_beam_of_several_groups_matches_the_reference(weights, ants, threads):
     problem = problem_of("uniform", 22, 4, weights)
-    assert_same(*march_both(problem, guide_of(problem), ants, threads=threads))
+    assert_same(*search_on_both(problem, guide_of(problem), ants, threads=threads))
 
 
 @pytest.mark.parametrize("kind", ["uniform", "repeated", "huge"])
 @pytest.mark.parametrize("ants", [5, 1500])
-def test_a_priced_march_matches_the_reference(kind, ants):
+def test_a_priced_beam_matches_the_reference(kind, ants):
     problem = problem_of(kind, 67, 2, FLOWTIME)
-    assert_same(*march_both(problem, guide_of(problem, reach=40, priced=True), ants))
+    assert_same(*search_on_both(problem, guide_of(problem, reach=40, priced=True), ants))
 
 
-def test_a_march_that_narrows_matches_the_reference():
+def test_a_beam_search_that_narrows_matches_the_reference():
     problem = problem_of("uniform", 20, 5, FLOWTIME)
-    assert_same(*march_both(problem, guide_of(problem), 2500, lambda k: 2500 if k < 7 else 40))
+    assert_same(*search_on_both(problem, guide_of(problem), 2500, lambda k: 2500 if k < 7 else 40))
 
 
-def test_a_march_that_is_called_off_returns_nothing():
+def test_a_beam_search_that_is_called_off_returns_nothing():
     problem = problem_of("uniform", 20, 5, FLOWTIME)
-    assert march_both(problem, guide_of(problem), 50, lambda k: 50 * (k < 7)) == [None, None]
+    assert search_on_both(problem, guide_of(problem), 50, lambda k: 50 * (k < 7)) == [None, None]
 
 
 def walk_both(problem, walk):
@@ -85,11 +85,11 @@ def test_walkers_match_the_reference(shop, weights):
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
 def test_constrained_shops_match_the_reference(shape, goal, scale):
     problem = shop_problem(shape, goal, scale=scale, family="uniform" if scale > 1 else "repeated")
-    assert_same(*march_both(problem, guide_of(problem, 2, reach=12), 5))
+    assert_same(*search_on_both(problem, guide_of(problem, 2, reach=12), 5))
     assert walk_both(problem, walk_of(problem, 1, 40)).settled.any()
 
 
-def test_a_long_constrained_order_and_a_wide_squad_match_the_reference():
+def test_a_long_constrained_order_and_a_wide_beam_match_the_reference():
     long, short = (shop_problem((), GOALS[2], jobs, 2) for jobs in (140, 12))
-    assert_same(*march_both(long, guide_of(long), 2))
-    assert_same(*march_both(short, guide_of(short), 1500))
+    assert_same(*search_on_both(long, guide_of(long), 2))
+    assert_same(*search_on_both(short, guide_of(short), 1500))

@@ -2,7 +2,7 @@
 
 import pytest
 from colony_cases import FLOWTIME, problem_of
-from kernel_report import instructions_a_machine, march_counts, paper_counts
+from kernel_report import beam_counts, instructions_a_machine, paper_counts
 from kernel_resources import ARCHITECTURES, all_kernels, occupancy, usage
 
 import gpu_aco
@@ -14,7 +14,7 @@ def test_no_spills_no_slow_arithmetic_and_half_occupancy(cuda):
         for architecture, used in usage(kernel).items():
             crowded = used.occupancy < (0.25 if kernel.few_blocks else 0.5)
             # With every constraint at once, a few spills are the price of half occupancy.
-            allowed = 64 if name.endswith("_shop_setups_copies_skips_breaks") else 0
+            allowed = 64 if name.endswith("_general_setups_copies_skips_breaks") else 0
             wasteful = max(used.spill_bytes, used.stack_bytes) > allowed or used.slow_instructions
             if crowded or wasteful or used.shared_bytes > 48 * 1024:
                 faults[name, architecture] = used
@@ -33,7 +33,7 @@ def test_at_most_eight_instructions_for_each_machine_of_an_extension(emulator):
 
 def test_about_180_instructions_an_extension_with_selection(emulator):
     """The count moves by a few with the guide, as forecasts hold or fall short."""
-    stats, extensions = march_counts("flowtime", 100, 20, 2048)
+    stats, extensions = beam_counts("flowtime", 100, 20, 2048)
     assert sum(kernel.thread_instructions for kernel in stats.kernels.values()) <= 186 * extensions
 
 

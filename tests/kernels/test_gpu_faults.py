@@ -26,7 +26,7 @@ def warm(emulator):
 
 @pytest.fixture
 def light_legs(monkeypatch):
-    """On the emulator one round of scouts, or a wide march, outlasts a short limit."""
+    """On the emulator one round of scouts, or a wide beam search, outlasts a short limit."""
     monkeypatch.setattr(legs, "_SCOUTING", 0)
     monkeypatch.setattr(legs, "_FIRST_WIDTH", 40)
     gpu_aco.solve(SHOP, backend="cuda", ants=1, iterations=1)

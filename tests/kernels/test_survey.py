@@ -1,4 +1,4 @@
-"""Surveys, the trails that they lay, and the marches that follow those, on every backend."""
+"""Surveys, the trails that they lay, and the beam searches that follow those, on every backend."""
 
 import numpy as np
 import pytest
@@ -32,7 +32,9 @@ def assert_backends_agree(problem, backend, judge):
     found, expected = (valuation_of(b, problem).guide(0.002, jitter) for b in (backend, judge))
     for name in ("weights", "owed", "worth"):
         np.testing.assert_array_equal(getattr(found, name), getattr(expected, name))
-    assert_same(*(steps_of(b, problem).march(found, 7, lambda _: 7) for b in (backend, judge)))
+    assert_same(
+        *(steps_of(b, problem).beam_search(found, 7, lambda _: 7) for b in (backend, judge))
+    )
 
 
 @pytest.mark.parametrize("weights", [FLOWTIME, WEIGHTED])

@@ -21,7 +21,7 @@ def test_nothing_else_is_committed_at_the_top_level():
 
 @pytest.mark.parametrize("edited", ["gpu_aco._steps.guide", "gpu_aco.kernels.draws"])
 def test_an_edit_to_anything_that_a_kernel_imports_changes_its_fingerprint(edited, monkeypatch):
-    kernel, source_of = "gpu_aco.kernels.cpu.plain_march", sources._source_of
+    kernel, source_of = "gpu_aco.kernels.cpu.plain_beam", sources._source_of
     before = sources.fingerprint(kernel)
     monkeypatch.setattr(
         sources,

@@ -11,7 +11,7 @@ from gpu_aco._search.colony.annealing import Cooling, Walkers
 from gpu_aco._search.colony.breeding import Stock
 from gpu_aco._search.colony.population import Population
 from gpu_aco._search.colony.settings import ENDLESS
-from gpu_aco._search.colony.thermostat import MELTING
+from gpu_aco._search.colony.thermostat import FULL_HEAT
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.objective import Objective
@@ -25,7 +25,7 @@ def melt(problem, work, backend="cpu", threads=1, packs=1, pieces=None, start=No
     run = Run(5, Clock(), None, None, 10**9, None, start, cost(problem, start))
     steps = steps_of(backend, problem, threads)
     walkers = Walkers(problem, scaled_down(problem), steps, run, packs, ENDLESS)
-    cooling = Cooling(walkers, start, MELTING, work)
+    cooling = Cooling(walkers, start, FULL_HEAT, work)
     for _ in itertools.islice(cooling.pieces(), pieces):
         run.iterations += 1
     return run, cooling

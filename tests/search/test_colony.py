@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import gpu_aco
-from gpu_aco._search.colony.marching import Marching
 from gpu_aco._search.colony.settings import default_seconds
+from gpu_aco._search.colony.weighted_search import WeightedSearch
 
 OBJECTIVES = [{}, {"objective": "makespan"}, {"u": 0.2}, {"u": 0.001}]
 SEARCH_ONLY = {"proofs": False}
@@ -82,10 +82,10 @@ def test_a_timed_run_replays_from_its_result(objective):
     assert (again.order, again.iterations) == (timed.order, timed.iterations)
 
 
-def test_a_march_too_wide_for_the_limit_narrows_and_still_replays(monkeypatch):
+def test_a_beam_search_too_wide_for_the_limit_narrows_and_still_replays(monkeypatch):
     shop = gpu_aco.generate(150, 10)
     counted(shop)
-    monkeypatch.setattr(Marching, "width_for", lambda *_: 10**6)
+    monkeypatch.setattr(WeightedSearch, "width_for", lambda *_: 10**6)
     timed = gpu_aco.solve(shop, ants=10**6, time_limit=1.5, backend="cpu")
     assert timed.parameters["narrowing"]
     assert replay(shop, timed).order == timed.order

@@ -1,4 +1,4 @@
-"""A device marches beside the cores, and the run still replays. Here the device is the CPU too."""
+"""A device searches beside the cores, and the run still replays. Here the device is the CPU too."""
 
 import json
 import threading
@@ -7,7 +7,7 @@ import pytest
 from shops import dress, instance_of
 
 import gpu_aco
-from gpu_aco._search.colony import legs, tandem
+from gpu_aco._search.colony import gpu_passes, tandem
 
 SHOP = gpu_aco.generate(60, 10)
 
@@ -16,7 +16,7 @@ def in_tandem(monkeypatch, shop, **options):
     gpu_aco.solve(shop, backend="cpu", iterations=40, objective=options.get("objective"))
     with monkeypatch.context() as patch:
         patch.setattr(tandem, "suits", lambda *_: True)
-        patch.setattr(legs, "_FIRST_WIDTH", 1024)
+        patch.setattr(gpu_passes, "_FIRST_WIDTH", 1024)
         return gpu_aco.solve(shop, backend="cpu", threads=1, seed=3, **options)
 
 
@@ -42,7 +42,7 @@ def test_a_run_replays_step_for_step(monkeypatch, shop, objective):
     assert (again.order, again.parameters["legs"]) == (found.order, found.parameters["legs"])
 
 
-def test_the_cores_go_on_while_a_leg_is_under_way_and_take_up_its_order(monkeypatch):
+def test_the_cores_go_on_while_a_gpu_pass_is_under_way_and_take_up_its_order(monkeypatch):
     found = in_tandem(monkeypatch, SHOP, time_limit=1, ants=None, parameters={"proofs": False})
     rows = found.parameters["legs"]
     assert any(arrival > heard + 1 for heard, _, _, arrival in rows)
@@ -69,8 +69,12 @@ def test_an_interrupt_ends_both_sides(monkeypatch):
 
 @pytest.mark.parametrize(
     ("rows", "cause"),
-    [([[1, 0, 0, 1]], "ants of a leg"), ([[1, 2]], "legs lists"), ([[1, 0, 1 << 25, 1]], "room")],
+    [
+        ([[1, 0, 0, 1]], "ants of a pass"),
+        ([[1, 2]], "legs lists"),
+        ([[1, 0, 1 << 25, 1]], "room"),
+    ],
 )
-def test_legs_that_cannot_be_taken_are_refused(rows, cause):
+def test_gpu_passes_that_cannot_be_taken_are_refused(rows, cause):
     with pytest.raises(gpu_aco.InputError, match=cause):
         gpu_aco.solve(SHOP, backend="cpu", iterations=3, parameters={"legs": rows})

@@ -10,12 +10,12 @@ from gpu_aco._base.clock import Clock
 from gpu_aco._search.colony import valuation
 from gpu_aco._search.colony.assignment import Assignment
 from gpu_aco._search.colony.dispatching import first_orders
-from gpu_aco._search.colony.foraging import Foraging, Laid
-from gpu_aco._search.colony.legs import Leg, Legs, News
+from gpu_aco._search.colony.gpu_passes import GpuPass, GpuPasses, News
 from gpu_aco._search.colony.opening import opening_guide
 from gpu_aco._search.colony.periods import Periods
 from gpu_aco._search.colony.settings import Settings
 from gpu_aco._search.colony.standings import Standings
+from gpu_aco._search.colony.trail_search import Laid, TrailSearch
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco.cpu_reference import schedule
@@ -28,13 +28,13 @@ def run_on(problem):
     return Run(1, Clock(), None, None, 10**9, None, order, schedule.cost(problem, order))
 
 
-def ripe_foraging(problem, run):
+def trained_search(problem, run):
     steps = steps_of("cpu", problem)
     trails = valuation.Valuation(scaled_down(problem), steps, surveys_of("cpu", problem), run)
-    foraging = Foraging(problem, trails, steps, run, int, 1)
-    while foraging.work_to_ripen:
-        foraging.go_out(0)
-    return foraging, trails
+    trail_search = TrailSearch(problem, trails, steps, run, int, 1)
+    while trail_search.work_to_train:
+        trail_search.go_out(0)
+    return trail_search, trails
 
 
 @pytest.mark.parametrize("jobs", [1, 2, 32, 33, 100, 5000])
@@ -57,7 +57,7 @@ def test_rents_make_each_job_want_its_place_in_the_best_assignment():
 
 def test_prices_gather_on_the_bottleneck():
     problem = problem_of("bottleneck", 60, 5, FLOWTIME)
-    weights = ripe_foraging(problem, run_on(problem))[1].guide().weights[0]
+    weights = trained_search(problem, run_on(problem))[1].guide().weights[0]
     middle = weights[len(weights) // 2]
     assert middle[2] > 0.7 * middle.sum()
 
@@ -65,22 +65,24 @@ def test_prices_gather_on_the_bottleneck():
 def test_a_strong_hold_keeps_jobs_near_their_places_in_the_best_order():
     problem = problem_of("uniform", 30, 4, FLOWTIME)
     trails, steps = valuation_of("cpu", problem), steps_of("cpu", problem)
-    free, held = (steps.march(trails.guide(hold), 8, lambda _: 8).orders[0] for hold in (0, 2))
+    free, held = (
+        steps.beam_search(trails.guide(hold), 8, lambda _: 8).orders[0] for hold in (0, 2)
+    )
     assert abs(held - np.arange(30)).max() < 4 < abs(free - np.arange(30)).mean()
 
 
 @pytest.mark.parametrize(("family", "gain"), [("two-kinds", 0.1), ("near-twins", 0.01)])
-def test_ripe_trails_lead_a_march_better_than_the_fitted_leanings(family, gain):
+def test_trained_trails_lead_a_beam_search_better_than_the_fitted_weights(family, gain):
     problem = problem_of(family, 100, 10, FLOWTIME)
-    steps, trails = steps_of("cpu", problem), ripe_foraging(problem, run_on(problem))[1]
-    on_trails, by_leanings = (
-        schedule.cost(problem, ranked[steps.march(guide, 256, lambda _: 256).orders[0]])
+    steps, trails = steps_of("cpu", problem), trained_search(problem, run_on(problem))[1]
+    on_trails, by_weights = (
+        schedule.cost(problem, ranked[steps.beam_search(guide, 256, lambda _: 256).orders[0]])
         for guide, ranked in (
             (trails.guide(), trails.guide().ranked),
             (opening_guide(problem), first_orders(problem)[-1]),
         )
     )
-    assert on_trails < (1 - gain) * by_leanings
+    assert on_trails < (1 - gain) * by_weights
 
 
 def test_the_ants_alone_find_their_way_through_two_kinds_of_job():
@@ -104,13 +106,15 @@ def test_without_trails_nothing_is_deposited(monkeypatch):
 
 
 @pytest.mark.parametrize("other", ["reference", "cuda"])
-def test_a_search_with_ripe_trails_is_the_same_on_every_backend(other, monkeypatch, request):
+def test_a_search_with_trained_trails_is_the_same_on_every_backend(other, monkeypatch, request):
     if other == "cuda":
         request.getfixturevalue("cuda")
-    monkeypatch.setattr(valuation, "_RIPE", 4)
+    monkeypatch.setattr(valuation, "_TRAINED", 4)
     monkeypatch.setattr(Standings, "on_trails", lambda *_: 9)
-    laid, lay = [], Foraging._lay
-    monkeypatch.setattr(Foraging, "_lay", lambda self, x: (laid.append(x.tolist()), lay(self, x)))
+    laid, lay = [], TrailSearch._lay
+    monkeypatch.setattr(
+        TrailSearch, "_lay", lambda self, x: (laid.append(x.tolist()), lay(self, x))
+    )
     shop = instance_of(dress("near-twins", 11, 3, 1, ("due", "weights")))
     options = {"objective": "tardiness", "ants": 6, "iterations": 45, "seed": 2, "fallback": False}
     runs = []
@@ -122,26 +126,26 @@ def test_a_search_with_ripe_trails_is_the_same_on_every_backend(other, monkeypat
     assert any(len(orders) == 2 for orders in runs[0])  # both walkers deposited
 
 
-def test_a_leg_marches_on_trails_that_it_lays_from_the_cores_orders():
+def test_a_gpu_pass_beam_searches_on_trails_that_it_lays_from_the_cores_orders():
     problem = problem_of("two-kinds", 80, 8, FLOWTIME)
     costs = []
-    for laid in (Laid(), ripe_foraging(problem, run_on(problem))[0].laid):
+    for laid in (Laid(), trained_search(problem, run_on(problem))[0].laid):
         run, steps = run_on(problem), steps_of("cpu", problem)
-        legs = Legs(problem, Settings(), steps, surveys_of("cpu", problem), run)
+        passes = GpuPasses(problem, Settings(), steps, surveys_of("cpu", problem), run)
         news = News(1, run.best_order, run.best_cost, None, laid)
-        costs.append(legs.repeat(Leg(1, 0, 2048), news).cost)
+        costs.append(passes.repeat(GpuPass(1, 0, 2048), news).cost)
     assert costs[1] < 0.98 * costs[0]
 
 
 @pytest.mark.parametrize(("heard", "fresh"), [(0, "cde"), (3, "de"), (5, "")])
-def test_a_leg_takes_each_remembered_order_once(heard, fresh):
+def test_a_gpu_pass_takes_each_remembered_order_once(heard, fresh):
     assert Laid(5, tuple("cde")).since(heard) == tuple(fresh)
 
 
-@pytest.mark.parametrize(("foraged", "rank"), [(985, 2), (1000, 1), (1015, 1), (1100, 0)])
-def test_the_foragers_part_follows_their_standing(foraged, rank):
+@pytest.mark.parametrize(("on_trails_cost", "rank"), [(985, 2), (1000, 1), (1015, 1), (1100, 0)])
+def test_the_trail_ants_part_follows_their_standing(on_trails_cost, rank):
     standings = Standings(100)
-    standings.marched, standings.explored = [1020, 1000], [1200, 1100]
+    standings.built, standings.explored = [1020, 1000], [1200, 1100]
     parts = [standings.on_trails(cost, min(cost, 1000), True) for cost in (2000, 1001, 900)]
     assert sorted(set(parts)) == parts
-    assert standings.on_trails(foraged, min(foraged, 1000), True) == parts[rank]
+    assert standings.on_trails(on_trails_cost, min(on_trails_cost, 1000), True) == parts[rank]

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco._search.colony.breeding import Breeding, Stock
-from gpu_aco._search.colony.leanings import Floats
 from gpu_aco._search.colony.pressure import pressure
-from gpu_aco._search.colony.thermostat import MELTING, Thermostat
+from gpu_aco._search.colony.thermostat import FULL_HEAT, Thermostat
+from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._search.colony.work import WalkWork
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import Scaled
@@ -50,17 +50,23 @@ class Walkers:
     """What every cooling of a run shares."""
 
     def __init__(
-        self, problem: Problem, shop: Scaled, steps: Steps, run: Run, count: int, longest: int
+        self, problem: Problem, scaled: Scaled, steps: Steps, run: Run, count: int, longest: int
     ) -> None:
         """`longest` caps a piece, so that an iteration is little work where ants are few."""
-        self.problem, self.shop, self.steps, self.run, self.count = problem, shop, steps, run, count
+        self.problem, self.scaled, self.steps, self.run, self.count = (
+            problem,
+            scaled,
+            steps,
+            run,
+            count,
+        )
         self.longest, self.stock = longest, Stock.of(problem)
         self.moves = Moves.of(problem)
         self.work = WalkWork(problem, self.moves.levels, self.moves.lookahead)
         self.temperatures: dict[float, float] = {}  # where each heat was last found to be
 
     def beat_ants(self, work: float) -> bool:
-        """Whether one long cooling of this size is known to do better than a march."""
+        """Whether one long cooling of this size is known to do better than a beam search."""
         stock = self.stock
         return stock is not None and stock.can_breed(work, self.longest) and stock.beats_ants(work)
 
@@ -81,8 +87,8 @@ class Cooling:
 
     def pieces(self) -> Iterator[int]:
         """Yields the work of each piece. Ends early if the clock or the user cuts one short."""
-        stock, melts = self._walkers.stock, self._heat >= MELTING
-        if stock and melts and stock.can_breed(self.left, self._walkers.longest):
+        stock, reheats = self._walkers.stock, self._heat >= FULL_HEAT
+        if stock and reheats and stock.can_breed(self.left, self._walkers.longest):
             return self._generations(stock)
         return self._walks()
 
@@ -95,9 +101,9 @@ class Cooling:
             yield work
 
     def _walks(self) -> Iterator[int]:
-        walkers, shop = self._walkers, self._walkers.shop
+        walkers, scaled = self._walkers, self._walkers.scaled
         at_stake = self._pressure()
-        warmth, delay = _warmth(at_stake), at_stake[0] * shop.typical / shop.cost_factor
+        warmth, delay = _warmth(at_stake), at_stake[0] * scaled.typical / scaled.cost_factor
         thermostat = Thermostat(
             walkers.problem, self._heat, self._planned_steps, delay, walkers.temperatures
         )
@@ -130,7 +136,7 @@ class Cooling:
         walkers, run = self._walkers, self._walkers.run
         streams = mix(stream(run.seed, run.iterations), np.arange(walkers.count, dtype=np.uint64))
         walk = Walk(
-            walkers.shop,
+            walkers.scaled,
             self._orders,
             streams.astype(np.uint32),
             int(min(temperature, HOTTEST)),
@@ -141,8 +147,8 @@ class Cooling:
         return walkers.steps.walk(walk, run.must_stop_now)
 
     def _pressure(self) -> Floats:
-        shop, order = self._walkers.shop, self._orders[0]
-        return pressure(shop, order, self._walkers.steps.completions(order) >> shop.shift)
+        scaled, order = self._walkers.scaled, self._orders[0]
+        return pressure(scaled, order, self._walkers.steps.completions(order) >> scaled.shift)
 
 
 def _warmth(at_stake: Floats) -> Order:

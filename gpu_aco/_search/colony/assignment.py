@@ -6,7 +6,7 @@ scaling. A job's own cost would not do: every job is cheapest at the back.
 
 import numpy as np
 
-from gpu_aco._search.colony.leanings import Floats
+from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._steps.problem import Order
 
 _FIRST_ROUNDS = 40  # after that the costs change so little that one round a call keeps up

@@ -27,7 +27,7 @@ _FOUNDING = 4  # times a child's sweeps
 _SPACING = 0.1  # of the jobs: how far apart members are kept at first
 _CLOSING = 2  # the power by which that falls: most gains come from crossing near kin
 _JOINING = 0.3  # the progress at which the colony's best order joins
-# Breeding beats marching with up to so many jobs a machine, given so many sweeps a job.
+# Breeding beats beam search with up to so many jobs a machine, given so many sweeps a job.
 _SQUAT, _AMPLE_SWEEPS = 3, 50
 _MATING, _ANNEALING = range(2)  # what a stream of random numbers is for
 

@@ -5,8 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from gpu_aco._search.colony.leanings import Floats
 from gpu_aco._search.colony.settings import ENDLESS, Settings
+from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._search.colony.work import NARROW
 from gpu_aco._search.run import Run
 from gpu_aco._steps.guide import Pace
@@ -60,7 +60,7 @@ class Budget:
         self._publish()
 
     def pace(self, ants: int, step_work: Floats) -> Pace:
-        """Keeps a lone march within the time limit, by narrowing it as late as is safe."""
+        """Keeps a lone beam search within the time limit, by narrowing it as late as is safe."""
         run, allowed = self._run, self._run.seconds_left
         work_from = np.append(np.cumsum(step_work[::-1])[::-1], 0).tolist()
         since_step, since_left = 0, allowed

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._search.colony.leanings import Floats
+from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco._steps.problem import Order, Problem, Whole
 

@@ -1,9 +1,9 @@
-"""Fits the leanings to the instance, from pairs of narrow squads that lean opposite ways."""
+"""Fits the weights to the instance, from pairs of narrow beams that lean opposite ways."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._search.colony.leanings import Floats
+from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco.cpu_reference.draws import mix
 
 _SPREAD = 0.22
@@ -11,7 +11,7 @@ _FIRST_RATE = 0.6
 
 
 def nudges(stream: int, count: int, shape: tuple[int, ...]) -> Floats:
-    """Random changes to the leanings: one to each knot, and one that moves all its knots."""
+    """Random changes to the weights: one to each knot, and one that moves all its knots."""
     draws = mix(stream, np.arange(count * shape[0] * (shape[1] + 1), dtype=np.uint64))
     uniform = (draws.reshape(count, shape[0], -1) / 2**31 - 1) * 3**0.5 * _SPREAD
     return uniform[:, :, 1:] + uniform[:, :, :1]
@@ -24,7 +24,7 @@ class Learner:
         self._lessons = 0
 
     def learn(self, tried: Floats, keys: NDArray[np.int64]) -> None:
-        """`keys` are of the squads that added the nudges, then of those that subtracted them."""
+        """`keys` are of the beams that added the nudges, then of those that subtracted them."""
         pairs = len(tried)
         losses = (keys[:pairs] - keys[pairs:]).astype(np.float64)
         losses /= np.sqrt((losses**2).mean()) + 1e-9

@@ -8,19 +8,19 @@ from gpu_aco._search.colony import tandem
 from gpu_aco._search.colony.annealing import Walkers
 from gpu_aco._search.colony.budget import Budget
 from gpu_aco._search.colony.dispatching import first_orders
-from gpu_aco._search.colony.foraging import Foraging
-from gpu_aco._search.colony.marching import Marching
 from gpu_aco._search.colony.proving import Proving
 from gpu_aco._search.colony.rounds import Rounds
 from gpu_aco._search.colony.settings import ENDLESS, LONGEST_DEFAULT, Settings, default_seconds
+from gpu_aco._search.colony.trail_search import TrailSearch
 from gpu_aco._search.colony.valuation import Valuation
+from gpu_aco._search.colony.weighted_search import WeightedSearch
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.problem import Problem
 from gpu_aco.cpu_reference import schedule
 
-_PIECES_A_MARCH = 16  # in a counted run, where the ants given say how much work is wanted
+_PIECES_A_BEAM = 16  # in a counted run, where the ants given say how much work is wanted
 _INTERPRETER_BYTES = 450 * 10**6  # Python, NumPy and numba, after a compilation
 
 
@@ -51,7 +51,7 @@ def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> 
         budget = Budget(settings, run, tandem.RESERVE if partner else 0)
         rounds = _set_up(problem, settings, steps, run, budget, backend, proving)
         if partner:
-            partner.foraging = rounds.foraging
+            partner.trail_search = rounds.trail_search
         for _ in rounds.iterations():
             run.iterations += 1
             if run.time_limit is None and run.iteration_limit is None:
@@ -73,16 +73,18 @@ def _set_up(
     proving: Proving | None,
 ) -> Rounds:
     breadth = run.parameters["breadth"] = _breadth(settings, backend, run)
-    shop = scaled_down(problem)
-    marching = Marching(problem, shop, settings, steps, run, budget, breadth)
-    ramp, width = run.parameters["ramp"], marching.opening_width
-    longest = ENDLESS if ramp else marching.march_work(width) // _PIECES_A_MARCH
-    walkers = Walkers(problem, shop, steps, run, breadth, longest)
-    foraging = None
-    if settings.trails and not marching.two_sided:
-        valuation = Valuation(shop, steps, backend.load("survey").SurveySteps(problem), run)
-        foraging = Foraging(problem, valuation, steps, run, marching.width_on_trails, breadth)
-    return Rounds(settings, run, budget, marching, walkers, foraging, proving)
+    scaled = scaled_down(problem)
+    weighted_search = WeightedSearch(problem, scaled, settings, steps, run, budget, breadth)
+    ramp, width = run.parameters["ramp"], weighted_search.opening_width
+    longest = ENDLESS if ramp else weighted_search.beam_work(width) // _PIECES_A_BEAM
+    walkers = Walkers(problem, scaled, steps, run, breadth, longest)
+    trail_search = None
+    if settings.trails and not weighted_search.two_sided:
+        valuation = Valuation(scaled, steps, backend.load("survey").SurveySteps(problem), run)
+        trail_search = TrailSearch(
+            problem, valuation, steps, run, weighted_search.width_on_trails, breadth
+        )
+    return Rounds(settings, run, budget, weighted_search, walkers, trail_search, proving)
 
 
 def _breadth(settings: Settings, backend: Backend, run: Run) -> int:

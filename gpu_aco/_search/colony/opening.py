@@ -4,23 +4,25 @@ import numpy as np
 
 from gpu_aco._search.colony.annealing import Moves
 from gpu_aco._search.colony.dispatching import first_orders
+from gpu_aco._search.colony.general_visibility import GeneralVisibility
 from gpu_aco._search.colony.priors import prior
-from gpu_aco._search.colony.shop_visibility import ShopVisibility
 from gpu_aco._search.colony.visibility import Visibility
 from gpu_aco._steps.charges import scaled_down
+from gpu_aco._steps.general_guide import GeneralGuide
 from gpu_aco._steps.guide import Guide
 from gpu_aco._steps.problem import Problem
-from gpu_aco._steps.shop_guide import ShopGuide
 from gpu_aco._steps.walk import WARMTH_UNIT, Walk
 from gpu_aco.cpu_reference.schedule import completions
 
 
-def opening_guide(problem: Problem) -> Guide | ShopGuide:
-    visibility = Visibility(problem) if problem.is_plain else ShopVisibility(scaled_down(problem))
+def opening_guide(problem: Problem) -> Guide | GeneralGuide:
+    visibility = (
+        Visibility(problem) if problem.is_plain else GeneralVisibility(scaled_down(problem))
+    )
     order = first_orders(problem)[-1]
     visibility.settle_on(order, np.array(completions(problem, order)))
-    leanings = prior(problem, visibility.two_sided)[None]
-    return visibility.guide(leanings, problem.jobs)
+    trait_weights = prior(problem, visibility.two_sided)[None]
+    return visibility.guide(trait_weights, problem.jobs)
 
 
 def opening_walk(problem: Problem, walkers: int, steps: int, temperature: int) -> Walk:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_aco._search.colony.leanings import Floats
+from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._steps.charges import Charges, Scaled
 from gpu_aco._steps.problem import Order, Whole
 
@@ -10,28 +10,28 @@ _BLUR = 2  # in typical operations: how far a job's end may differ in the next g
 _LEAST_STAKE = 0.03  # of a job's rate, even if it is on time with room to spare
 
 
-def pressure(shop: Scaled, order: Order, ends: Whole) -> Floats:
+def pressure(scaled: Scaled, order: Order, ends: Whole) -> Floats:
     """[position]: about what it costs to delay the jobs from there on by one unit of time."""
-    charges, slopes = shop.charges, shop.charges.flow[order].astype(np.float64)
-    if shop.problem.due is not None:
-        blur = _BLUR * shop.typical
-        late = ends - shop.problem.due[order]
+    charges, slopes = scaled.charges, scaled.charges.flow[order].astype(np.float64)
+    if scaled.problem.due is not None:
+        blur = _BLUR * scaled.typical
+        late = ends - scaled.problem.due[order]
         chance = _chance_of(late / blur)
         slopes += charges.tardy[order] * np.maximum(chance, _LEAST_STAKE)
         slopes += charges.late[order] * np.maximum(chance * (1 - chance), _LEAST_STAKE) / blur
     return np.cumsum(slopes[::-1])[::-1] + charges.span + charges.worst + 1e-6
 
 
-def owed(shop: Scaled, times: Floats, pressures: Floats, sizes: Floats, blur: float) -> Floats:
+def owed(scaled: Scaled, times: Floats, pressures: Floats, sizes: Floats, blur: float) -> Floats:
     """[period, job]: the least that the job adds from then on, less what its work would add now.
 
     In the period that ends at `times`, a job costs its own charge, and its size times the pressure
     for the delay to all later ones. These are the prices of one machine whose time is for sale.
     """
-    problem, charges = shop.problem, shop.charges
-    own = _charged(shop, times, 0)
+    problem, charges = scaled.problem, scaled.charges
+    own = _charged(scaled, times, 0)
     delay = pressures[:, None] * sizes
-    costs = _charged(shop, times, blur * shop.typical) + delay
+    costs = _charged(scaled, times, blur * scaled.typical) + delay
     if problem.release is not None:
         earliest = problem.release + problem.times.sum(axis=1)
         too_soon = np.maximum(earliest - times[:, None], 0)
@@ -40,13 +40,13 @@ def owed(shop: Scaled, times: Floats, pressures: Floats, sizes: Floats, blur: fl
     return own - regret
 
 
-def _charged(shop: Scaled, times: Floats, blur: float) -> Floats:
+def _charged(scaled: Scaled, times: Floats, blur: float) -> Floats:
     """[time, job], with the due dates smeared by `blur`."""
-    charges: Charges = shop.charges
+    charges: Charges = scaled.charges
     total = charges.flow * times[:, None]
-    if shop.problem.due is None:
+    if scaled.problem.due is None:
         return total
-    late = (times[:, None] - shop.problem.due) / (blur := max(blur, 1e-3))
+    late = (times[:, None] - scaled.problem.due) / (blur := max(blur, 1e-3))
     return total + charges.tardy * blur * np.logaddexp(late, 0) + charges.late * _chance_of(late)
 
 

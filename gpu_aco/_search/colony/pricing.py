@@ -1,4 +1,4 @@
-"""Lets the two-machine relaxation steer the ants in place of the leanings."""
+"""Lets the two-machine relaxation steer the ants in place of the weights."""
 
 import numpy as np
 

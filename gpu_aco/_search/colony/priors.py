@@ -1,11 +1,11 @@
-"""The leanings that a colony starts from, fitted on random shops by scripts/fit_priors.py."""
+"""The weights that a colony starts from, fitted on random shops by scripts/fit_priors.py."""
 
 import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from gpu_aco._search.colony.leanings import KNOTS, LEANINGS, Floats
+from gpu_aco._search.colony.trait_weights import KNOTS, TRAITS, Floats
 from gpu_aco._steps.problem import Problem
 
 # Three knots for each of terms_of.
@@ -71,7 +71,7 @@ _TWO_SIDED = {
     "finish":    (-0.59,  0.90,  1.62,  0.54,  0.70,  0.59, -1.87, -1.09, -0.84),
     "flow":      ( 3.49,  1.81,  2.96,  0.16,  0.49,  0.29, -0.40, -0.96, -0.47),
 }
-_SHOP = {
+_GENERAL = {
     "tilt":      (-0.65, -0.20, -0.13, -0.09, -0.12, -0.28, -0.63,  0.31,  0.15,
                    0.02,  0.32,  0.14, -0.03,  0.09,  0.34,  0.79,  0.45,  0.03,
                   -0.09,  0.17,  0.55, -0.01, -0.08,  0.01),
@@ -136,22 +136,22 @@ _SHOP = {
 _TABLES: dict[str, Mapping[str, tuple[float, ...]]] = {
     "one-sided": _ONE_SIDED,
     "two-sided": _TWO_SIDED,
-    "shop": _SHOP,
+    "general": _GENERAL,
 }
 
 
 def table_name(problem: Problem, two_sided: bool) -> str:
-    return "shop" if not problem.is_plain else "two-sided" if two_sided else "one-sided"
+    return "general" if not problem.is_plain else "two-sided" if two_sided else "one-sided"
 
 
 def coefficients(name: str, terms: int) -> Floats:
-    """[term, leaning, knot]. A leaning that a table lacks starts at 0."""
-    rows = [_TABLES[name].get(leaning, (0.0,) * terms * KNOTS) for leaning in LEANINGS]
+    """[term, weight, knot]. A weight that a table lacks starts at 0."""
+    rows = [_TABLES[name].get(trait, (0.0,) * terms * KNOTS) for trait in TRAITS]
     return np.array(rows).reshape(len(rows), terms, KNOTS).swapaxes(0, 1)
 
 
 def terms_of(problem: Problem, two_sided: bool) -> Floats:
-    """What the leanings depend on. Sizes are held near the range of the fit."""
+    """What the weights depend on. Sizes are held near the range of the fit."""
     by_jobs = math.log(min(max(problem.jobs, 30), 500) / 100)
     by_machines = math.log(min(max(problem.machines, 4), 50) / (20 if two_sided else 10))
     if not problem.is_plain:

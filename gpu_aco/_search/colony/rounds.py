@@ -1,29 +1,29 @@
-"""Shares the colony's effort between foraging, marching, annealing and proving."""
+"""Shares the colony's effort between following trails, beam search, annealing and proving."""
 
 from collections.abc import Iterator
 
 from gpu_aco._search.colony.annealing import Cooling, Walkers
 from gpu_aco._search.colony.budget import Budget
-from gpu_aco._search.colony.foraging import Foraging, Outing
-from gpu_aco._search.colony.marching import Marching
 from gpu_aco._search.colony.proving import Proving
 from gpu_aco._search.colony.settings import Settings
 from gpu_aco._search.colony.standings import ANTS_ALONE, BREEDERS_LEAD, EVEN, Shares, Standings
-from gpu_aco._search.colony.thermostat import MELTING
+from gpu_aco._search.colony.thermostat import FULL_HEAT
+from gpu_aco._search.colony.trail_search import Outing, TrailSearch
+from gpu_aco._search.colony.weighted_search import WeightedSearch
 from gpu_aco._search.run import Run
 
-_MARCH, _POLISH, _EXPLORE = range(1, len(Shares._fields))
+_BEAM, _POLISH, _EXPLORE = range(1, len(Shares._fields))
 _GROWTH = 4  # of a round's work over the last one's
-_FIRST_ROUND = 4  # times the first march
+_FIRST_ROUND = 4  # times the first beam search
 _STRETCH = 6  # a round takes all the time left if that is at most this many times its own
 _POLISHES = 3  # coolings in a round's polishing
 _HOTTER, _COOLER = 1.5, 0.6  # the next polish, if the walkers recovered from this one and if not
-_LONGEST_RIPENING = 60e9  # of the trails. Beyond it, one survey would hold up a Ctrl-C
-_OUTINGS = 40  # a wide march on the trails takes at most a round's work over this
-_WARM, _ESCORT = 0.06, 0.6  # the heat of its polish, and that work over the march's
+_LONGEST_TRAINING = 60e9  # of the trails. Beyond it, one survey would hold up a Ctrl-C
+_OUTINGS = 40  # a wide beam search on the trails takes at most a round's work over this
+_WARM, _POLISH_SHARE = 0.06, 0.6  # the heat of its polish, and that work over the beam search's
 _WITNESSES = 4  # walkers that deposit. They are close kin, and more would drown out the ants
 _MILDEST, _MILD = 0.001, 0.02  # a polish's least heat, and its first
-_MARCH_MARGIN = 0.95  # a march that runs late has to narrow
+_BEAM_MARGIN = 0.95  # a beam search that runs late has to narrow
 _CHECKS = (0.0, 0.1, 0.3, 0.6, 0.8, 0.92)  # where the last cooling is fitted to the time left
 
 
@@ -35,30 +35,30 @@ class Rounds:
         settings: Settings,
         run: Run,
         budget: Budget,
-        marching: Marching,
+        weighted_search: WeightedSearch,
         walkers: Walkers,
-        foraging: Foraging | None,
+        trail_search: TrailSearch | None,
         proving: Proving | None,
     ) -> None:
         self._settings, self._run, self._budget = settings, run, budget
-        self._marching, self._walkers, self._proving = marching, walkers, proving
+        self._weighted_search, self._walkers, self._proving = weighted_search, walkers, proving
         self._work, self._began = 0, 0.0
-        self._heat, self.foraging = _MILD, foraging
+        self._heat, self.trail_search = _MILD, trail_search
         self._standings = Standings(walkers.problem.jobs)
 
     def iterations(self) -> Iterator[None]:
         """Yields after each iteration, for as long as the caller asks."""
-        opening = self._marching.opening_width
-        yield from self._march(opening)
+        opening = self._weighted_search.opening_width
+        yield from self._beam_search(opening)
         size = first = max(
-            _FIRST_ROUND * self._marching.march_work(opening),
-            self._marching.scout_work / EVEN.scout,
+            _FIRST_ROUND * self._weighted_search.beam_work(opening),
+            self._weighted_search.scout_work / EVEN.scout,
         )
         while not self._run.stop_reason():
-            last = self._left("march") < _STRETCH * size
-            if self.foraging and self._standings.marched:
-                yield from self._forage(self.foraging, size, last)
-            size = self._left("march") if last else size
+            last = self._left("beam") < _STRETCH * size
+            if self.trail_search and self._standings.built:
+                yield from self._follow_trails(self.trail_search, size, last)
+            size = self._left("beam") if last else size
             yield from self._round(self._shares(size, last), size, last)
             size = max(size, first) * _GROWTH
 
@@ -81,8 +81,8 @@ class Rounds:
                 else shares[field] * size
             )
 
-        if shares.march:
-            yield from self._marches(_MARCH_MARGIN * portion(_MARCH, "march"))
+        if shares.beam_search:
+            yield from self._beam_searches(_BEAM_MARGIN * portion(_BEAM, "beam"))
         if shares.polish:
             work = portion(_POLISH, "walk") / _POLISHES
             for left in range(_POLISHES, 0, -1):
@@ -91,53 +91,53 @@ class Rounds:
             yield from self._explore(portion(_EXPLORE, "walk"), last)
 
     def _scout(self, work: float) -> Iterator[None]:
-        self._marching.settle()
-        for _ in range(round(work / self._marching.scout_work)):
-            if not self._marching.scout():
+        self._weighted_search.settle()
+        for _ in range(round(work / self._weighted_search.scout_work)):
+            if not self._weighted_search.scout():
                 return
-            yield from self._count("scout", self._marching.scout_work)
+            yield from self._count("scout", self._weighted_search.scout_work)
 
-    def _marches(self, work: float) -> Iterator[None]:
-        """One march as wide as `work` allows, or several where the colony has a fixed size."""
-        ants = self._marching.width_for(work)
-        for _ in range(max(int(work / self._marching.march_work(ants)), 1)):
+    def _beam_searches(self, work: float) -> Iterator[None]:
+        """One search as wide as `work` allows, or several where the colony has a fixed size."""
+        ants = self._weighted_search.width_for(work)
+        for _ in range(max(int(work / self._weighted_search.beam_work(ants)), 1)):
             if self._run.stop_reason():
                 return
-            yield from self._march(ants)
-        self._standings.marched.append(self._marching.best_cost)
+            yield from self._beam_search(ants)
+        self._standings.built.append(self._weighted_search.best_cost)
 
-    def _march(self, ants: int) -> Iterator[None]:
-        marching, run = self._marching, self._run
+    def _beam_search(self, ants: int) -> Iterator[None]:
+        weighted_search, run = self._weighted_search, self._run
         self._began = run.clock.seconds
-        if marching.march(ants):
-            yield from self._count("march", marching.march_work(ants))
+        if weighted_search.beam_search(ants):
+            yield from self._count("beam", weighted_search.beam_work(ants))
 
-    def _forage(self, foraging: Foraging, size: float, last: bool) -> Iterator[None]:
-        """Ripen the trails if that is affordable, and go on for the part that they have earned."""
-        run, began, advance = self._run, self._work, foraging.work_to_ripen
-        left = self._left("forage")
+    def _follow_trails(self, trail_search: TrailSearch, size: float, last: bool) -> Iterator[None]:
+        """Train the trails if that is affordable, and go on for the part that they have earned."""
+        run, began, advance = self._run, self._work, trail_search.work_to_train
+        left = self._left("trails")
         patience = self._standings.patience(run.best_cost)
-        if advance > min(patience * left, left if last else _STRETCH * size, _LONGEST_RIPENING):
+        if advance > min(patience * left, left if last else _STRETCH * size, _LONGEST_TRAINING):
             return
         size = left - advance if last else size
         while not run.stop_reason():
-            share = self._standings.on_trails(foraging.best_cost, run.best_cost, last)
-            if not foraging.work_to_ripen and self._work - began >= advance + share * size:
+            share = self._standings.on_trails(trail_search.best_cost, run.best_cost, last)
+            if not trail_search.work_to_train and self._work - began >= advance + share * size:
                 return
-            if (outing := foraging.go_out(size / _OUTINGS)) is None:
+            if (outing := trail_search.go_out(size / _OUTINGS)) is None:
                 return
-            yield from self._count("forage", outing.work)
+            yield from self._count("trails", outing.work)
             if outing.wide_work and self._settings.local_search:
-                yield from self._escort(foraging, outing)
+                yield from self._polish_trail_order(trail_search, outing)
 
-    def _escort(self, foraging: Foraging, outing: Outing) -> Iterator[None]:
-        """Walkers polish the order that foragers have found, and deposit too."""
+    def _polish_trail_order(self, trail_search: TrailSearch, outing: Outing) -> Iterator[None]:
+        """Walkers polish the order that trail ants have found, and deposit too."""
         to_beat = self._run.best_cost
-        cooling = Cooling(self._walkers, outing.order, _WARM, _ESCORT * outing.wide_work)
+        cooling = Cooling(self._walkers, outing.order, _WARM, _POLISH_SHARE * outing.wide_work)
         for work in cooling.pieces():
-            yield from self._count("forage", work)
+            yield from self._count("trails", work)
         if cooling.least is not None and not self._run.stop_reason():
-            foraging.take_back(cooling.orders[:_WITNESSES], cooling.least, to_beat)
+            trail_search.take_back(cooling.orders[:_WITNESSES], cooling.least, to_beat)
 
     def _polish(self, work: float, last: bool) -> Iterator[None]:
         """Move towards the most heat that the walkers recover from."""
@@ -145,10 +145,10 @@ class Rounds:
         cooling = Cooling(self._walkers, self._run.best_order, self._heat, work)
         yield from self._cool(cooling, last)
         recovered = cooling.least is not None and cooling.least <= start
-        self._heat = min(max(self._heat * (_HOTTER if recovered else _COOLER), _MILDEST), MELTING)
+        self._heat = min(max(self._heat * (_HOTTER if recovered else _COOLER), _MILDEST), FULL_HEAT)
 
     def _explore(self, work: float, last: bool) -> Iterator[None]:
-        cooling = Cooling(self._walkers, self._run.best_order, MELTING, work)
+        cooling = Cooling(self._walkers, self._run.best_order, FULL_HEAT, work)
         yield from self._cool(cooling, last)
         if cooling.least is not None:
             self._standings.explored.append(cooling.least)
@@ -173,5 +173,5 @@ class Rounds:
         yield
         if self._proving:
             self._proving.keep_up(self._work)
-            self._marching.lag_guide = self._proving.lag_guide
+            self._weighted_search.lag_guide = self._proving.lag_guide
         self._began = run.clock.seconds

@@ -14,17 +14,19 @@ ENDLESS = 1 << 52  # a reading of the clock in a run that has no time limit yet
 
 @dataclass(frozen=True)
 class Settings:
-    ants: int | None = None  # the widest march; by default what the time limit allows
-    breadth: int | None = None  # walkers at once, and an eighth of the squads that scout
+    ants: int | None = None  # the widest beam search; by default what the time limit allows
+    breadth: int | None = None  # walkers at once, and an eighth of the beams that scout
     ramp: bool | None = None  # start narrow; by default unless iterations alone end the run
     trails: bool = True
-    learning: bool = True  # fit the leanings to the shop
+    learning: bool = True  # fit the weights to the shop
     local_search: bool = True
     selection: bool = True
     proofs: bool = True  # exact search and relaxations
-    narrowing: Sequence[Sequence[int]] = ()  # (iteration, step, ants) where a march had to hurry
+    narrowing: Sequence[
+        Sequence[int]
+    ] = ()  # (iteration, step, ants) where a beam search had to hurry
     readings: Sequence[int] = ()  # the work that the time left allowed, each time that it was asked
-    # Marches beside the rest, on a GPU: (iteration heard of, scouts, ants, iteration of arrival).
+    # Passes of a GPU: (iteration heard of, scouts, ants, iteration of arrival).
     legs: Sequence[Sequence[int]] = ()
     leg_narrowing: Sequence[Sequence[int]] = ()
 
@@ -43,7 +45,7 @@ class Settings:
             _require_rows(name, getattr(self, name), "iteration", "step", "ants")
         _require_rows("legs", self.legs, "heard", "scouts", "ants", "arrival")
         for _, _, ants, _ in self.legs:
-            require_count("the ants of a leg", ants, 1, MOST_ANTS)
+            require_count("the ants of a pass", ants, 1, MOST_ANTS)
 
 
 def _require_rows(name: str, rows: object, *columns: str) -> None:

@@ -1,6 +1,6 @@
-"""Lets a GPU march while the cores run a whole colony of their own, with its annealing and proofs.
+"""Lets a GPU search while the cores run a whole colony of their own, with its annealing and proofs.
 
-Neither waits for the other. A leg begins with the cores' latest news, and the cores take up its
+Neither waits for the other. A pass begins with the cores' latest news, and the cores take up its
 result after their next iteration. Both moments are kept, so a replay can take the turns in a row.
 """
 
@@ -11,16 +11,18 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
 from gpu_aco._search.backends import Backend
-from gpu_aco._search.colony.foraging import Foraging, Laid
-from gpu_aco._search.colony.legs import Leg, Legs, News, Report
+from gpu_aco._search.colony.gpu_passes import GpuPass, GpuPasses, News, Report
 from gpu_aco._search.colony.proving import Proving
 from gpu_aco._search.colony.settings import Settings
+from gpu_aco._search.colony.trail_search import Laid, TrailSearch
 from gpu_aco._search.run import Run
 from gpu_aco._steps.problem import Problem
 
-RESERVE = 0.1  # of the time limit: a last round on the cores, for the result of the widest march
+RESERVE = (
+    0.1  # of the time limit: a last round on the cores, for the result of the widest beam search
+)
 _POLL = 0.002
-_OTHER_SEED = 0x5BD1E995  # or both sides would try the same leanings
+_OTHER_SEED = 0x5BD1E995  # or both sides would try the same weights
 
 
 class _Side(Protocol):
@@ -50,7 +52,7 @@ class Tandem:
     ) -> None:
         self._run, self._proving = run, proving
         self._arrivals: list[int] = []
-        self.foraging: Foraging | None = None  # the cores', once they have set it up
+        self.trail_search: TrailSearch | None = None  # the cores', once they have set it up
         make = _Maker(problem, settings, backend, memory, run)
         self._side: _Side = _Replayed(make, settings) if settings.legs else _Live(make, run)
 
@@ -63,7 +65,7 @@ class Tandem:
 
     def _news(self) -> News:
         run, guide = self._run, self._proving.lag_guide if self._proving else None
-        laid = self.foraging.laid if self.foraging else Laid()
+        laid = self.trail_search.laid if self.trail_search else Laid()
         return News(run.iterations, run.best_order, run.best_cost, guide, laid)
 
     def _take_up(self, reports: list[Report]) -> None:
@@ -71,7 +73,7 @@ class Tandem:
         if fresh := len(reports) - len(self._arrivals):
             self._arrivals += [run.iterations] * fresh
             rows = zip(reports, self._arrivals, strict=True)
-            run.parameters["legs"] = [[*report.leg, arrival] for report, arrival in rows]
+            run.parameters["legs"] = [[*report.gpu_pass, arrival] for report, arrival in rows]
             run.parameters["leg_narrowing"] = reports[-1].narrowing
             run.offer(reports[-1].order, reports[-1].cost)
 
@@ -85,10 +87,10 @@ class _Maker:
     run: Run
     halt: threading.Event = dataclasses.field(default_factory=threading.Event)
 
-    def __call__(self, news: News) -> tuple[Legs, Callable[[], None]]:
-        """The legs, on a run of their own, and what releases their memory."""
+    def __call__(self, news: News) -> tuple[GpuPasses, Callable[[], None]]:
+        """The passes, on a run of their own, and what releases their memory."""
         given, run = self.settings, self.run
-        # In a replay `ants` is the cores' widest march, and the legs have their own widths.
+        # In a replay `ants` is the cores' widest beam search, and the passes have their own widths.
         ants = None if given.legs else given.ants
         settings = dataclasses.replace(given, ants=ants, narrowing=given.leg_narrowing, readings=())
         own = Run(
@@ -106,7 +108,7 @@ class _Maker:
             self.problem, self.backend.threads, self.memory
         )
         surveys = self.backend.load("survey").SurveySteps(self.problem)
-        return Legs(self.problem, settings, steps, surveys, own), steps.close
+        return GpuPasses(self.problem, settings, steps, surveys, own), steps.close
 
 
 class _Live:
@@ -114,7 +116,7 @@ class _Live:
 
     def __init__(self, make: _Maker, run: Run) -> None:
         self._make, self._run = make, run
-        self._pool = ThreadPoolExecutor(1, "gpu-aco legs")
+        self._pool = ThreadPoolExecutor(1, "gpu-aco passes")
         self._task: Future[None] | None = None
         self._reports: list[Report] = []
 
@@ -130,7 +132,7 @@ class _Live:
         return self._reports.copy()
 
     def finish(self, news: News) -> list[Report]:
-        if self._run.stop_reason() != "time-limit":  # then a march gets a moment to finish
+        if self._run.stop_reason() != "time-limit":  # then a beam search gets a moment to finish
             self._make.halt.set()
         self._pool.shutdown()
         if self._task is not None:
@@ -139,34 +141,34 @@ class _Live:
 
     def _work(self, first: News) -> None:
         with self._make.backend.selected():
-            legs, release = self._make(first)
+            passes, release = self._make(first)
             try:
                 pending = [first]
-                for report in legs.timed(lambda: pending.pop() if pending else self._latest):
+                for report in passes.timed(lambda: pending.pop() if pending else self._latest):
                     self._reports.append(report)
             finally:
                 release()
 
 
 class _Replayed:
-    """Takes each leg when its result is due."""
+    """Takes each pass when its result is due."""
 
     def __init__(self, make: _Maker, settings: Settings) -> None:
         self._make, self._rows = make, settings.legs
         self._heard = {row[0] for row in settings.legs}
         self._news: dict[int, News] = {}
-        self._made: tuple[Legs, Callable[[], None]] | None = None
+        self._made: tuple[GpuPasses, Callable[[], None]] | None = None
         self._reports: list[Report] = []
 
     def reports(self, news: News) -> list[Report]:
         if news.iteration in self._heard:
             self._news.setdefault(news.iteration, news)
-        for *leg, arrival in self._rows[len(self._reports) :]:
+        for *gpu_pass, arrival in self._rows[len(self._reports) :]:
             if arrival > news.iteration:
                 break
-            heard = self._news.get(leg[0], news)
+            heard = self._news.get(gpu_pass[0], news)
             self._made = self._made or self._make(heard)
-            if (report := self._made[0].repeat(Leg(*leg), heard)) is None:
+            if (report := self._made[0].repeat(GpuPass(*gpu_pass), heard)) is None:
                 break
             self._reports.append(report)
         return self._reports

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco._search.colony.footing import Footing
+from gpu_aco._search.colony.incumbent import Incumbent
 from gpu_aco._search.colony.periods import Periods
 from gpu_aco._steps.ants import Array
 from gpu_aco._steps.problem import Order
@@ -36,12 +36,12 @@ class Trails:
     def read(self) -> Scent:
         return Scent(*map(self._steps.to_host, self._scent))
 
-    def deposit(self, orders: Order, footing: Footing) -> None:
+    def deposit(self, orders: Order, incumbent: Incumbent) -> None:
         """A loss falls at once when the job fits, and rises slowly: ants choose the good fits."""
         if not self.deposits:
-            self._begin(footing)
+            self._begin(incumbent)
         (prices, losses, levels), xp, count = self._scent, self._steps.xp, len(orders)
-        slopes, wastes, charges = self._steps.survey(self._survey(orders, footing))
+        slopes, wastes, charges = self._steps.survey(self._survey(orders, incumbent))
         means = charges.sum(axis=2) // charges.shape[2]
         fresh, levels[:] = (wastes + charges - means[:, :, None]).min(axis=0), means[-1]
         if not self.deposits:
@@ -49,28 +49,28 @@ class Trails:
         self.deposits += count
         weight = min(count / min(self.deposits + _GUESSED, _MEMORY), 1)
         _blend(prices, slopes[:, self._middles].sum(axis=0) // count, weight)
-        softness = _SOFTNESS * footing.shop.typical * footing.stakes[self._periods.middles]
+        softness = _SOFTNESS * incumbent.scaled.typical * incumbent.stakes[self._periods.middles]
         rise = xp.asarray(softness.astype(np.int64)[:, None] + 1)
         evaporated = max(1 - (1 - _EVAPORATION) ** count, count / self.deposits)
         _blend(losses, xp.minimum(fresh, losses + rise), evaporated)
         xp.minimum(losses, fresh + _TRUST * rise, out=losses)
 
-    def _begin(self, footing: Footing) -> None:
+    def _begin(self, incumbent: Incumbent) -> None:
         """The first guess is that every machine is worth the same."""
         xp, middles = self._steps.xp, self._periods.middles
-        jobs, machines = footing.shop.problem.times.shape
-        each = footing.pressures[middles] * (1 << PRICE_BITS) / machines
+        jobs, machines = incumbent.scaled.problem.times.shape
+        each = incumbent.pressures[middles] * (1 << PRICE_BITS) / machines
         prices = xp.asarray(np.outer(each, np.ones(machines)).astype(np.int64))
         losses, levels = xp.zeros((len(middles), jobs), np.int64), xp.zeros(len(middles), np.int64)
         self._scent, self._middles = Scent(prices, losses, levels), xp.asarray(middles)
 
-    def _survey(self, orders: Order, footing: Footing) -> Survey:
+    def _survey(self, orders: Order, incumbent: Incumbent) -> Survey:
         return Survey(
-            shop=footing.shop,
+            scaled=incumbent.scaled,
             orders=orders,
             spots=self._periods.spots(self.deposits),
             prices=self._scent.prices,
-            delay_bits=max(int(footing.shop.typical / _DELAY).bit_length() - 1, 0),
+            delay_bits=max(int(incumbent.scaled.typical / _DELAY).bit_length() - 1, 0),
             from_the_back=bool(self.deposits.bit_count() % 2),  # half the time, in no short cycle
         )
 

@@ -1,14 +1,14 @@
-"""From leanings to the prices of idle time and the tolls of jobs, at each stage of a march."""
+"""From weights to the prices of idle time and the penalties of jobs, at each stage of a search."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._search.colony.leanings import (
-    JOB_LEANINGS,
+from gpu_aco._search.colony.trait_weights import (
+    JOB_TRAITS,
     KNOTS,
-    MACHINE_LEANINGS,
+    MACHINE_TRAITS,
     Floats,
     job_traits,
     machine_traits,
@@ -19,9 +19,9 @@ _EDGE_STEPS = 6  # steps at either end that have a stage of their own
 
 
 class Prices(NamedTuple):
-    shares: Floats  # [squad, stage, machine], which add up to 1
-    tolls: Floats  # [squad, stage, job], in time units
-    rates: Floats  # [squad, stage, leaning]: the leanings of RATE_LEANINGS
+    shares: Floats  # [beam, stage, machine], which add up to 1
+    penalties: Floats  # [beam, stage, job], in time units
+    rates: Floats  # [beam, stage, weight]: the weights of RATE_TRAITS
 
 
 class Traits:
@@ -39,14 +39,16 @@ class Traits:
         self._of_machines = machine_traits(times, self._backwards, from_edge.astype(np.float64))
         self._of_jobs = job_traits(times, self._backwards, self.steps)
 
-    def prices(self, leanings: Floats) -> Prices:
-        """`leanings` is [squad, leaning, knot]."""
-        by_stage = np.einsum("slk,tk->tsl", leanings, self._knots)
-        cuts = [len(MACHINE_LEANINGS), len(MACHINE_LEANINGS + JOB_LEANINGS)]
+    def prices(self, trait_weights: Floats) -> Prices:
+        """`trait_weights` is [beam, weight, knot]."""
+        by_stage = np.einsum("slk,tk->tsl", trait_weights, self._knots)
+        cuts = [len(MACHINE_TRAITS), len(MACHINE_TRAITS + JOB_TRAITS)]
         of_machines, of_jobs, of_rates = np.split(by_stage, cuts, axis=2)
         shares = np.exp(np.clip(np.einsum("tsl,tli->sti", of_machines, self._of_machines), -9, 9))
-        tolls = np.einsum("tsl,tlj->stj", of_jobs, self._of_jobs)
-        return Prices(shares / shares.sum(axis=2, keepdims=True), tolls, of_rates.swapaxes(0, 1))
+        penalties = np.einsum("tsl,tlj->stj", of_jobs, self._of_jobs)
+        return Prices(
+            shares / shares.sum(axis=2, keepdims=True), penalties, of_rates.swapaxes(0, 1)
+        )
 
 
 def _stages(sides: NDArray[np.int32]) -> tuple[NDArray[np.int32], NDArray[np.int64]]:

@@ -7,31 +7,33 @@ what each of its other jobs will cost in the best period that is left for it.
 import numpy as np
 
 from gpu_aco._search.colony.assignment import Assignment
-from gpu_aco._search.colony.footing import Footing, words
-from gpu_aco._search.colony.leanings import Floats
+from gpu_aco._search.colony.incumbent import Incumbent, words
 from gpu_aco._search.colony.periods import Periods
 from gpu_aco._search.colony.trails import Scent, Trails
+from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._search.colony.work import reach_for
 from gpu_aco._search.run import Run
 from gpu_aco._steps import colony, survey
 from gpu_aco._steps.charges import Scaled
+from gpu_aco._steps.general_guide import FINE_BITS, MOST_WORTH, GeneralGuide
 from gpu_aco._steps.problem import Order
-from gpu_aco._steps.shop_guide import FINE_BITS, MOST_WORTH, ShopGuide
 from gpu_aco._steps.survey import PRICE_BITS
 
-_RIPE = 200  # orders: until so many are deposited, a wide march would be wasted
+_TRAINED = 200  # orders: until so many are deposited, a wide beam search would be wasted
 _TEMPERATURE = 0.015  # of the assignment, in typical delays
 
 
 class Valuation:
-    def __init__(self, shop: Scaled, steps: colony.Steps, surveys: survey.Steps, run: Run) -> None:
-        self._shop, self._steps, self._run, problem = shop, steps, run, shop.problem
+    def __init__(
+        self, scaled: Scaled, steps: colony.Steps, surveys: survey.Steps, run: Run
+    ) -> None:
+        self._scaled, self._steps, self._run, problem = scaled, steps, run, scaled.problem
         self.periods = periods = Periods.of(problem.jobs)
         self._trails, self._assignment = Trails(periods, surveys), Assignment(periods.sizes)
         self._middles, self._of_steps = periods.middles, periods.of_steps()
         self._copies = np.ones(problem.machines) if problem.copies is None else problem.copies
         self._times = problem.times.T.astype(np.float64, order="C")
-        self._footing: Footing | None = None
+        self._incumbent: Incumbent | None = None
 
     @property
     def deposits(self) -> int:
@@ -39,58 +41,60 @@ class Valuation:
 
     @property
     def lacking(self) -> int:
-        """How many more orders the trails need before they can lead a wide march."""
-        return max(_RIPE - self.deposits, 0)
+        """How many more orders the trails need before they can lead a wide beam search."""
+        return max(_TRAINED - self.deposits, 0)
 
     def deposit(self, orders: Order) -> None:
         self._trails.deposit(orders, self._settled())
 
-    def guide(self, hold: float = 0, jitter: Floats | float = 0) -> ShopGuide:
+    def guide(self, hold: float = 0, jitter: Floats | float = 0) -> GeneralGuide:
         """Both options are in typical delays.
 
         `hold` is charged for each position between a job's period and its place in the best order.
-        `jitter` is a toll by period and rank.
+        `jitter` is a penalty by period and rank.
         """
-        scent, footing = self._trails.read(), self._settled()
-        prices, stakes = scent.prices / (1 << PRICE_BITS), footing.stakes[self._middles]
+        scent, incumbent = self._trails.read(), self._settled()
+        prices, stakes = scent.prices / (1 << PRICE_BITS), incumbent.stakes[self._middles]
         scales = np.maximum(stakes, (prices * self._copies).sum(axis=1))
-        drops = footing.drops(scales)
-        worth = np.rint(footing.fine * 2.0**drops / scales).clip(1, MOST_WORTH)
-        owed = self._owed(scent, footing, prices, hold)
-        tolls = np.zeros_like(owed) + jitter * footing.fine * footing.shop.typical / 2**FINE_BITS
-        return ShopGuide(
-            footing.shop,
-            footing.ranked,
-            *footing.links,
+        drops = incumbent.drops(scales)
+        worth = np.rint(incumbent.fine * 2.0**drops / scales).clip(1, MOST_WORTH)
+        owed = self._owed(scent, incumbent, prices, hold)
+        penalties = (
+            np.zeros_like(owed) + jitter * incumbent.fine * incumbent.scaled.typical / 2**FINE_BITS
+        )
+        return GeneralGuide(
+            incumbent.scaled,
+            incumbent.ranked,
+            *incumbent.links,
             stages=self._of_steps,
             weights=words(prices * (worth / 2.0**drops)[:, None])[None],
             finish=np.zeros((1, len(stakes)), np.int32),
-            tolls=words(tolls[None]),
+            penalties=words(penalties[None]),
             periods=self._of_steps,
             owed=np.ascontiguousarray(owed, dtype=np.int64),
             drops=words(drops[self._of_steps]),
             worth=words(worth[None, self._of_steps]),
-            labels=footing.labels,
-            reach=min(reach_for(footing.shop.problem), len(footing.ranked)),
+            labels=incumbent.labels,
+            reach=min(reach_for(incumbent.scaled.problem), len(incumbent.ranked)),
             reprices=True,
         )
 
-    def _owed(self, scent: Scent, footing: Footing, prices: Floats, hold: float) -> Floats:
+    def _owed(self, scent: Scent, incumbent: Incumbent, prices: Floats, hold: float) -> Floats:
         """[period, rank]: the job's least cost from the next period on, less its work's now."""
-        delays = footing.shop.typical * footing.stakes[self._middles]
+        delays = incumbent.scaled.typical * incumbent.stakes[self._middles]
         work = np.einsum("ti,ij->tj", prices, self._times)
         costs = work + scent.losses
         rents = self._assignment.of_periods(costs, _TEMPERATURE * delays)[:, None]
-        costs = (costs - rents)[:, footing.ranked]
+        costs = (costs - rents)[:, incumbent.ranked]
         costs = _held(costs, hold * delays, self._middles) if hold else _from_the_next(costs)
         # What is added to a whole period changes no choice, but keeps a good job's score near 0.
-        return costs - work[:, footing.ranked] + rents + scent.levels[:, None]
+        return costs - work[:, incumbent.ranked] + rents + scent.levels[:, None]
 
-    def _settled(self) -> Footing:
+    def _settled(self) -> Incumbent:
         best = self._run.best_order
-        if self._footing is None or self._footing.ranked is not best:
-            self._footing = Footing.on(self._shop, best, self._steps.completions(best))
-        return self._footing
+        if self._incumbent is None or self._incumbent.ranked is not best:
+            self._incumbent = Incumbent.on(self._scaled, best, self._steps.completions(best))
+        return self._incumbent
 
 
 def _from_the_next(costs: Floats) -> Floats:

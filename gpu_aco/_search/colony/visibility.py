@@ -1,4 +1,4 @@
-"""Turns a colony's leanings into the whole-number tables that steer its ants.
+"""Turns a colony's weights into the whole-number tables that steer its ants.
 
 This runs on the host for every backend, so its floats cannot make backends differ.
 """
@@ -6,7 +6,7 @@ This runs on the host for every backend, so its floats cannot make backends diff
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._search.colony.leanings import Floats
+from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._search.colony.traits import Traits
 from gpu_aco._steps.guide import (
     BOUND,
@@ -52,16 +52,16 @@ class Visibility:
         self.ranked = best
         self._best_makespan = int(completion_times(self.times.astype(np.int64), best)[-1, -1])
 
-    def guide(self, leanings: Floats, reach: int, aims: Floats | float = 1.0) -> Guide:
-        """`aims` scales the makespan that each two-sided squad tries to beat."""
-        shares, tolls, of_rates = self._traits.prices(leanings)
+    def guide(self, trait_weights: Floats, reach: int, aims: Floats | float = 1.0) -> Guide:
+        """`aims` scales the makespan that each two-sided beam tries to beat."""
+        shares, penalties, of_rates = self._traits.prices(trait_weights)
         shares *= (self._fading * np.exp(0.5 * of_rates[:, :, 0]))[:, :, None]
         # Kernels add up priced idle time in 16 bits, unchecked, so the gain keeps it within them.
         worst = (shares * self._longest_waits).sum(axis=2).max(axis=1) / MOST
         limits = np.maximum(worst, shares.max(axis=(1, 2)))
         gain = np.minimum(0.99 / np.maximum(limits, 1e-9), 1.0)[:, None]
-        tolls *= (gain * self._fading)[:, :, None]
-        tolls -= tolls.min(axis=2, keepdims=True)
+        penalties *= (gain * self._fading)[:, :, None]
+        penalties -= penalties.min(axis=2, keepdims=True)
         times = self.times[self.ranked]
         return Guide(
             times=np.ascontiguousarray([times, times[:, ::-1]]),
@@ -69,7 +69,7 @@ class Visibility:
             sides=self._traits.sides,
             stages=self._traits.stages,
             weights=_whole(shares * gain[:, :, None] * UNIT),
-            tolls=_whole(tolls[:, :, self.ranked]),
+            penalties=_whole(penalties[:, :, self.ranked]),
             rates=self._rates(of_rates, gain, aims * self._best_makespan),
             prices=np.zeros(0, np.int64),
             cost_to_go=np.zeros((0, 0), np.int64),
@@ -80,23 +80,23 @@ class Visibility:
         )
 
     def _rates(
-        self, leanings: Floats, gain: Floats, best_makespan: Floats | float
+        self, trait_weights: Floats, gain: Floats, best_makespan: Floats | float
     ) -> NDArray[np.int64]:
-        rates = np.zeros((*leanings.shape[:2], RATES))
+        rates = np.zeros((*trait_weights.shape[:2], RATES))
         if self.two_sided:
             left = self.problem.jobs - 1 - self._traits.steps
-            margin = self._traits.spread * np.sqrt(left) * 0.1 * leanings[:, :, 2]
+            margin = self._traits.spread * np.sqrt(left) * 0.1 * trait_weights[:, :, 2]
             rates[:, :, MEMORY] = UNIT
-            rates[:, :, BOUND] = 0.2 * gain * np.exp(1.5 * leanings[:, :, 1]) * UNIT
+            rates[:, :, BOUND] = 0.2 * gain * np.exp(1.5 * trait_weights[:, :, 1]) * UNIT
             rates[:, :, TARGET] = best_makespan - 2.0**self.shift - margin
             rates[:, -1] = 0
             rates[:, -1, BOUND] = MOST
         else:
             waiting = self._waiting
-            flow = gain / (waiting + _PAUSE) * np.exp(0.5 * leanings[:, :, 2]) * UNIT
+            flow = gain / (waiting + _PAUSE) * np.exp(0.5 * trait_weights[:, :, 2]) * UNIT
             rates[:, :, MEMORY] = UNIT * self._fading * (waiting + 1 + _PAUSE) / (waiting + 1)
             rates[:, :, FLOW] = flow
-            rates[:, :, FINISH] = flow * np.exp(leanings[:, :, 1])
+            rates[:, :, FINISH] = flow * np.exp(trait_weights[:, :, 1])
             rates[:, -1] = 0
             rates[:, -1, [FLOW, FINISH]] = np.array([1, self._behind]) * MOST / max(self._behind, 1)
         fractions = [FLOW, FINISH, BOUND]

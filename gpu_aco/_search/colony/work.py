@@ -17,7 +17,10 @@ from gpu_aco._steps.walk import Walked
 NARROW = 32  # the lanes of a vector or a warp: fewer ants are hardly faster
 _REACH_OVER_BREAKS = 64
 _PIECE = 100_000  # what Python adds to a piece of annealing
-_TRIP, _TRAIL_CELL = 200_000, 25  # what Python adds to a march on the trails, and NumPy for a cell
+_TRIP, _TRAIL_CELL = (
+    200_000,
+    25,
+)  # what Python adds to a beam search on the trails, and NumPy for a cell
 _JUDGING = 250_000  # and for each pack of children
 _VISIT, _PLACE_VISITS = 2.3, 11  # a pack at a machine, and how many such it takes to try a place
 _APART = Feature.COPIES | Feature.SKIPS  # with these, lanes need different rows of setups
@@ -32,17 +35,17 @@ def reach_for(problem: Problem) -> int:
 
 
 def ant_work(problem: Problem, reach: int, two_sided: bool) -> NDArray[np.float64]:
-    """One ant's work at each step of a march."""
+    """One ant's work at each step of a beam search."""
     jobs, machines = problem.times.shape
     if not problem.is_plain:
-        return shop_ant_work(problem, reach)
+        return general_ant_work(problem, reach)
     choices = np.minimum(np.arange(jobs, 0, -1), reach)
     work = 220 + 3 * machines + jobs / 64 + choices * (0.6 + 0.12 * machines)
     return work * (1.5 if two_sided else 1)
 
 
-def shop_ant_work(problem: Problem, reach: int) -> NDArray[np.float64]:
-    """The same for a march by the rule, which serves any shop."""
+def general_ant_work(problem: Problem, reach: int) -> NDArray[np.float64]:
+    """The same for a beam search by the rule, which serves any shop."""
     jobs, visits = problem.jobs, _visits(problem)
     choices = np.minimum(np.arange(jobs, 0, -1), reach)
     return 150 + 3 * visits + jobs / 8 + (choices + jobs / 8) * (0.6 + 0.13 * visits)
@@ -55,13 +58,13 @@ def trip_work(problem: Problem, periods: int) -> int:
     return int(_TRIP + _TRAIL_CELL * periods * jobs + survey)
 
 
-def march_work(one_ant: float, ants: float, breadth: int) -> int:
-    """A march's work, as time on `breadth` cores."""
+def beam_work(one_ant: float, ants: float, breadth: int) -> int:
+    """A beam search's work, as time on `breadth` cores."""
     return int(one_ant * max(ants, NARROW // 4) / min(max(ants / GROUP, 1), breadth))
 
 
 def ants_for(work: float, one_ant: float, breadth: int) -> float:
-    """The widest march within `work`."""
+    """The widest beam search within `work`."""
     ants = work / one_ant
     return ants * breadth if ants >= GROUP else ants
 

@@ -1,0 +1,124 @@
+"""Turns the moves that survived a step into ants, and drops the duplicates."""
+
+from numba import int64
+
+from gpu_aco._steps.guide import (
+    BOUND,
+    FINISH,
+    FLOW,
+    MEMORY,
+    PRICE_SHIFT,
+    RATES,
+    TARGET,
+)
+from gpu_aco.kernels import draws
+from gpu_aco.kernels.cpu.beam_state import (
+    COST,
+    HISTORY,
+    LAST_JOB,
+    OPEN,
+    SIGNATURE,
+    Beam,
+    PlainTables,
+)
+from gpu_aco.kernels.cpu.jit import lean_helper
+from gpu_aco.kernels.cpu.simd import at
+from gpu_aco.kernels.memory import Cells
+
+_mix = lean_helper(draws.mix)
+_WORD = 0xFFFFFFFF
+
+
+@lean_helper
+def plant(guide: PlainTables, beam: Beam) -> None:
+    """The empty order, as ant 0 of generation 0."""
+    _, jobs, machines = guide.times.shape
+    front, tally = at(beam.fronts, 0), at(beam.tallies, 0)
+    for column in range(beam.fronts.shape[2]):
+        front[column] = 0
+    for column in range(beam.tallies.shape[2]):
+        tally[column] = 0
+    tally[LAST_JOB] = tally[LAST_JOB + 1] = -1
+    times, twins = at(guide.times, 0), at(guide.twins, 0)
+    for job in range(jobs):
+        tally[OPEN + (job >> 6)] ^= 1 << (job & 63)
+        if twins[job] >= 0:
+            tally[OPEN + (twins[job] >> 6)] ^= 1 << (twins[job] & 63)
+        for machine in range(machines if guide.two_sided else 0):
+            front[2 * machines + machine] += times[job * machines + machine]
+
+
+@lean_helper
+def grow(
+    guide: PlainTables,
+    beam: Beam,
+    number: int,
+    step: int,
+    first: int,
+    count: int,
+    bits: int,
+    bases: Cells,
+) -> None:
+    """Make ants `first` onwards of generation `step` from the moves of the step before."""
+    _, jobs, machines = guide.times.shape
+    _, width, columns = beam.fronts.shape
+    tally_columns = beam.tallies.shape[2]
+    new, old = (step & 1) * width + first, (~step & 1) * width
+    side = at(guide.sides, 0)[step - 1]
+    before = number * guide.rates.shape[1] + at(guide.stages, 0)[step - 1]
+    now = number * guide.rates.shape[1] + at(guide.stages, 0)[step]
+    weights, penalties = at(guide.weights, before * machines), at(guide.penalties, before * jobs)
+    rates, twins = at(guide.rates, now * RATES), at(guide.twins, 0)
+    moves = at(beam.moves, (step - 1) * width + first)
+    lags = guide.cost_to_go.shape[1]
+    priced, to_go = lags > 0 and step < jobs, at(guide.cost_to_go, step * lags)
+    # On side 1 the machines run backwards, but bounds are stored forwards.
+    bound_start, bound_stride = (3 * machines - 1, -1) if side else (2 * machines, 1)
+
+    for ant in range(count):
+        parent, job = old + (int64(moves[ant]) >> bits), int64(moves[ant]) & ((1 << bits) - 1)
+        times = at(guide.times, (side * jobs + job) * machines)
+        source = at(beam.fronts, parent * columns + side * machines)
+        front = at(beam.fronts, (new + ant) * columns + side * machines)
+        done = idling = bound = 0
+        if guide.two_sided:
+            whole_source = at(beam.fronts, parent * columns)
+            whole = at(beam.fronts, (new + ant) * columns)
+            for machine in range(machines):
+                idle = max(done - source[machine], 0)
+                done = front[machine] = source[machine] + idle + times[machine]
+                idling += idle * weights[machine] >> 16
+                place = bound_start + bound_stride * machine
+                level = whole[place] = whole_source[place] + idle
+                bound = max(bound, level)
+                place = (1 - side) * machines + machine
+                whole[place] = whole_source[place]
+        else:
+            for machine in range(machines):
+                start = max(done, source[machine])
+                idling += (start - source[machine]) * weights[machine] >> 16
+                done = front[machine] = start + times[machine]
+
+        inherited = at(beam.tallies, parent * tally_columns)
+        tally = at(beam.tallies, (new + ant) * tally_columns)
+        for column in range(LAST_JOB, tally_columns):
+            tally[column] = inherited[column]
+        tally[OPEN + (job >> 6)] ^= 1 << (job & 63)
+        if twins[job] >= 0:
+            tally[OPEN + (twins[job] >> 6)] ^= 1 << (twins[job] & 63)
+        history = inherited[HISTORY] + idling + penalties[job]
+        history = tally[HISTORY] = history * rates[MEMORY] >> 16
+        flowtime = tally[COST] = inherited[COST] + done
+        tally[SIGNATURE] = (inherited[SIGNATURE] + int64(_mix(int64(0), job))) & _WORD
+        tally[LAST_JOB + side] = job
+        if priced:
+            lag = done - front[0]
+            spent = (jobs - step + 1) * times[0] + lag - at(guide.prices, 0)[job]
+            history = tally[HISTORY] = inherited[HISTORY] + spent
+            bases[ant] = (
+                history + to_go[min(lag * guide.lag_index >> 32, lags - 1)]
+            ) >> PRICE_SHIFT
+        elif guide.two_sided:
+            bases[ant] = history + (rates[BOUND] * bound >> 16) + 2 * max(bound - rates[TARGET], 0)
+        else:
+            bases[ant] = history + ((rates[FLOW] * flowtime + rates[FINISH] * done) >> 16)

@@ -1,0 +1,244 @@
+"""Scores every extension of 32 ants at once, an ant a lane."""
+
+from numba import int64
+
+from gpu_aco._steps.guide import (
+    BOUND,
+    FINISH,
+    MOST,
+    PRICE_OFFSET,
+    PRICE_SHIFT,
+    RATES,
+    TARGET,
+)
+from gpu_aco.kernels.cpu.beam_state import AT_ONCE, OPEN, Beam, PlainTables, Scratch
+from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
+from gpu_aco.kernels.cpu.simd import (
+    LANES,
+    add,
+    at,
+    larger,
+    load,
+    lowest_bit,
+    mask_at_most,
+    scale,
+    splat,
+    splat_pair,
+    store,
+    subtract,
+    wrapping_add,
+)
+from gpu_aco.kernels.memory import Cells
+
+# Rows of the tile. A row a machine follows for the gaps, then one for the slacks.
+_ROOM, _HEADROOM, _GAPS = range(3)
+_ALL_LANES = (1 << LANES) - 1
+# A job on its way down the line: its times, how far it moves the front of the machine just passed,
+# its score so far, and how far it raises the bound.
+_Passage = tuple[Cells, int, int, int]
+_Rows = tuple[int, int, int]  # a machine's gaps, weight and slacks
+
+
+@lean_helper
+def fill_tile(
+    guide: PlainTables,
+    beam: Beam,
+    scratch: Scratch,
+    stage: int,
+    row: int,
+    step: int,
+    ants: Cells,
+    lanes: int,
+    limit: int,
+) -> int:
+    """Lay out the ants' states by lane. Returns the mask of lanes that can stay within `limit`.
+
+    `ants` holds places in the group, whose first ant is state number `row`.
+    """
+    machines = guide.times.shape[2]
+    side = at(guide.sides, 0)[step]
+    tile, tile_open = at(scratch.tile, 0), at(scratch.tile_open, 0)
+    target = at(guide.rates, stage * RATES)[TARGET]
+    for word in range(scratch.tile_open.size):
+        tile_open[word] = 0
+    hopeful = 0
+    for lane in range(lanes):
+        room = limit - at(scratch.bases, 0)[ants[lane]]
+        if room < 0:
+            continue
+        hopeful |= 1 << lane
+        tile[_ROOM * LANES + lane] = min(room, MOST)
+        tally = at(beam.tallies, (row + ants[lane]) * beam.tallies.shape[2])
+        for word in range(scratch.tile_open.size):
+            tile_open[word] |= tally[OPEN + word]
+        state = (row + ants[lane]) * beam.fronts.shape[2]
+        front = at(beam.fronts, state + side * machines)
+        for machine in range(1, machines):
+            tile[(_GAPS + machine) * LANES + lane] = min(front[machine] - front[machine - 1], MOST)
+        if guide.two_sided:
+            bounds, bound = at(beam.fronts, state + 2 * machines), 0
+            for machine in range(machines):
+                bound = max(bound, bounds[machine])
+            for machine in range(1, machines):
+                slack = bound - bounds[machines - 1 - machine if side else machine]
+                tile[(_GAPS + machines + machine) * LANES + lane] = min(slack, MOST)
+            tile[_HEADROOM * LANES + lane] = min(max(target - bound, 0), MOST)
+    return hopeful
+
+
+@inline_helper
+def _visit(passage: _Passage, machine: int, rows: _Rows, two_sided: bool) -> _Passage:
+    (times, advance, score, rise), (gap, weight, slack) = passage, rows
+    idle = subtract(advance, gap)
+    if two_sided:
+        rise = larger(rise, subtract(idle, slack))
+    score = wrapping_add(score, scale(idle, weight))
+    return times, wrapping_add(idle, splat_pair(times[machine])), score, rise
+
+
+@inline_helper
+def _enter(times: Cells) -> _Passage:
+    return times, splat_pair(times[0]), splat(0), splat(0)
+
+
+@inline_helper
+def _leave(passage: _Passage, tile: Cells, rates: Cells, two_sided: bool) -> int:
+    _, advance, score, rise = passage
+    if not two_sided:
+        return add(score, scale(advance, splat(rates[FINISH])))
+    excess = subtract(rise, load(tile, _HEADROOM))
+    return add(add(score, scale(rise, splat(rates[BOUND]))), add(excess, excess))
+
+
+@inline_helper
+def _score_four(
+    times: Cells, jobs: Cells, machines: int, tile: Cells, weights: Cells, rates: Cells, two: bool
+) -> tuple[int, int, int, int]:
+    """Side by side, because each machine of one job has to wait for the result of the last."""
+    a, b = _enter(at(times, jobs[0] * machines)), _enter(at(times, jobs[1] * machines))
+    c, d = _enter(at(times, jobs[2] * machines)), _enter(at(times, jobs[3] * machines))
+    for machine in range(1, machines):
+        gaps = at(tile, (_GAPS + machine) * LANES)
+        rows = load(gaps, 0), splat_pair(weights[machine]), load(gaps, machines)
+        a, b = _visit(a, machine, rows, two), _visit(b, machine, rows, two)
+        c, d = _visit(c, machine, rows, two), _visit(d, machine, rows, two)
+    first, second = _leave(a, tile, rates, two), _leave(b, tile, rates, two)
+    return first, second, _leave(c, tile, rates, two), _leave(d, tile, rates, two)
+
+
+@inline_helper
+def _list_jobs(scratch: Scratch, reach: int, penalties: Cells, hopeful: int) -> int:
+    """List the tile's open jobs, but for those whose penalty alone is too much for every ant."""
+    wanted, listed, most = at(scratch.tile_open, 0), at(scratch.tile_jobs, 0), 0
+    for lane in range(LANES):
+        most = max(most, at(scratch.tile, _ROOM * LANES)[lane] * (hopeful >> lane & 1))
+    count = 0
+    for word in range((reach + 63) >> 6):
+        bits = wanted[word]
+        while bits:
+            job = listed[count] = word * 64 + lowest_bit(bits)
+            count, bits = count + ((job < reach) & (penalties[job] <= most)), bits & bits - 1
+    for spare in range(count, count + AT_ONCE):
+        listed[spare] = 0
+    return count
+
+
+@inline_helper
+def _keep(scratch: Scratch, hits: int, job: int, score: int, penalties: Cells, lanes: int) -> int:
+    """Note the job as a hit if it fits any of the lanes, and return the number of hits."""
+    score = add(score, splat(penalties[job]))
+    fitting = mask_at_most(score, load(at(scratch.tile, 0), _ROOM)) & lanes
+    store(at(scratch.hit_scores, 0), hits, score)
+    at(scratch.tile_jobs, 0)[hits] = job << LANES | fitting
+    return hits + (fitting != 0)
+
+
+@inline_helper
+def _pass_on(scratch: Scratch, hits: int, open_jobs: Cells, columns: int, ants: Cells) -> int:
+    """Turn the hits into children. One loop takes all lanes of all, so no branch is a guess."""
+    listed, scores = at(scratch.tile_jobs, 0), at(scratch.hit_scores, 0)
+    passed, offsets = at(scratch.passed, 0), at(scratch.offsets, 1)
+    hit, found, entry = 0, 0, listed[0]
+    while hit < hits:
+        lane, job = lowest_bit(entry), entry >> LANES
+        is_open = open_jobs[ants[lane] * columns + (job >> 6)] >> (job & 63) & 1
+        passed[found] = int64(scores[hit * LANES + lane]) << 40 | job << 8 | lane
+        offsets[lane] += is_open
+        found, entry, following = found + is_open, entry & entry - 1, listed[hit + 1]
+        is_spent = (entry & _ALL_LANES) - 1 >> 63
+        hit, entry = hit - is_spent, entry ^ (entry ^ following) & is_spent
+    return found
+
+
+@lean_helper
+def score_tile(
+    guide: PlainTables,
+    beam: Beam,
+    scratch: Scratch,
+    stage: int,
+    row: int,
+    step: int,
+    ants: Cells,
+    hopeful: int,
+) -> int:
+    """List the extensions that fit their ant's room, as score << 40 | job << 8 | lane."""
+    _, jobs, machines = guide.times.shape
+    weights, penalties = at(guide.weight_pairs, stage * machines), at(guide.penalties, stage * jobs)
+    tile, rates = at(scratch.tile, 0), at(guide.rates, stage * RATES)
+    times = at(guide.time_pairs, at(guide.sides, 0)[step] * jobs * machines)
+    count, hits = _list_jobs(scratch, min(step + guide.reach, jobs), penalties, hopeful), int64(0)
+    for start in range(0, count, AT_ONCE):
+        four, left = at(scratch.tile_jobs, start), count - start
+        if guide.two_sided:
+            a, b, c, d = _score_four(times, four, machines, tile, weights, rates, True)
+        else:
+            a, b, c, d = _score_four(times, four, machines, tile, weights, rates, False)
+        hits = _keep(scratch, hits, four[0], a, penalties, hopeful)
+        hits = _keep(scratch, hits, four[1], b, penalties, hopeful * (left > 1))
+        hits = _keep(scratch, hits, four[2], c, penalties, hopeful * (left > 2))
+        hits = _keep(scratch, hits, four[3], d, penalties, hopeful * (left > 3))
+    columns = beam.tallies.shape[2]
+    return _pass_on(scratch, hits, at(beam.tallies, row * columns + OPEN), columns, ants)
+
+
+@lean_helper
+def score_priced(
+    guide: PlainTables,
+    beam: Beam,
+    scratch: Scratch,
+    row: int,
+    step: int,
+    ants: Cells,
+    lanes: int,
+    limit: int,
+) -> int:
+    """score_tile for two machines and a relaxation, whose table look-ups do not suit lanes."""
+    jobs, last_lag = guide.sides.size, guide.cost_to_go.shape[1] - 1
+    passed, offsets = at(scratch.passed, 0), at(scratch.offsets, 1)
+    times, prices = at(guide.times, 0), at(guide.prices, 0)
+    now, then = (
+        at(guide.cost_to_go, step * (last_lag + 1)),
+        at(guide.cost_to_go, (step + 1) * (last_lag + 1)),
+    )
+    reach, found = min(step + guide.reach, jobs), 0
+    for lane in range(lanes):
+        room = limit - at(scratch.bases, 0)[ants[lane]]
+        front = at(beam.fronts, (row + ants[lane]) * 2)
+        open_jobs = at(beam.tallies, (row + ants[lane]) * beam.tallies.shape[2] + OPEN)
+        lag = front[1] - front[0]
+        credit = now[min(lag * guide.lag_index >> 32, last_lag)] - (PRICE_OFFSET << PRICE_SHIFT)
+        for word in range((reach + 63) >> 6):
+            candidates = open_jobs[word]
+            while candidates:
+                job = word * 64 + lowest_bit(candidates)
+                candidates &= candidates - 1
+                first = times[2 * job]
+                next_lag = max(lag - first, 0) + times[2 * job + 1]
+                ahead = then[min(next_lag * guide.lag_index >> 32, last_lag)]
+                spent = (jobs - step) * first + next_lag - prices[job] + ahead - credit
+                score = min(max(spent >> PRICE_SHIFT, 0), MOST)
+                if score <= room and job < reach:
+                    passed[found] = score << 40 | job << 8 | lane
+                    offsets[lane] += 1
+                    found += 1
+    return found

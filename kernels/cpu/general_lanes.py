@@ -1,0 +1,152 @@
+"""Packs the jobs that a group of ants may still take into lanes, and gives the rule its Access.
+
+Without packing, half of all lanes would hold jobs that are placed already.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64
+
+from gpu_aco._steps.general_guide import GeneralGuide, Words
+from gpu_aco._steps.guide import LAST_JOB_MARK
+from gpu_aco._steps.problem import Whole
+from gpu_aco.kernels.cpu import lanes
+from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
+from gpu_aco.kernels.cpu.lanes import WIDTH
+from gpu_aco.kernels.cpu.placing import facts
+from gpu_aco.kernels.cpu.simd import at, lowest_bit
+from gpu_aco.kernels.layout import (
+    FIELDS,
+    JOBS,
+    MACHINES,
+    PRODUCT,
+    PRODUCTS,
+    SETUPS_AT,
+)
+from gpu_aco.kernels.memory import Cells
+from gpu_aco.kernels.rule import Access, Number
+
+Jobs = tuple[Cells, Cells, int]  # 16 jobs' columns of facts and of setups, and the rows' stride
+State = tuple[Cells, Cells]  # the ant's, and the prices of idle time
+
+# Rows of Scratch.packed, with a column a job. The facts follow, and then [held, machine] setups.
+# Before them all is a vector for scores; and after them a flag for each held product.
+RANKS, PENALTIES, OWED, FACTS = range(4)
+
+
+class GeneralTables(NamedTuple):
+    """A GeneralGuide as the kernel reads it."""
+
+    layout: Words
+    sides: Words  # all 0
+    ranked: Words
+    needs: Words
+    frees: Words
+    stages: Words
+    weights: Words
+    finish: Words
+    penalties: Words
+    periods: Words
+    owed: Whole
+    drops: Words
+    worth: Words
+    labels: Words
+    reach: int
+    reprices: bool
+    last_job_mark: int = LAST_JOB_MARK
+
+    @classmethod
+    def of(cls, layout: Words, guide: GeneralGuide) -> "GeneralTables":
+        given = {name: getattr(guide, name) for name in cls._fields if name in guide._fields}
+        return cls(layout, np.zeros_like(guide.ranked), **given)
+
+
+def packed_size(layout: Whole) -> int:
+    helds = layout[PRODUCTS] + 1
+    rows = FACTS + layout[FIELDS] + helds * layout[MACHINES]
+    return int(WIDTH + rows * (layout[JOBS] + 2 * WIDTH) + helds)
+
+
+@lean_helper
+def pack_jobs(
+    tables: GeneralTables, wanted: Cells, reach: int, stage: int, period: int, packed: Cells
+) -> tuple[int, int]:
+    """Pack the jobs of a set. Returns their number, and the stride of the rows."""
+    layout, jobs, count = at(tables.layout, 0), tables.ranked.size, 0
+    for word in range(reach + 63 >> 6):
+        bits = wanted[word]
+        while bits and 64 * word + lowest_bit(bits) < reach:
+            packed[count] = 64 * word + lowest_bit(bits)
+            count, bits = count + 1, bits & bits - 1
+    stride = (count + WIDTH - 1) // WIDTH * WIDTH | WIDTH  # odd in vectors, to spread in the cache
+    for lane in range(count + -count % WIDTH):
+        rank, column = packed[min(lane, count - 1)], at(packed, lane)
+        column[PENALTIES * stride] = at(tables.penalties, stage * jobs)[rank]
+        column[OWED * stride] = at(tables.owed, period * jobs)[rank]
+        job = facts(layout, at(tables.ranked, 0)[rank])
+        for field in range(layout[FIELDS]):
+            column[(FACTS + field) * stride] = job[field]
+    return count, stride
+
+
+@lean_helper
+def pack_setups(layout: Cells, held: int, count: int, stride: int, packed: Cells) -> None:
+    """The changeovers from one product to the packed jobs."""
+    machines, products = layout[MACHINES], at(packed, (FACTS + PRODUCT) * stride)
+    rows = at(packed, (FACTS + layout[FIELDS] + held * machines) * stride)
+    for lane in range(count + -count % WIDTH):
+        setups = at(
+            layout, layout[SETUPS_AT] + (held * layout[PRODUCTS] + products[lane]) * machines
+        )
+        for machine in range(machines):
+            rows[machine * stride + lane] = setups[machine]
+
+
+@inline_helper
+def _fact(jobs: Jobs, field: int) -> Number:
+    return lanes.load(jobs[0], field * jobs[2])
+
+
+@inline_helper
+def _read(state: State, row: int) -> Number:
+    return lanes.spread(state[0][row])
+
+
+@inline_helper
+def _forget(state: State, row: int, value: Number) -> None:
+    """Scoring keeps no state: `grow` places the few jobs that survive again."""
+
+
+@inline_helper
+def _cursor(state: State, row: int) -> int:
+    return int64(state[0][row])
+
+
+@inline_helper
+def _changeover(layout: Cells, jobs: Jobs, state: State, row: int) -> Cells:
+    return at(jobs[1], state[0][row] * layout[MACHINES] * jobs[2])
+
+
+@inline_helper
+def _setup(layout: Cells, jobs: Jobs, changeover: Cells, machine: int) -> Number:
+    return lanes.load(changeover, machine * jobs[2])
+
+
+@inline_helper
+def _price(state: State, machine: int, idle: Number) -> Number:
+    return idle * state[1][machine]
+
+
+LANES = Access(
+    inline_helper,
+    _fact,
+    _read,
+    _forget,
+    _cursor,
+    _changeover,
+    _setup,
+    lanes.choose,
+    lanes.some,
+    _price,
+)

@@ -1,0 +1,198 @@
+"""Turns surviving moves into ants, and drops the duplicates."""
+
+from numba import int32, int64, uint32
+
+from gpu_aco._steps.guide import (
+    BOUND,
+    FINISH,
+    FLOW,
+    GROUP,
+    MEMORY,
+    MOST,
+    PRICE_SHIFT,
+    RATES,
+    TARGET,
+)
+from gpu_aco.kernels import draws
+from gpu_aco.kernels.cuda.beam_layout import (
+    FLOWTIME,
+    HIGHEST_BOUND,
+    HISTORY,
+    LAST_JOB,
+    SIGNATURE,
+    THREADS,
+    Beams,
+    ant_at,
+    cell,
+    entry,
+    stage_of,
+)
+from gpu_aco.kernels.cuda.block import BOARD, running_total
+from gpu_aco.kernels.cuda.instructions import (
+    Four,
+    add_high_product,
+    at,
+    keep_rolled,
+    load_four,
+    store_four,
+)
+from gpu_aco.kernels.cuda.runtime import cuda, device
+from gpu_aco.kernels.cuda.warp import NEVER, least
+from gpu_aco.kernels.memory import Cells
+
+_mix = device(draws.mix)
+_WORD = 0xFFFFFFFF
+_SLOTS = 2 * GROUP
+_LEADERS = _SLOTS + 1  # the last is for the mark 0, which in a slot means empty
+
+
+@device
+def grow(beams: Beams, step: int) -> None:
+    """Make the ants that took `step`, a thread each, with their base keys for the next."""
+    base, first = NEVER, cuda.blockIdx.y * beams.width
+    if cuda.grid(1) < beams.counts[entry(beams, step + 1)]:
+        ant = first + cuda.grid(1)
+        move = int64(beams.moves[step * beams.columns + ant])
+        job = move & ((1 << beams.bits) - 1)
+        old, old_tally = ant_at(beams, step, first + (move >> beams.bits))
+        new, tally = ant_at(beams, step + 1, ant)
+        placed = _place(beams, step, job, old, new)
+        base = beams.bases[ant] = _tally(beams, step, job, old_tally, tally, new[2], *placed)
+    base = least(base)
+    if cuda.laneid == 0 and base < NEVER:
+        cuda.atomic.min(beams.least_bases, entry(beams, step + 1), base)
+
+
+@device
+def pass_machines(
+    free: Four, times: Four, weights: Four, done: int, idling: int
+) -> tuple[Four, Four, int]:
+    """A job passes four machines. Returns their fronts, their idle times, and the priced sum."""
+    a = max(done, free[0])
+    b = max(int32(a + times[0]), free[1])
+    c = max(int32(b + times[1]), free[2])
+    d = max(int32(c + times[2]), free[3])
+    idle = int32(a - free[0]), int32(b - free[1]), int32(c - free[2]), int32(d - free[3])
+    for index in range(4):
+        idling = add_high_product(idling, idle[index], weights[index])
+    return (
+        (int32(a + times[0]), int32(b + times[1]), int32(c + times[2]), int32(d + times[3])),
+        idle,
+        idling,
+    )
+
+
+@device
+def _place(beams: Beams, step: int, job: int, old: Cells, new: Cells) -> tuple[int, int, int]:
+    """Write the new state. Returns when the job ends, its priced idle time, and the bound."""
+    machines, side = beams.machines, beams.sides[step]
+    times = at(beams.times, (side * beams.jobs + job) * machines)
+    weights = at(beams.weights, stage_of(beams, step) * machines)
+    turns = beams.sides[min(step + 1, beams.jobs - 1)] != side
+    done = idling = bound = row = int32(0)
+    while row < machines:
+        keep_rolled()
+        own = cell(beams, side * machines + row)
+        given = load_four(at(old, own)), load_four(at(times, row)), load_four(at(weights, row))
+        front, idle, idling = pass_machines(*given, done, idling)
+        store_four(at(new, own), front)
+        if beams.two_sided:
+            other = cell(beams, (1 - side) * machines + row)
+            store_four(at(new, other), load_four(at(old, other)))
+            levels = load_four(at(old, cell(beams, 2 * machines + row)))
+            for index in range(4):
+                level, machine = int32(levels[index] + idle[index]), int32(row + index)
+                if turns and machine >= beams.padding:
+                    machine = int32(machines - 1 + beams.padding - machine)
+                new[cell(beams, 2 * machines + machine)], bound = level, max(bound, level)
+        done, row = front[3], int32(row + 4)
+    row = beams.open_row
+    while row < beams.state_rows:
+        keep_rolled()
+        store_four(at(new, cell(beams, row)), load_four(at(old, cell(beams, row))))
+        row = int32(row + 4)
+    for flipped in (int32(job), beams.twins[job]):
+        if flipped >= 0:
+            new[cell(beams, beams.open_row + (flipped >> 5))] ^= 1 << (flipped & 31)
+    return done, idling, bound
+
+
+@device
+def _tally(
+    beams: Beams,
+    step: int,
+    job: int,
+    old: Cells,
+    new: Cells,
+    first_end: int,
+    done: int,
+    idling: int,
+    bound: int,
+) -> int:
+    """Write the new tallies. Returns the base key."""
+    jobs, columns, side = beams.jobs, int64(beams.columns), beams.sides[step]
+    history = old[HISTORY * columns]
+    new[(LAST_JOB + side) * columns] = job
+    new[(LAST_JOB + 1 - side) * columns] = old[(LAST_JOB + 1 - side) * columns]
+    new[SIGNATURE * columns] = (old[SIGNATURE * columns] + int64(_mix(0, job))) & _WORD
+    flowtime = new[FLOWTIME * columns] = old[FLOWTIME * columns] + done
+    if beams.lags and step + 1 < jobs:
+        lag = done - first_end
+        history += (jobs - step) * beams.times[4 * job + 2] + lag - beams.prices[job]
+        column = min(lag * beams.lag_index >> 32, beams.lags - 1)
+        base = (history + beams.cost_to_go[(step + 1) * beams.lags + column]) >> PRICE_SHIFT
+    else:
+        stage, rates = stage_of(beams, step), at(beams.rates, stage_of(beams, step + 1) * RATES)
+        history += idling + beams.penalties[stage * jobs + job]
+        base = history = history * rates[MEMORY] >> 16
+        if beams.two_sided:
+            base += (rates[BOUND] * bound >> 16) + 2 * max(bound - rates[TARGET], 0)
+        else:
+            base += (rates[FLOW] * flowtime + rates[FINISH] * done) >> 16
+    new[HISTORY * columns], new[HIGHEST_BOUND * columns] = history, bound
+    return base
+
+
+@device
+def sift(beams: Beams, step: int) -> None:
+    """A block a group: set each ant's lift, through a hash table of marks, and list the living."""
+    marks, leaders = cuda.shared.array(_SLOTS, uint32), cuda.shared.array(_LEADERS, int32)
+    size = min(beams.counts[entry(beams, step)] - cuda.blockIdx.x * GROUP, GROUP)
+    first, columns = cuda.blockIdx.y * beams.width + cuda.blockIdx.x * GROUP, int64(beams.columns)
+    slots = _SLOTS if size > THREADS // 2 else THREADS
+    for slot in range(cuda.threadIdx.x, slots, THREADS):
+        keep_rolled()
+        marks[slot], leaders[slot] = 0, 1 << 30
+    if cuda.threadIdx.x == 0:
+        leaders[_SLOTS] = 1 << 30
+    cuda.syncthreads()
+    for member in range(cuda.threadIdx.x, size, THREADS):
+        keep_rolled()
+        tally = ant_at(beams, step, first + member)[1]
+        last = tally[(LAST_JOB + beams.sides[max(step - 1, 0)]) * columns]
+        mark = uint32(tally[SIGNATURE * columns] + last * beams.last_job_mark)
+        slot = int64(mark) & (slots - 1) if mark else _SLOTS
+        while mark:
+            holder = uint32(cuda.atomic.cas(marks, slot, uint32(0), mark))
+            if holder == 0 or holder == mark:
+                break
+            slot = (slot + 1) & (slots - 1)
+        beams.lifts[first + member] = slot
+        lift = min(beams.bases[first + member] - beams.least_bases[entry(beams, step)], MOST + 1)
+        cuda.atomic.min(leaders, slot, int32(lift * GROUP + member))
+    cuda.syncthreads()
+    board, census = cuda.shared.array(BOARD, int32), 0
+    for start in range(0, size, THREADS):
+        keep_rolled()
+        member, lift = int32(start + cuda.threadIdx.x), int32(MOST + 1)
+        if member < size:
+            leader = leaders[beams.lifts[first + member]]
+            if leader & GROUP - 1 == member:
+                lift = int32(uint32(leader) // uint32(GROUP))
+            beams.lifts[first + member], beams.ends[first + member] = lift, first + member
+        before, total = running_total(lift <= MOST, board)
+        if lift <= MOST:
+            beams.living[first + census + before] = first + member
+        census += total
+    if cuda.threadIdx.x == 0:
+        beams.census[cuda.blockIdx.y * cuda.gridDim.x + cuda.blockIdx.x] = census
