@@ -1,73 +1,150 @@
 """The rule that places a job, for every kind of shop. This is the definition of the model."""
 
-import bisect
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
-from gpu_aco._steps.problem import NOTHING_MOUNTED, Problem
+from gpu_aco._steps.plan import NO_COPY
+from gpu_aco._steps.problem import CANNOT, NOTHING_MOUNTED, Problem
+from gpu_aco.cpu_reference.breaks import Breaks, clear_stretch, start_to_end_at, work
 
 
 class Operation(NamedTuple):
-    machine: int
+    stage: int
     copy: int
-    free: int  # when the copy was last free; its setup may begin then
-    setup: int  # how long that takes, breaks aside
-    set_up: int  # when it is over
-    start: int  # when the work may begin
+    time: int  # how long the work takes, breaks aside
+    setup: int  # and the changeover before it
+    start: int  # past any break that is on when the work could begin
     end: int
-    leave: int  # later than `end` where the job is blocked
 
 
 class Line:
-    """The machines, after some jobs."""
+    """The machines, by stage and copy, after some jobs."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, machines = problem, problem.machines
-        copies = [1] * machines if problem.copies is None else problem.copies.tolist()
-        ready = [0] * machines if problem.ready is None else problem.ready.tolist()
-        held = [NOTHING_MOUNTED] * machines if problem.mounted is None else problem.mounted.tolist()
-        self.free = [[time] * count for time, count in zip(ready, copies, strict=True)]
-        self.held = [[product] * count for product, count in zip(held, copies, strict=True)]
-        self.breaks = [table.tolist() for table in problem.breaks] or [[]] * machines
+        self.problem, machines = problem, problem.by_machine
+        self._starts = machines.starts.tolist()
+        stages = [slice(*ends) for ends in pairwise(self._starts)]
+        self.free: list[list[int]] = [machines.ready[stage].tolist() for stage in stages]
+        self.held: list[list[int]] = [machines.mounted[stage].tolist() for stage in stages]
+        listed = {id(table): table.tolist() for table in problem.own_breaks or problem.breaks}
+        self.breaks: list[list[Breaks]] = [
+            [listed.get(id(table), ()) for table in machines.breaks[stage]] for stage in stages
+        ]
+        self._started: dict[tuple[int, int], int] = {}  # by job and stage, with overtaking
 
-    def place(self, job: int) -> list[Operation]:
-        """Add a job. It is complete when its last operation ends."""
-        problem, times, operations = self.problem, self.problem.times[job].tolist(), []
-        now = 0 if problem.release is None else int(problem.release[job])
-        if problem.flow == "no-wait":
-            for machine in range(problem.machines):
-                now = max(now, self._set_up(machine, 0, job)[1] - sum(times[:machine]))
-        for machine, time in enumerate(times):
-            if problem.skips is not None and problem.skips[job, machine]:
-                continue
-            offers = []
-            for which, free in enumerate(self.free[machine]):
-                setup, set_up = self._set_up(machine, which, job)
-                start = max(now, set_up)
-                end = leave = self.work(machine, start, time)
-                if problem.flow == "blocking" and machine + 1 < problem.machines:
-                    leave = max(end, self._set_up(machine + 1, 0, job)[1])
-                offers.append(Operation(machine, which, free, setup, set_up, start, end, leave))
-            taken = min(offers, key=lambda offer: (offer.end, -offer.free))
-            now = self.free[machine][taken.copy] = taken.leave
-            if problem.products is not None:
-                self.held[machine][taken.copy] = int(problem.products[job])
+    def place(self, job: int, copies: Sequence[int] | None = None) -> list[Operation]:
+        """Add a whole job. `copies` may choose its machine at each stage, or say NO_COPY."""
+        problem, operations = self.problem, self.pinned(job)
+        given, route, limits = len(operations), self.route(job), problem.wait_limits
+        least_ends = [0] * problem.machines
+        if problem.flow == "no-wait" and problem.waits is None and not problem.breaks:
+            least_ends[0] = self._first_end_without_waiting(job)  # saves the loop its retries
+        while len(operations) < len(route):
+            stage, before = route[len(operations)], operations[-1] if operations else None
+            copy = NO_COPY if copies is None else copies[stage]
+            taken = self.offer(job, stage, before, copy, least_ends[stage])
+            if limits is not None and before and len(operations) > given:
+                if before.end < (needed := taken.start - int(limits[job, before.stage])):
+                    least_ends[before.stage] = needed  # the job is held back upstream
+                    operations.pop()
+                    continue
             operations.append(taken)
+        for operation in operations[given:]:
+            self.take(job, operation)
+        for operation, following in pairwise(operations) if problem.flow == "blocking" else ():
+            free = self.free[operation.stage]
+            free[0] = max(free[0], following.start - self._wait(job, operation))
         return operations
 
-    def work(self, machine: int, start: int, duration: int) -> int:
-        """When work that may begin at `start` is over. It pauses for the machine's breaks."""
-        end, breaks = start + duration, self.breaks[machine]
-        if duration and breaks:
-            index = bisect.bisect_right(breaks, start, key=lambda pause: pause[1])
-            while index < len(breaks) and breaks[index][0] < end:
-                end += breaks[index][1] - max(breaks[index][0], start)
-                index += 1
-        return end
+    def offer(
+        self,
+        job: int,
+        stage: int,
+        before: Operation | None,
+        copy: int = NO_COPY,
+        least_end: int = 0,
+    ) -> Operation:
+        """The job's next operation, as early as it can be, on `copy` if that can take it.
 
-    def _set_up(self, machine: int, which: int, job: int) -> tuple[int, int]:
-        """The length of a copy's setup for the job, and when it is over."""
-        problem, free, held = self.problem, self.free[machine][which], self.held[machine][which]
+        Otherwise it is on the machine where it ends first; among equals the one that was busy
+        longest, and then the lowest.
+        """
+        problem, free = self.problem, self.free[stage]
+        if problem.own_times is None:
+            times = [int(problem.times[job, stage])] * len(free)
+        else:
+            times = problem.own_times[job, self._starts[stage] : self._starts[stage + 1]].tolist()
+        is_chosen = 0 <= copy < len(free) and times[copy] != CANNOT
+        is_unbroken = problem.unbroken is not None and problem.unbroken[stage]
+        arrival, its_turn = self.done(job, before), self._turn_comes(job, stage)
+        parts = 1 if problem.sublots is None else int(problem.sublots[job])
+        offers = []
+        for which in [copy] if is_chosen else range(len(free)):
+            time, breaks = times[which], self.breaks[stage][which]
+            if time == CANNOT:
+                continue
+            overlap = min(time, before.time) * (parts - 1) // parts if before else 0
+            setup = self._setup(job, stage, which)
+            start = max(arrival - overlap, its_turn, work(breaks, free[which], setup))
+            if least_end:
+                start = max(start, start_to_end_at(() if is_unbroken else breaks, least_end, time))
+            start = clear_stretch(breaks, start, time if is_unbroken else min(time, 1))
+            offers.append((work(breaks, start, time), -free[which], which, setup, start))
+        end, _, which, setup, start = min(offers)
+        return Operation(stage, which, times[which], setup, start, end)
+
+    def take(self, job: int, operation: Operation) -> None:
+        """Put an offer on its machine."""
+        self.free[operation.stage][operation.copy] = operation.end
+        if self.problem.products is not None:
+            self.held[operation.stage][operation.copy] = int(self.problem.products[job])
+        if self.problem.overtaking:
+            self._started[job, operation.stage] = operation.start
+
+    def done(self, job: int, last: Operation | None) -> int:
+        """When the job can move on after `last`. After its last operation, it is then complete."""
+        if last:
+            return last.end + self._wait(job, last)
+        return 0 if self.problem.release is None else int(self.problem.release[job])
+
+    def route(self, job: int) -> list[int]:
+        """The stages that the job visits."""
+        skips = self.problem.skips
+        return [s for s in range(self.problem.machines) if skips is None or not skips[job, s]]
+
+    def pinned(self, job: int) -> list[Operation]:
+        """The job's operations that are given."""
+        if (pinned := self.problem.pinned) is None:
+            return []
+        times = self.problem.machine_times[job].tolist()
+        rows = zip(*(table[job].tolist() for table in pinned), strict=True)
+        return [
+            Operation(stage, copy, times[self._starts[stage] + copy], 0, start, end)
+            for stage, (copy, start, end, _) in enumerate(rows)
+            if copy != NO_COPY
+        ]
+
+    def _wait(self, job: int, operation: Operation) -> int:
+        return 0 if self.problem.waits is None else int(self.problem.waits[job, operation.stage])
+
+    def _setup(self, job: int, stage: int, copy: int) -> int:
+        problem, held = self.problem, self.held[stage][copy]
         if problem.setups is None or problem.products is None or held == NOTHING_MOUNTED:
-            return 0, free
-        setup = int(problem.setups[machine, held, problem.products[job]])
-        return setup, self.work(machine, free, setup)
+            return 0
+        return int(problem.setups[stage, held, problem.products[job]])
+
+    def _turn_comes(self, job: int, stage: int) -> int:
+        """With overtaking, a job starts no sooner than those that `first` and `after` put ahead."""
+        problem = self.problem
+        if not problem.overtaking:
+            return 0
+        ahead = (*problem.first, *(problem.after[job] if problem.after else ()))
+        return max((self._started.get((other, stage), 0) for other in ahead), default=0)
+
+    def _first_end_without_waiting(self, job: int) -> int:
+        times, start, passed = self.problem.times[job].tolist(), 0, 0
+        for stage, time in enumerate(times):
+            start = max(start, self.free[stage][0] + self._setup(job, stage, 0) - passed)
+            passed += time
+        return int(start + times[0])

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._steps.objective import Totals
+from gpu_aco._steps.plan import NO_COPY
 from gpu_aco._steps.problem import Feature, Order, Problem
 from gpu_aco.cpu_reference.line import Line
 
@@ -40,11 +41,11 @@ def completions(problem: Problem, order: Order | Sequence[int]) -> list[int]:
     if problem.within(TEXTBOOK_TIMING):
         return list(completion_times(problem.times, order)[:, -1].tolist())
     line = Line(problem)
-    return [line.place(job)[-1].end for job in order]
+    return [line.done(job, line.place(job)[-1]) for job in order]
 
 
 def totals(problem: Problem, order: Order | Sequence[int], ends: Sequence[int]) -> Totals:
-    """What the jobs of `order` add up to, when they are complete at `ends`."""
+    """The totals that follow from when the jobs of `order` are complete."""
     if problem.weights is None and problem.due is None:
         return Totals(sum(ends), max(ends))
     rows = np.asarray(order, dtype=np.intp)
@@ -60,5 +61,20 @@ def totals(problem: Problem, order: Order | Sequence[int], ends: Sequence[int]) 
     )
 
 
+def order_totals(problem: Problem, order: Order | Sequence[int]) -> Totals:
+    """All that an order adds up to, with its changeovers and moves."""
+    if problem.within(TEXTBOOK_TIMING):
+        return totals(problem, order, completions(problem, order))
+    line, ends, setups, moves = Line(problem), [], 0, 0
+    for job in order:
+        given, operations = len(line.pinned(job)), line.place(job)
+        ends.append(line.done(job, operations[-1]))
+        setups += sum(step.setup for step in operations)
+        if problem.usual_copy is not None:
+            usual = problem.usual_copy[job].tolist()
+            moves += sum(usual[x.stage] not in (NO_COPY, x.copy) for x in operations[given:])
+    return totals(problem, order, ends)._replace(setups=setups, moves=moves)
+
+
 def cost(problem: Problem, order: Order | Sequence[int]) -> int:
-    return problem.objective.cost(totals(problem, order, completions(problem, order)))
+    return problem.objective.cost(order_totals(problem, order))

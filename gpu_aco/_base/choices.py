@@ -14,7 +14,9 @@ ALGORITHMS = {
 }
 BACKENDS = ("auto", "cuda", "cpu", "reference")
 DUE_OBJECTIVES = ("tardiness", "late-jobs", "max-tardiness")
-OBJECTIVES = ("flowtime", "makespan", *DUE_OBJECTIVES)
+OBJECTIVES_BESIDE_U_AND_V = (*DUE_OBJECTIVES, "setups")  # to which u and v add their terms
+OBJECTIVES = ("flowtime", "makespan", *OBJECTIVES_BESIDE_U_AND_V)
+TIE_BREAKS = ("flowtime", "makespan", "setups")
 FLOWS = ("buffered", "blocking", "no-wait")
 UNIT_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 DATE_ORDERS = ("day-first", "month-first")

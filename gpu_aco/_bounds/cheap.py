@@ -62,7 +62,7 @@ def _free_totals(problem: Problem, shop: Relaxed) -> Totals:
     due = due_dates_of(problem)[shop.jobs]
     late = (shop.ends - due).clip(0)
     alone = schedule.totals(problem, shop.jobs.tolist(), shop.ends.tolist())
-    flowtime, makespan, tardiness, late_jobs, max_tardiness = alone
+    flowtime, makespan, tardiness, late_jobs, max_tardiness, *_ = alone
     for queue, ends, closely in _queues(problem, shop):
         rows, tails = queue.rows, queue.tails
         makespan = max(makespan, int(ends[-1]) + int(tails.min()))

@@ -44,7 +44,7 @@ def outlook_of(problem: Problem, number: np.dtype) -> Outlook:
     flags = not problem.within(_QUEUED | Feature.BLOCKING | Feature.NO_WAIT), problem.within(_TIGHT)
     constant = goal.makespan * int(problem.times[:, 0].sum())
     return Outlook(
-        numbers=np.array([*goal.rates, share_bits, *flags, 1, 1, constant], np.int64),
+        numbers=np.array([*goal.rates[:5], share_bits, *flags, 1, 1, constant], np.int64),
         jobs=np.column_stack([weights, due, release, 0 * due, needs, shop.jobs]),
         machines=np.array([work.T, shop.tails.T, times.T, urgent.T], order="C"),
         blends=blends,

@@ -33,7 +33,11 @@ def tours_for(problem: Problem, team: Team, memory: int) -> Prover | None:
     if as_no_wait.flow != "no-wait" or not as_no_wait.within(SUPPORTS | _DROPPED):
         return None
     size = np.dtype(_number(problem)).itemsize * problem.jobs * (problem.jobs + 4 * _DEEPEST)
-    if problem.objective.rates != (0, 1, 0, 0, 0) or 2 * size > memory or problem.horizon >> 57:
+    if (
+        problem.objective.rates != (0, 1, 0, 0, 0, 0, 0)
+        or 2 * size > memory
+        or problem.horizon >> 57
+    ):
         return None
     if as_no_wait.within(SUPPORTS):
         return Tours(problem, team, memory - size)

@@ -5,10 +5,10 @@ import math
 from fractions import Fraction
 
 from gpu_aco._base.checks import require_choice
-from gpu_aco._base.choices import DUE_OBJECTIVES, OBJECTIVES
+from gpu_aco._base.choices import OBJECTIVES, OBJECTIVES_BESIDE_U_AND_V
 from gpu_aco._base.errors import InputError
 from gpu_aco._model.instance import Instance
-from gpu_aco._steps.objective import Objective
+from gpu_aco._steps.objective import Objective, Totals
 from gpu_aco._steps.problem import COST_LIMIT, Problem
 
 _DECIMALS = 9
@@ -21,9 +21,9 @@ def choose_objective(
     """The objective that a name or rates ask for. Given one rate and no name, the two sum to 1."""
     if name is not None:
         require_choice("objective", name, OBJECTIVES)
-    if name in DUE_OBJECTIVES:
+    if name in OBJECTIVES_BESIDE_U_AND_V:
         extras = [_weight(letter, 0 if x is None else x) for letter, x in (("u", u), ("v", v))]
-        return _in_whole_rates(extras + [Fraction(name == other) for other in DUE_OBJECTIVES])
+        return _in_whole_rates(extras + [Fraction(name == x) for x in OBJECTIVES_BESIDE_U_AND_V])
     if u is None and v is None:
         return Objective(int(name != "makespan"), int(name == "makespan"))
     if name is not None:
@@ -32,15 +32,15 @@ def choose_objective(
     span = _complement("u", u) if v is None else _weight("v", v)
     if flow == span == 0:
         raise InputError("u and v are both 0, which leaves nothing to minimise")
-    return _in_whole_rates([flow, span, Fraction(0), Fraction(0), Fraction(0)])
+    return _in_whole_rates([flow, span])
 
 
 def reported_objective(name: str, u: Rate, v: Rate) -> Objective:
     """The objective that a result gives as its `objective_name`, `u` and `v`."""
-    return choose_objective(name if name in DUE_OBJECTIVES else None, u, v)
+    return choose_objective(name if name in OBJECTIVES_BESIDE_U_AND_V else None, u, v)
 
 
-def pose(shop: Instance, goal: Objective) -> Problem:
+def pose(shop: Instance, goal: Objective, then: Objective | None = None) -> Problem:
     """The question in ticks, without the data that cannot change its answer."""
     whole = shop._problem
     if goal.needs_due and whole.due is None:
@@ -48,15 +48,21 @@ def pose(shop: Instance, goal: Objective) -> Problem:
             f"{shop.name}: the objective {goal.name} needs due dates, and no job has one; "
             "name their column with --due, with --start if it holds dates, or give `due`"
         )
-    time, weight = shop.scale, shop._weight_scale
-    divisors = time * weight, time, time * weight, weight, time
-    rates = [rate * goal.unit / by for rate, by in zip(goal.rates, divisors, strict=True)]
+    if goal.setups and whole.setups is None:
+        raise InputError(
+            f"{shop.name}: the objective setups needs changeover times, and the shop has none; "
+            "give them with --setups or `setups`"
+        )
+    if then and (then.name == goal.name or (then.setups and whole.setups is None)):
+        then = None  # it could break no tie
     problem = dataclasses.replace(
         whole,
         times=whole.times.copy(),  # kernels are compiled for arrays that can be written
-        objective=_in_whole_rates(rates),
-        weights=whole.weights if goal.needs_weights else None,
+        objective=_in_ticks(shop, goal),
+        then=then and _in_ticks(shop, then),
+        weights=whole.weights if goal.needs_weights or (then and then.needs_weights) else None,
         due=whole.due if goal.needs_due else None,
+        unbroken=whole.unbroken if whole.breaks or whole.own_breaks else None,
     )
     if max(problem.worst_cost, *problem.worst_totals, problem.jobs * problem.horizon) >= COST_LIMIT:
         raise InputError(
@@ -66,13 +72,19 @@ def pose(shop: Instance, goal: Objective) -> Problem:
     return problem
 
 
+def _in_ticks(shop: Instance, goal: Objective) -> Objective:
+    time, weight = shop.scale, shop._weight_scale
+    divisors = Totals(time * weight, time, time * weight, weight, time, setups=time, moves=1)
+    return _in_whole_rates([x * goal.unit / by for x, by in zip(goal.rates, divisors, strict=True)])
+
+
 def _in_whole_rates(rates: list[Fraction]) -> Objective:
     """The unit is the largest number of which every rate is a whole multiple."""
     unit = Fraction(
         math.gcd(*(rate.numerator for rate in rates)),
         math.lcm(*(rate.denominator for rate in rates)),
     )
-    return Objective._make([*(int(rate / unit) for rate in rates), unit])
+    return Objective(*(int(rate / unit) for rate in rates))._replace(unit=unit)  # type: ignore[arg-type]
 
 
 def _weight(name: str, value: Rate | None) -> Fraction:

@@ -1,4 +1,4 @@
-"""When everything happens under one order. Writers, charts and `evaluate` all read this."""
+"""When everything happens in one plan. Writers, charts and `evaluate` all read this."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,19 +9,25 @@ from numpy.typing import NDArray
 
 from gpu_aco._model.instance import Instance, as_number
 from gpu_aco._model.objective import pose
-from gpu_aco._steps.objective import Objective
+from gpu_aco._steps.objective import Objective, Totals
+from gpu_aco._steps.plan import NO_COPY, Plan
 from gpu_aco._steps.problem import NEVER_DUE, Problem, Whole
+from gpu_aco.cpu_reference import plan as plans
 from gpu_aco.cpu_reference import schedule as reference
-from gpu_aco.cpu_reference.line import Line
+from gpu_aco.cpu_reference.breaks import clear_stretch, work
+from gpu_aco.cpu_reference.plan_check import Checked, check
 
 DUE_KEYS = ("tardiness", "late_jobs", "max_tardiness")
 
 
 class Operations(NamedTuple):
-    """Columns with a row an operation, by position and then machine. Times are in ticks."""
+    """Columns with a row an operation, by position and then stage. Times are in ticks.
+
+    Released pickles hold one, with these nine columns.
+    """
 
     position: Whole
-    machine: Whole
+    machine: Whole  # the stage
     copy: Whole
     setup: Whole  # its length, breaks aside
     setup_start: Whole  # equal to setup_end where there is no setup
@@ -41,36 +47,50 @@ class Measures(TypedDict):
     max_tardiness: int | float | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Schedule:
+    """An order, and a plan of its own where the order does not fix one."""
+
     shop: Instance
     order: tuple[int, ...]
+    own_plan: Plan | None = None
+
+    @cached_property
+    def plan(self) -> Plan:
+        problem = self.shop._problem
+        if not self._is_textbook:
+            return self.own_plan or plans.of_order(problem, self.order)
+        turn = np.argsort(self.order)
+        ends = reference.completion_times(problem.times, self.order)[turn]
+        turns = np.repeat(turn[:, None], problem.machines, axis=1)
+        return Plan(np.zeros_like(ends), ends - problem.times, ends, turns)
 
     @cached_property
     def completions(self) -> list[int]:
         """By position, in ticks."""
-        return reference.completions(self.shop._problem, self.order)
+        if self._is_textbook:
+            return reference.completions(self.shop._problem, self.order)
+        return list(self._checked.completions[list(self.order)].tolist())
 
     @cached_property
     def operations(self) -> Operations:
-        problem = self.shop._problem
-        if problem.within(reference.TEXTBOOK_TIMING):
-            ends = reference.completion_times(problem.times, self.order)
-            position, machine = np.indices(ends.shape).reshape(2, -1)
-            end, start = ends.ravel(), (ends - problem.times[list(self.order)]).ravel()
-            none = np.zeros_like(end)
-            return Operations(position, machine, none, none, start, start, start, end, end)
-        line, rows = Line(problem), []
-
-        def under_way(machine: int, start: int, duration: int) -> int:
-            return line.work(machine, start, 1) - 1 if duration else start
-
-        for place, job in enumerate(self.order):
-            for step in line.place(job):
-                setup = step.setup, under_way(step.machine, step.free, step.setup), step.set_up
-                begin = under_way(step.machine, step.start, problem.times[job, step.machine])
-                rows.append((place, step.machine, step.copy, *setup, begin, step.end, step.leave))
-        return Operations(*np.array(rows, np.int64).T)
+        plan, order = self.plan, np.array(self.order)
+        position, stage = np.nonzero(plan.copy[order] != NO_COPY)
+        at = order[position], stage
+        copy, start, end = plan.copy[at], plan.start[at], plan.end[at]
+        if self._is_textbook:
+            return Operations(position, stage, copy, copy, start, start, start, end, end)
+        machines, checked = self.shop._problem.by_machine, self._checked
+        setup, setup_start = checked.setup[at], checked.free[at]
+        setup_end = setup_start + setup
+        machine = machines.starts[stage] + copy
+        for own in np.unique(machine[setup > 0]).tolist():
+            breaks = machines.breaks[own].tolist()
+            for row in np.flatnonzero((machine == own) & (setup > 0)) if breaks else ():
+                setup_start[row] = clear_stretch(breaks, int(setup_start[row]), 1)
+                setup_end[row] = work(breaks, int(setup_start[row]), int(setup[row]))
+        times = setup_start, setup_end, start, end, checked.leave[at]
+        return Operations(position, stage, copy, setup, *times)
 
     @property
     def first_operations(self) -> NDArray[np.intp]:
@@ -97,14 +117,15 @@ class Schedule:
 
     def cost(self, problem: Problem) -> int:
         """The cost under a question that was posed about this shop."""
-        return problem.objective.cost(reference.totals(problem, self.order, self.completions))
+        return problem.objective.cost(self.totals(problem))
+
+    def totals(self, problem: Problem) -> Totals:
+        by_ends = reference.totals(problem, self.order, self.completions)
+        return by_ends._replace(setups=0 if self._is_textbook else self._checked.totals.setups)
 
     def measures(self) -> Measures:
         problem, units = replace(self.shop._problem, weights=None), self.shop._in_units
-        totals, dated = (
-            reference.totals(problem, self.order, self.completions),
-            problem.due is not None,
-        )
+        totals, dated = self.totals(problem), problem.due is not None
         return Measures(
             flowtime=units(totals.flowtime),
             makespan=units(totals.makespan),
@@ -112,3 +133,11 @@ class Schedule:
             late_jobs=totals.late_jobs if dated else None,
             max_tardiness=units(totals.max_tardiness) if dated else None,
         )
+
+    @property
+    def _is_textbook(self) -> bool:
+        return self.own_plan is None and self.shop._problem.within(reference.TEXTBOOK_TIMING)
+
+    @cached_property
+    def _checked(self) -> Checked:
+        return check(self.shop._problem, self.plan)

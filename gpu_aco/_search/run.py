@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpu_aco._base.clock import Clock
+from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.problem import Order
 
 
@@ -25,6 +26,10 @@ class Run:
     best_order: Order
     best_cost: int
     bound: int = 0
+    initial_plan: Plan | None = None  # the user's own plan, where `initial` does not fix it
+    best_plan: Plan | None = None  # None where it is the plan that `best_order` gives
+    best_tie: int = 0  # its cost under the problem's `then`
+    tie_bound: int = 0
     resume_from: Order | None = None  # the best order of a search that a device fault ended
     iterations: int = 0  # completed ones
     parameters: dict[str, Any] = field(default_factory=dict)  # enough to replay the run
@@ -41,15 +46,23 @@ class Run:
         return self.initial if self.resume_from is None else self.resume_from
 
     @property
+    def start_plan(self) -> Plan | None:
+        """The plan that goes with `start_order`, where that does not fix it."""
+        return self.initial_plan if self.resume_from is None else self.best_plan
+
+    @property
     def seconds_left(self) -> float:
         return math.inf if self.time_limit is None else self.time_limit - self.clock.seconds
 
-    def offer(self, order: Order | list[int], cost: int) -> bool:
-        """Keep `order` if it is the best so far."""
-        if cost >= self.best_cost:
+    def offer(
+        self, order: Order | list[int], cost: int, plan: Plan | None = None, tie: int = 0
+    ) -> bool:
+        """Keep `order`, and the plan if it has one of its own, if it is the best so far."""
+        if (cost, tie) >= (self.best_cost, self.best_tie):
             return False
         with self._lock:
             self.best_order, self.best_cost = np.array(order, dtype=np.int32), int(cost)
+            self.best_plan, self.best_tie = plan, int(tie)
         self.record()
         return True
 
@@ -76,7 +89,7 @@ class Run:
 
     def stop_reason(self) -> str | None:
         """Why no further iteration should start, if none should."""
-        if self.best_cost <= self.bound:
+        if self.best_cost <= self.bound and self.best_tie <= self.tie_bound:
             return "optimal"
         if self.interrupt.is_set():
             return "interrupted"

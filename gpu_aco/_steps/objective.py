@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 
 class Totals(NamedTuple):
-    """What one order adds up to. The three sums count each job's weight."""
+    """What one plan adds up to. Flowtime, tardiness and late jobs count each job's weight."""
 
     flowtime: int
     makespan: int
     tardiness: int = 0
     late_jobs: int = 0
     max_tardiness: int = 0
+    setups: int = 0  # the time of all changeovers
+    moves: int = 0  # operations that are not on their usual machine
 
 
 class Objective(NamedTuple):
@@ -22,6 +24,8 @@ class Objective(NamedTuple):
     tardiness: int = 0
     late_jobs: int = 0
     max_tardiness: int = 0
+    setups: int = 0
+    moves: int = 0
     unit: Fraction = Fraction(1)
 
     @property
@@ -47,7 +51,7 @@ class Objective(NamedTuple):
     @property
     def name(self) -> str:
         """As `--objective` has it, or "weighted" for any other u * flowtime + v * makespan."""
-        for term in ("tardiness", "late_jobs", "max_tardiness"):
+        for term in ("tardiness", "late_jobs", "max_tardiness", "setups"):
             if getattr(self, term):
                 return term.replace("_", "-")
         return {(1, 0): "flowtime", (0, 1): "makespan"}.get((self.u, self.v), "weighted")  # type: ignore[arg-type]

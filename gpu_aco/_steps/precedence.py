@@ -8,13 +8,18 @@ import numpy as np
 from gpu_aco._steps.problem import Order, Problem
 
 
-def nearest_allowed(problem: Problem, wish: Order) -> Order:
-    """`wish`, with the frozen jobs in front and each job held back until those before it are in."""
+def nearest_allowed(problem: Problem, wish: Order, among: np.ndarray | None = None) -> Order:
+    """`wish`, with the frozen jobs in front and each job held back until those before it are in.
+
+    With `among`, only the jobs that it marks hold others back.
+    """
     if not (problem.first or problem.after):
         return wish
     rank = np.argsort(wish)
     rank[list(problem.first)] = np.arange(-len(problem.first), 0)
     before = problem.after or ((),) * problem.jobs
+    if among is not None:
+        before = tuple(tuple(other for other in own if among[other]) for own in before)
     missing, followers = list(map(len, before)), [list[int]() for _ in before]
     for job, earlier in enumerate(before):
         for other in earlier:
