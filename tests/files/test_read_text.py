@@ -231,7 +231,7 @@ def test_what_is_broken_is_never_read_in_part(tmp_path, text, cause):
     ("head", "row"), [("job,M1,M2\n", "J,1,2\n"), ("", "1 3\n"), ("M1;M2\n", "4;5\n")]
 )
 def test_a_table_past_the_limit_is_refused_before_it_is_split(tmp_path, monkeypatch, head, row):
-    monkeypatch.setattr("gpu_aco._files.read.text.split_tables", None)
+    monkeypatch.setattr("gpu_aco._files.read.guess.text.read_tables", None)
     text = head + "".join(row.replace("J", f"J{n}") for n in range(9000)) + row * 4_991_001
     with pytest.raises(gpu_aco.InputError, match="5,000,001 jobs x 2 machines is over the limit"):
         gpu_aco.read(saved(tmp_path, text))

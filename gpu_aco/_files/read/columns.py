@@ -1,10 +1,12 @@
 """The columns of a table, and finding the one that an option names."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import listing, quoted
+from gpu_aco._files.read.cells import Cell, stated_unit
 from gpu_aco._files.read.durations import is_time, rough_value
 from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.headings import Kind, kind_of
@@ -19,6 +21,11 @@ class Column:
     place: str
     heading: str
     cells: list[str]
+    where: Callable[[int], str]  # the place of a cell
+    separator: str = ""  # of the file
+    copies: int = 1  # of the machine, if the column is one
+    # Where a job has several cells: by job and machine, the index of the cell, or -1 for none.
+    operations: Sequence[Sequence[int]] = ()
 
     @property
     def kind(self) -> Kind:
@@ -45,17 +52,49 @@ class Column:
     def is_distinct(self) -> bool:
         return len(set(self.cells)) == len(self.cells)
 
+    def by_operation(self) -> list[list[Cell]]:
+        """Each job's cells: one, or one for each machine."""
+        unit = stated_unit(self.heading)
+
+        def cell(at: int, own: Sequence[int]) -> Cell:
+            text, place = (self.cells[at], at) if at >= 0 else ("", max(own))
+            return Cell(text, self.where(place), unit, self.separator)
+
+        jobs = self.operations or [[at] for at in range(len(self.cells))]
+        return [[cell(at, own) for at in own] for own in jobs]
+
+    def by_job(self) -> list[Cell]:
+        """A job's value may stand in one of its cells, or in all."""
+        if not self.cells:
+            raise InputError(f"{quoted(self.heading)} does not hold one value for each job")
+        found = []
+        for cells in self.by_operation():
+            first, *others = [cell for cell in cells if cell.text] or cells[:1]
+            if other := next((cell for cell in others if cell.text != first.text), None):
+                raise other.error(
+                    f"{quoted(other.text)} differs from the same job's {quoted(first.text)} "
+                    f"at {first.place}"
+                )
+            found.append(first)
+        return found
+
+
+def column_of(heading: str, cells: Sequence[Cell]) -> Column:
+    """A list that stands in no table."""
+    return Column(-1, "a list", heading, [cell.text for cell in cells], lambda at: cells[at].place)
+
 
 def columns_of(grid: Grid, has_header: bool) -> list[Column]:
-    return [
-        Column(
-            index,
-            grid.column_place(index),
-            " ".join(cells[0].split()) if has_header else "",
-            list(cells[has_header:]),
-        )
-        for index, cells in enumerate(zip(*grid.rows, strict=True))
-    ]
+    def column(index: int, cells: Sequence[str]) -> Column:
+        heading = " ".join(cells[0].split()) if has_header else ""
+        place, body = grid.column_place(index), list(cells[has_header:])
+
+        def where(row: int) -> str:
+            return grid.place(row + has_header, index, heading)
+
+        return Column(index, place, heading, body, where, grid.separator)
+
+    return [column(*numbered) for numbered in enumerate(zip(*grid.rows, strict=True))]
 
 
 def find_column(columns: list[Column], name: object, flag: str) -> Column:

@@ -2,19 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_aco._base.choices import UNIT_SECONDS
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import counted, quoted
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.ticks import (
+    Exact,
     Place,
-    Ticks,
     check_size,
     scale_exactly,
     ticks_of_floats,
@@ -46,13 +46,10 @@ _CLOCK = re.compile(
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,250: a thousand, or one and a bit?
 _FLOAT = re.compile(r"[0-9]{1,11}(?:\.[0-9]{0,30})?(?:[eE][-+][0-9]{2})?")
 _LONGEST = 60
-
-
-class Times(NamedTuple):
-    ticks: Ticks
-    scale: int
-    unit: str
-    notes: list[str]
+ASK_ABOUT_EMPTY = (
+    "if a job needs no time there, give --empty zero; if it passes the machine by, --empty skip"
+)
+_Error = Callable[[str, str], InputError]  # from a cell and its fault
 
 
 def _tidy(cell: str) -> str:
@@ -100,7 +97,7 @@ def parse_times(
     *,
     units: Sequence[str] = (),
     separator: str = "",
-) -> Times:
+) -> Exact:
     """Times for cells that run jobs by machines. `units` are the machines' own, where known."""
     machines = len(rows[0])
     check_size(len(rows), machines)
@@ -109,13 +106,16 @@ def parse_times(
     is_whole = joined.isascii() and joined.isdigit() and all(cells)
     if is_whole and len(stated) < 2 and max(map(len, cells)) < 12:
         ticks = np.fromiter(map(int, cells), np.int64, len(cells)).reshape(-1, machines)
-        return Times(ticks, 1, "".join(stated), [])
+        return Exact(ticks, 1, unit="".join(stated))
     if len(stated) < 2 and reading.decimal != "comma" and (floats := _long_floats(cells)):
         if quick := ticks_of_floats(np.reshape(floats, (-1, machines)), place):
-            return Times(quick.ticks, quick.scale, "".join(stated), list(quick.notes))
+            return quick._replace(unit="".join(stated))
 
-    parser = _Parser(cells, lambda cell: place(*divmod(cells.index(cell), machines)), reading)
-    parsed = parser.parse(separator)
+    def error(cell: str, fault: str) -> InputError:
+        return InputError(f"{place(*divmod(cells.index(cell), machines))}: {fault}")
+
+    notes: list[str] = []
+    parsed = _parse_each(cells, error, reading, separator, notes)
     column_units = list(units) or [""] * machines
     keys = list(zip(cells, column_units * len(rows), strict=True))
     measured = {
@@ -136,9 +136,17 @@ def parse_times(
         for key, (value, own) in measured.items()
     }
     if len(used - {""}) > 1:
-        parser.notes.append(f"times converted to {unit}")
-    ticks, scale = scale_exactly([values[key] for key in keys], machines, place, parser.notes)
-    return Times(ticks, scale, unit, parser.notes)
+        notes.append(f"times converted to {unit}")
+    ticks, scale = scale_exactly([values[key] for key in keys], machines, place, notes)
+    skips = _skips(rows, place) if reading.empty == "skip" else None
+    return Exact(ticks, scale, skips, unit, tuple(notes))
+
+
+def _skips(rows: Sequence[Sequence[str]], place: Place) -> NDArray[np.bool_] | None:
+    skips = np.array([[not is_time(cell) for cell in row] for row in rows])
+    for job in np.flatnonzero(skips.all(axis=1))[:1].tolist():
+        raise InputError(f"{place(job, 0)}: the job has no operation; all its times are empty")
+    return skips if skips.any() else None
 
 
 def _long_floats(cells: list[str]) -> list[float]:
@@ -149,62 +157,49 @@ def _long_floats(cells: list[str]) -> list[float]:
     return []
 
 
-class _Parser:
-    """Reads each distinct cell once, with one decimal mark for the whole table."""
+def _parse_each(
+    cells: list[str], error: _Error, reading: Reading, separator: str, notes: list[str]
+) -> dict[str, tuple[Fraction, str]]:
+    """The value and unit of each distinct cell, with one decimal mark for the whole table."""
+    parsed, numbers = {}, {}
+    for cell in dict.fromkeys(cells):
+        text = _tidy(cell) if len(cell) <= _LONGEST else "too long"
+        if number := _NUMBER.fullmatch(text):
+            numbers[cell] = number
+        elif clock := _CLOCK.fullmatch(text):
+            parsed[cell] = _minutes(clock), "min"
+        elif text not in BLANKS:
+            advice = "; open and save the workbook to work out its formulas" * text.startswith("=")
+            raise error(cell, f"{quoted(cell)} is not a time{advice}")
+        elif reading.empty in ("zero", "skip"):
+            parsed[cell] = Fraction(0), ""
+        else:
+            raise error(cell, f"the time is missing; {ASK_ABOUT_EMPTY}")
+    if any(unit for _, unit in parsed.values()):
+        notes.append("h:mm times read as minutes")
+    if blanks := sum(cells.count(cell) for cell in parsed if not parsed[cell][1]):
+        meaning = "skipped" if reading.empty == "skip" else "0"
+        notes.append(f"{counted(blanks, 'empty cell')} read as {meaning}")
+    mark = {"comma": ",", "point": "."}.get(reading.decimal or shown_decimal(numbers), "")
+    for cell, number in numbers.items():
+        digits = number["digits"]
+        if not mark and ("," in digits or ("." in digits and separator in (";", "\t"))):
+            advice = "give --decimal point or --decimal comma"
+            raise error(cell, f"{quoted(cell)} may hold decimals or thousands; {advice}")
+        if _mark_shown(number) not in ("", mark):
+            raise error(cell, f"{quoted(cell)} does not fit the table's decimal mark, '{mark}'")
+        value = without_float_noise(_magnitude(number, mark or "."))
+        if value and number["sign"] not in "+":
+            raise error(cell, f"{quoted(cell)} is negative")
+        parsed[cell] = value, _UNITS.get((number["unit"] or "").casefold(), "")
+    return parsed
 
-    def __init__(self, cells: list[str], where: Callable[[str], str], reading: Reading) -> None:
-        self._cells, self._where, self._reading = cells, where, reading
-        self.notes: list[str] = []
 
-    def parse(self, separator: str) -> dict[str, tuple[Fraction, str]]:
-        parsed, numbers = {}, {}
-        for cell in dict.fromkeys(self._cells):
-            text = _tidy(cell) if len(cell) <= _LONGEST else "too long"
-            if number := _NUMBER.fullmatch(text):
-                numbers[cell] = number
-            elif clock := _CLOCK.fullmatch(text):
-                parsed[cell] = _minutes(clock), "min"
-            elif text not in BLANKS:
-                is_formula = text.startswith("=")
-                advice = "; open and save the workbook to work out its formulas" * is_formula
-                raise self._error(cell, f"is not a time{advice}")
-            elif self._reading.empty in ("zero", "skip"):
-                parsed[cell] = Fraction(0), ""
-            else:
-                raise InputError(
-                    f"{self._where(cell)}: the time is missing; if empty cells mean that "
-                    "a job needs no time there, give --empty zero; if it passes the machine by, "
-                    "--empty skip"
-                )
-        if any(unit for _, unit in parsed.values()):
-            self.notes.append("h:mm times read as minutes")
-        if blanks := sum(self._cells.count(cell) for cell in parsed if not parsed[cell][1]):
-            meaning = "skipped" if self._reading.empty == "skip" else "0"
-            self.notes.append(f"{counted(blanks, 'empty cell')} read as {meaning}")
-        mark = self._decimal_mark(numbers, separator)
-        for cell, number in numbers.items():
-            if _mark_shown(number) not in ("", mark):
-                raise self._error(cell, f"does not fit the table's decimal mark, '{mark}'")
-            value = without_float_noise(_magnitude(number, mark))
-            if value and number["sign"] not in "+":
-                raise self._error(cell, "is negative")
-            parsed[cell] = value, _UNITS.get((number["unit"] or "").casefold(), "")
-        return parsed
-
-    def _decimal_mark(self, numbers: dict[str, re.Match[str]], separator: str) -> str:
-        if self._reading.decimal:
-            return "," if self._reading.decimal == "comma" else "."
-        if shown := next(filter(None, map(_mark_shown, numbers.values())), ""):
-            return shown
-        for cell, number in numbers.items():
-            if "," in number["digits"] or ("." in number["digits"] and separator in (";", "\t")):
-                raise self._error(
-                    cell, "may hold decimals or thousands; give --decimal point or --decimal comma"
-                )
-        return "."
-
-    def _error(self, cell: str, fault: str) -> InputError:
-        return InputError(f"{self._where(cell)}: {quoted(cell)} {fault}")
+def shown_decimal(cells: Iterable[str]) -> str:
+    """Whether the first cell that proves a decimal mark has a "comma" or a "point"."""
+    numbers = (_NUMBER.fullmatch(_tidy(cell)) for cell in cells if not cell.isdecimal())
+    mark = next(filter(None, map(_mark_shown, filter(None, numbers))), "")
+    return {",": "comma", ".": "point"}.get(mark, "")
 
 
 def _mark_shown(number: re.Match[str]) -> str:

@@ -7,10 +7,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, pairwise
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import shorten
+from gpu_aco._base.text import column_letters, shorten
 from gpu_aco._model.ticks import MOST_OPERATIONS
 
 MOST_CELLS = 3 * MOST_OPERATIONS
@@ -29,6 +29,8 @@ class Grid:
     column_numbers: list[int]
     separator: str = ""
     transposed: bool = False
+    name: str = ""  # of a grid that is read beside others, so that its places say which it is
+    has_letters: bool = False  # as in cell C4
 
     @classmethod
     def of(cls, numbered: Iterable[tuple[int, Sequence[str]]], separator: str = "") -> "Grid":
@@ -61,9 +63,8 @@ class Grid:
 
     def transpose(self) -> "Grid":
         rows = [list(column) for column in zip(*self.rows, strict=True)]
-        return Grid(
-            rows, self.column_numbers, self.row_numbers, self.separator, not self.transposed
-        )
+        turned = replace(self, row_numbers=self.column_numbers, column_numbers=self.row_numbers)
+        return replace(turned, rows=rows, transposed=not self.transposed)
 
     def row_place(self, row: int) -> str:
         return f"{'column' if self.transposed else 'row'} {self.row_numbers[row]}"
@@ -72,9 +73,13 @@ class Grid:
         return f"{'row' if self.transposed else 'column'} {self.column_numbers[column]}"
 
     def place(self, row: int, column: int, heading: str = "") -> str:
-        across = self.column_place(column) + (f" ({shorten(heading)})" if heading else "")
-        down = self.row_place(row)
-        return f"{across}, {down}" if self.transposed else f"{down}, {across}"
+        said = f" ({shorten(heading)})" if heading else ""
+        down, across = self.row_place(row), self.column_place(column) + said
+        place = f"{across}, {down}" if self.transposed else f"{down}, {across}"
+        if self.has_letters and not self.transposed:
+            letters = column_letters(self.column_numbers[column])
+            place = f"cell {letters}{self.row_numbers[row]}{said}"
+        return f"{self.name}, {place}" if self.name else place
 
 
 def filled(row: Sequence[str]) -> int:
@@ -197,3 +202,10 @@ def _with_whole_labels(rows: list[tuple[int, list[str]]]) -> list[tuple[int, lis
             fitting = (heads for heads in ways if len(heads) in (width, width - 1))
             rows[at] = number, next((h for h in fitting if sum(" " in c for c in h) > 1), row)
     return rows
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether the cells are whole numbers that rise by one."""
+    if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    return all(int(b) - int(a) == 1 for a, b in pairwise(cells))

@@ -4,15 +4,29 @@ import json
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from typing import TypeGuard, TypeVar
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
 
+_Kind = TypeVar("_Kind")
+# A matrix as NumPy, MATLAB or a MiniZinc model prints it, which JSON does not allow.
+_PRINTED = re.compile(r"[][\d\s.,;|eE+-]*")
+_NOT_JSON = re.compile(r"[\d.]\s+\d|[;|]|\]\s*\[|\d\.\D|,\s*\]")
 _Hook = Callable[[str], object] | None
 
 
 def is_json(text: str) -> bool:
     return bool(re.match(r'\s*(\{\s*["}]|\[\s*[][{"\d-]|[][{]\s*$)', text))
+
+
+def json_document(text: str) -> str:
+    """The text as one JSON value, with JSON Lines made a list. Empty if it is not JSON."""
+    if not is_json(text) or (_PRINTED.fullmatch(text) and _NOT_JSON.search(text)):
+        return ""
+    if re.fullmatch(r"(\{.*\} *\n\s*)+\{.*\}\s*", text):
+        return "[" + re.sub(r"\} *\n(?=\s*\{)", "},\n", text) + "]"
+    return text
 
 
 def parse_json(
@@ -51,3 +65,13 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
             raise InputError(f"the key {quoted(key)} appears twice")
         content[key] = value
     return content
+
+
+def json_cell(cell: object) -> str:
+    if isinstance(cell, list | dict):
+        return "[...]"
+    return "" if cell is None else str(cell).strip()
+
+
+def is_list_of(value: object, kind: type[_Kind]) -> TypeGuard[list[_Kind]]:
+    return isinstance(value, list) and bool(value) and all(isinstance(v, kind) for v in value)

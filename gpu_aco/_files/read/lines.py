@@ -11,6 +11,7 @@ from gpu_aco._files.read.headings import NUMBERED, kind_of, words
 
 _COMMENT = re.compile(r"/\*(?s:.*?)\*/|(?:^|(?<=[\s;,\]]))(?:#|//|%).*|^[*!].*", re.MULTILINE)
 _MARK = re.compile(r"(:=|[][{}();|=\n]|(?<!\d):|:(?!\d\d))")
+_WHOLE = re.compile(r"[0-9]{1,30}")
 _COUNTING = set("number of nb nr num no n count total the int const param set var let de".split())  # noqa: SIM905
 _COUNTED = {
     **dict.fromkeys(vocabulary.JOB_COUNT.split(), "jobs"),
@@ -34,6 +35,10 @@ class Line(NamedTuple):
     @property
     def text(self) -> str:
         return " ".join([self.label, *self.cells]).strip()
+
+    @property
+    def is_whole(self) -> bool:
+        return all(map(_WHOLE.fullmatch, self.cells))
 
     @property
     def is_words(self) -> bool:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Doubt, quoted
+from gpu_aco._files.read.draft import Draft, draft_of
 from gpu_aco._files.read.durations import parse_times
+from gpu_aco._files.read.grid import counts_up
 from gpu_aco._files.read.lines import Line
-from gpu_aco._files.read.outline import counts_up
 from gpu_aco._files.read.reading import Reading
-from gpu_aco._model.instance import Instance, from_ticks
 
 _Spots = list[tuple[Line, int]]  # a line, and a place in it
 _OTHER = {"jobs": "machines", "machines": "jobs"}
@@ -46,7 +46,7 @@ def extent(lines: list[Line], size: Size) -> int:
     return wrapped if wrapped == 1 or _wraps_evenly(lines[:wrapped], size.jobs) else 0
 
 
-def read_matrix(body: list[Line], size: Size, reading: Reading, notes: list[str]) -> Instance:
+def read_matrix(body: list[Line], size: Size, reading: Reading, notes: list[str]) -> Draft:
     if reading.picks_columns:
         raise InputError("--columns, --ignore and --quantity are for tables with headings")
     doubts: list[str] = []
@@ -62,11 +62,9 @@ def read_matrix(body: list[Line], size: Size, reading: Reading, notes: list[str]
         return f"row {line.number}, column {column + 1}"
 
     names = _route(lines, machines) if cells.step else None
-    times = parse_times(
-        [texts[j * machines : (j + 1) * machines] for j in range(jobs)], place, reading
-    )
-    said = [note or f"a row for each {rows[:-1]}", *doubts, *times.notes, *notes]
-    return from_ticks(times.ticks, times.scale, "", None, names, said, times.unit)
+    by_job = [texts[job * machines : (job + 1) * machines] for job in range(jobs)]
+    said = [note or f"a row for each {rows[:-1]}", *doubts, *notes]
+    return draft_of(parse_times(by_job, place, reading), reading, said, None, names)
 
 
 def _layouts(body: list[Line], size: Size) -> list[_Layout]:

@@ -1,21 +1,18 @@
 """What the user says about a file where the file itself does not."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import ParamSpec
 
 from gpu_aco._base.checks import plain
 from gpu_aco._base.choices import DATE_ORDERS, FLOWS, PARALLEL
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
-from gpu_aco._model.instance import Instance
 
-_Given = ParamSpec("_Given")
 File = str | os.PathLike[str]
 
-COLUMN_OPTIONS = ("due", "weights", "release", "products", "setup", "after", "first")
+COLUMN_OPTIONS = ("quantity", "due", "weights", "release", "products", "setup", "after", "first")
 _CHOICES = {
     "rows": ("jobs", "machines"),
     "empty": ("error", "zero", "skip"),
@@ -68,10 +65,10 @@ class Reading:
                 raise InputError(f"{key} must be the path of a file, not {quoted(value)}")
         return cls(**keywords)  # type: ignore[arg-type]
 
-    @property
-    def describes_shop(self) -> bool:
-        flags = self.setups, self.shop, self.flow, self.start, self.unit
-        return any(flag is not None for flag in flags)
+    def implying(self, **flags: object) -> "Reading":
+        """With these flags too, unless the user gave them."""
+        unset = {key: value for key, value in flags.items() if getattr(self, key) is None}
+        return Reading.of(vars(self) | unset)
 
     @property
     def picks_columns(self) -> bool:
@@ -84,16 +81,6 @@ class Broken:
 
     name: str
     cause: str
-
-
-def attempt(
-    name: str, read: Callable[_Given, Instance], *given: _Given.args, **named: _Given.kwargs
-) -> Instance | Broken:
-    """One of a file's several instances, under its name."""
-    try:
-        return read(*given, **named)._with(name=name)
-    except InputError as error:
-        return Broken(name, str(error))
 
 
 def split_names(given: object, known: Sequence[str]) -> list[str]:

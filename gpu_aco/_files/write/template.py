@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from gpu_aco._base.choices import DATE_ORDERS, FLOWS, UNIT_SECONDS
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable
-from gpu_aco._files.read.shop.workbook import MARK
+from gpu_aco._files.read.workbook import MARK
 from gpu_aco._files.write.destination import PathLike, check_output, write_atomically
 
 if TYPE_CHECKING:

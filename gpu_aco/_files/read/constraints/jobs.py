@@ -1,0 +1,90 @@
+"""Reads the columns of job constraints, and says what became of the others."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import Doubt, listing, quoted
+from gpu_aco._files.read.cells import Cell, Names, entries, key_of
+from gpu_aco._files.read.columns import Column
+from gpu_aco._files.read.constraints.dates import is_date
+from gpu_aco._files.read.constraints.values import Values
+from gpu_aco._files.read.draft import Draft
+from gpu_aco._files.read.headings import Kind
+from gpu_aco._files.read.job_columns import Chosen, claimed
+from gpu_aco._files.read.reading import COLUMN_OPTIONS
+from gpu_aco._model.instance import Instance
+from gpu_aco._model.tables import Entry
+from gpu_aco._model.ticks import Exact, scale_exactly
+
+_MEANINGS = {
+    "quantity": "quantities",
+    "due": "due dates",
+    "weights": "weights",
+    "release": "release dates",
+    "products": "products",
+    "setup": "setup times",
+    "after": "predecessors",
+    "first": "frozen jobs",
+}
+_TICKS = {"x", "yes", "y", "true"}
+
+
+def multiplied(shop: Instance, quantity: Column, values: Values) -> Exact:
+    """The times for whole jobs, from those for one piece. An operation may have its own count."""
+    cells = [
+        cell if cell.text else max(own, key=lambda other: bool(other.text))
+        for own in quantity.by_operation()
+        for cell in (own if len(own) == shop.machines else own[:1] * shop.machines)
+    ]
+    totals = []
+    for ticks, cell, count in zip(shop.ticks.flat, cells, values.numbers(cells), strict=True):
+        if count is None:
+            raise cell.error("the quantity is missing")
+        totals.append(Fraction(int(ticks), shop.scale) * count)
+    notes: list[str] = []
+    whole, scale = scale_exactly(
+        totals, shop.machines, lambda j, m: cells[j * shop.machines + m].place, notes
+    )
+    return Exact(whole, scale, shop._problem.skips, shop._unit, tuple(notes))
+
+
+def predecessors(cells: Sequence[Cell], jobs: Names) -> list[Entry]:
+    try:
+        return entries([[jobs.find(part) for part in jobs.split(cell)] for cell in cells], cells)
+    except InputError as error:
+        raise InputError(f"{error}; if that job is finished, remove its name here too") from None
+
+
+def frozen(cells: Sequence[Cell], values: Values) -> list[Entry]:
+    """The jobs that have a number, by their numbers; then those that are ticked, as they stand."""
+    ticked = [job for job, cell in enumerate(cells) if key_of(cell.text) in _TICKS]
+    is_word = [key_of(cell.text) in {*_TICKS, "no", "n", "false"} for cell in cells]
+    numbers = values.numbers(
+        [c._replace(text="") if w else c for c, w in zip(cells, is_word, strict=True)]
+    )
+    ranked = sorted((number, job) for job, number in enumerate(numbers) if number)
+    return [Entry(job, cells[job].place) for job in [*(job for _, job in ranked), *ticked]]
+
+
+def column_notes(draft: Draft, chosen: Chosen, has_start: bool) -> list[str]:
+    used = [column for own in chosen.values() for column in own]
+    notes: list[str] = [
+        f"{_MEANINGS[option]} from {listing([column.label for column in own])}"
+        for option, own in chosen.items()
+        if any(any(column.cells) for column in own)
+    ]
+    if left := [column.label for column in draft.left if column not in used]:
+        notes.append(Doubt(f"left out: {listing(left, 30)}"))
+    for column in draft.left if "quantity" not in chosen else ():
+        if column.kind is Kind.QUANTITY and column not in claimed(draft.columns, draft.reading):
+            notes.append(f"if times are per piece, give --quantity {quoted(column.heading)}")
+    offers = []
+    for option in COLUMN_OPTIONS:
+        spare = [c for c in draft.suggested(option) if c in draft.left and c not in used]
+        if spare and option not in chosen and (option == "due" or not draft.advice):
+            needs_start = not has_start and any(map(is_date, spare[0].cells[:50]))
+            offers.append(f"--{option} {quoted(spare[0].heading)}{' --start DATE' * needs_start}")
+    if left and (ways := [*offers, *filter(None, [draft.advice])]):
+        notes.append(f"to use {'it' if len(left) == 1 else 'them'}, give {', '.join(ways)}")
+    return notes

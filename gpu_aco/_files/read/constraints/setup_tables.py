@@ -1,0 +1,157 @@
+"""Tables of changeovers: a matrix by product, one for each machine, or a row for each change."""
+
+from collections.abc import Sequence
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import Doubt, listing, quoted
+from gpu_aco._files.read.cells import Cell, cell_at, find_headings, is_remark, key_of
+from gpu_aco._files.read.constraints.machines import Machines
+from gpu_aco._files.read.durations import is_time, unit_of
+from gpu_aco._files.read.floor import MACHINE
+from gpu_aco._files.read.grid import Grid, filled
+from gpu_aco._files.read.headings import NOT_TIMES, kind_of
+
+ANY = "*"
+_PRODUCT = "( (product|job|item|part|family|colou?r|sku))?"
+CHANGE_HEADINGS = {
+    "from": f"(product |job )?(from|before|previous|prev|old|von){_PRODUCT}",
+    "to": f"(product |job )?(to|after|next|new|nach){_PRODUCT}",
+    "machine": MACHINE,
+}
+
+
+class SetupTable:
+    """The changeovers that some grids state. The machine None stands for all."""
+
+    def __init__(self, grids: Sequence[Grid], machines: Machines, jobs: Sequence[str]) -> None:
+        self.name = listing([grid.name for grid in grids], 1) if len(grids) > 1 else grids[0].name
+        self.changes: dict[int | None, dict[tuple[str, str], Cell]] = {}
+        self.products: dict[str, str] = {}  # as first spelled, by key
+        self._machines = machines
+        for grid in grids:
+            top, columns = find_headings(grid, CHANGE_HEADINGS)
+            title = grid.name.rpartition("sheet ")[2] if grid.has_letters else ""
+            owner = self._named_in(title) or Cell(title if len(grids) > 1 else "", grid.name)
+            if {"from", "to"} <= columns.keys():
+                self._read_changes(grid, top, columns, owner)
+            elif len(grid.rows[0]) == len(jobs) and all(all(map(is_time, r)) for r in grid.rows):
+                self._read_bare(grid, jobs, owner)
+            else:
+                self._read_matrices(grid, owner, "machine" in columns and columns["machine"] == 0)
+
+    @property
+    def covers_all(self) -> bool:
+        return any((ANY, ANY) in table for table in self.changes.values())
+
+    def notes(self, made: Sequence[str]) -> list[str]:
+        """Beside ANY, a misspelt product leaves no changeover missing, so it is named here."""
+        has_any = any(ANY in pair for table in self.changes.values() for pair in table)
+        keys = set(map(key_of, made))
+        unmade = [name for key, name in self.products.items() if key not in keys]
+        doubts = [Doubt(f"no job makes {listing(unmade, 6)}")] * bool(has_any and unmade)
+        return [f"changeovers from {self.name}", *doubts]
+
+    def cell(self, machine: int | None, before: str, after: str) -> Cell | None:
+        """A machine's own row goes before the shop's, and a named product before ANY."""
+        pairs = [(before, after)]
+        pairs += [(before, ANY), (ANY, after), (ANY, ANY)] * (before != after)
+        for table in filter(None, map(self.changes.get, (machine, None))):
+            for pair in pairs:
+                if pair in table:
+                    return table[pair]
+        return None
+
+    def _named_in(self, text: str) -> Cell | None:
+        """The machine in a title such as "Changeovers Saw"."""
+        titles = text, text.partition(" ")[2].strip(" -:()"), text.rpartition(" ")[0].strip(" -:")
+        return next((Cell(t, "") for t in titles if t and self._machines.is_known(t)), None)
+
+    def _key(self, product: Cell) -> str:
+        if not product.text:
+            raise product.error(f"the product is missing; write {ANY} for any")
+        if product.means_all:
+            return ANY
+        self.products.setdefault(key_of(product.text), product.text)
+        return key_of(product.text)
+
+    def _add(self, whose: set[int] | None, pair: tuple[str, str], time: Cell) -> None:
+        if time.is_blank and any(map(str.isalpha, time.text)) and pair[0] != pair[1]:
+            raise time.error(f"{quoted(time.text)} is not a time; write 0 for no changeover")
+        for machine in () if not time.text else [None] if whose is None else whose:
+            stated = self.changes.setdefault(machine, {}).setdefault(pair, time)
+            if stated.text != time.text:
+                raise time.error(f"this changeover is {quoted(stated.text)} at {stated.place}")
+
+    def _read_changes(self, grid: Grid, top: int, fields: dict[str, int], owner: Cell) -> None:
+        header, machines = grid.rows[top], self._machines
+        rest = [c for c, name in enumerate(header) if name and c not in fields.values()]
+        timed = [
+            c
+            for c in rest
+            if machines.is_known(header[c])
+            or not (is_remark(header[c]) or kind_of(header[c]) in NOT_TIMES)
+        ] or rest[:1]
+        if not timed:
+            raise InputError(f"{grid.name}, {grid.row_place(top)}: no column holds the times")
+        own = {
+            c: machines.meant(cell_at(grid, top, c))
+            for c in timed
+            if len(timed) > 1 or machines.is_known(header[c])
+        }
+        for row in range(top + 1, len(grid.rows)):
+            cells = {field: cell_at(grid, row, c, header[c]) for field, c in fields.items()}
+            times = {c: cell_at(grid, row, c, header[c]) for c in timed}
+            if not any(cell.text for cell in (cells["to"], *times.values())):
+                continue  # a remark
+            pair = self._key(cells["from"]), self._key(cells["to"])
+            whose = machines.meant(cells.get("machine", owner))
+            if not any(time.text for time in times.values()):
+                raise times[timed[0]].error("the time is missing")
+            for column, time in times.items():
+                self._add(own.get(column, whose), pair, time)
+
+    def _read_bare(self, grid: Grid, jobs: Sequence[str], owner: Cell) -> None:
+        """Numbers alone: a row and a column for each job, once or for each machine in turn."""
+        count, keys = len(jobs), [self._key(Cell(job, "")) for job in jobs]
+        if len(grid.rows) not in (count, count * len(self._machines.names)):
+            raise InputError(f"{grid.name}: {len(grid.rows)} rows do not fit {count} jobs")
+        shared = self._machines.meant(owner)
+        for row in range(len(grid.rows)):
+            whose = shared if len(grid.rows) == count else {row // count}
+            for column, after in enumerate(keys):
+                self._add(whose, (keys[row % count], after), cell_at(grid, row, column))
+
+    def _read_matrices(self, grid: Grid, owner: Cell, is_machine_first: bool) -> None:
+        """Rows are the product before. A block's machine stands above it, or in its corner."""
+        wide = [row for row, cells in enumerate(grid.rows) if any(cells[1:])]
+        if not wide:
+            raise InputError(f"{grid.name}: there are no changeovers in it")
+        first = grid.rows[wide[0]]
+        labels = int(is_machine_first and key_of(first[1]) not in {key_of(r[0]) for r in grid.rows})
+        across = {key_of(name) for name in first[labels + 1 :] if name}
+        if across.isdisjoint(key_of(cells[labels]) for cells in grid.rows[wide[0] + 1 :]):
+            raise InputError(
+                f"{grid.name}, {grid.row_place(wide[0])}: expected the headings From, To and Time, "
+                "or a matrix with the same products across the top and down the side"
+            )
+        tops = [
+            row
+            for row in wide
+            if key_of(grid.rows[row][labels]) not in across
+            and {key_of(name) for name in grid.rows[row][labels + 1 :] if name} == across
+        ] or wide[:1]
+        for top, end in zip(tops, [*tops[1:], len(grid.rows)], strict=True):
+            titles = [cell_at(grid, top, 0)]
+            titles += [cell_at(grid, top - 1, 0)] * (top > 0 and filled(grid.rows[top - 1]) == 1)
+            named = next(filter(None, (self._named_in(title.text) for title in titles)), None)
+            machine = named or (titles[-1] if len(tops) > 1 and not labels else owner)
+            unit = next(filter(None, (unit_of(title.text) for title in titles)), "")
+            columns = [c for c in range(labels + 1, len(first)) if grid.rows[top][c]]
+            keys = [self._key(cell_at(grid, top, column)) for column in columns]
+            for row in (row for row in wide if top < row < end):
+                machine = cell_at(grid, row, 0) if labels and grid.rows[row][0] else machine
+                whose, before = self._machines.meant(machine), self._key(cell_at(grid, row, labels))
+                for column, after in zip(columns, keys, strict=True):
+                    self._add(
+                        whose, (before, after), cell_at(grid, row, column)._replace(unit=unit)
+                    )

@@ -1,0 +1,148 @@
+"""From the cells of constraints and settings to numbers, moments and choices."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+from gpu_aco._base.choices import DATE_ORDERS, UNIT_SECONDS
+from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import quoted
+from gpu_aco._files.read.cells import Cell, Row
+from gpu_aco._files.read.constraints.dates import EXAMPLE, Dates, Typed, is_date, seconds_of_day
+from gpu_aco._files.read.durations import is_time, parse_times
+from gpu_aco._files.read.floor import choice_in, unit_in
+from gpu_aco._files.read.reading import Reading
+from gpu_aco._model.calendar import DAY, SECOND
+
+ASK_FOR_START = f'say when the plan begins, as in --start "{EXAMPLE}"'
+ASK_FOR_UNIT = "the times state no unit; give --unit s, min, h or d"
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_NEAR = timedelta(days=3 * 365)
+
+Moment = Fraction | Typed | None  # a number is working time since the start
+
+
+@dataclass(frozen=True)
+class Values:
+    unit: str  # of the times; empty where nothing states it
+    start: datetime | None
+    dates: Dates
+    decimal: str | None
+
+    def numbers(self, cells: Sequence[Cell]) -> list[Fraction | None]:
+        """For cells that are not times, such as weights. None where a cell is blank."""
+        for cell in cells:
+            if not cell.is_blank and (not is_time(cell.text) or not cell.text[-1].isdigit()):
+                raise cell.error(f"{quoted(cell.text)} is not a number")
+        return Values("", None, self.dates, self.decimal).durations(
+            [cell._replace(unit="") for cell in cells]
+        )
+
+    def durations(self, cells: Sequence[Cell]) -> list[Fraction | None]:
+        """A bare number is in its heading's unit, or else in that of the times."""
+        by_unit: dict[str, dict[str, Cell]] = {}
+        for cell in cells:
+            if not cell.is_blank:
+                by_unit.setdefault(cell.unit, {}).setdefault(cell.text, cell)
+        found = {unit: self._parsed([*own.values()]) for unit, own in by_unit.items()}
+        return [found.get(cell.unit, {}).get(cell.text) for cell in cells]
+
+    def _parsed(self, cells: list[Cell]) -> dict[str, Fraction]:
+        if cells[0].unit not in ("", *UNIT_SECONDS):
+            raise cells[0].error(f"{quoted(cells[0].unit)} cannot be converted; use s, min, h or d")
+        times = parse_times(
+            [[cell.text] for cell in cells],
+            lambda row, _: cells[row].place,
+            Reading(decimal=self.decimal),
+            units=[cells[0].unit or self.unit],
+            separator=cells[0].separator,
+        )
+        if times.unit and not self.unit:
+            raise cells[0].error(f"{quoted(cells[0].text)} is in {times.unit}, but {ASK_FOR_UNIT}")
+        tick = Fraction(UNIT_SECONDS[times.unit], UNIT_SECONDS[self.unit]) if times.unit else 1
+        values = (Fraction(ticks, times.scale) * tick for ticks in times.ticks.ravel().tolist())
+        return {cell.text: value for cell, value in zip(cells, values, strict=True)}
+
+    def moments(self, cells: Sequence[Cell], signed: bool = False) -> list[Moment]:
+        """Dates, or times since the start."""
+        clocks = [cell.text for cell in cells if ":" in cell.text and is_time(cell.text)]
+        are_durations = None in map(seconds_of_day, clocks)  # as 26:00 shows
+        dates = [self._date(cell, are_durations) for cell in cells]
+        coded = coded_dates(cells)
+        if self.start and coded and all(abs(d.moment - self.start) < _NEAR for d in coded.values()):
+            dates = [date or coded.get(cell.text) for cell, date in zip(cells, dates, strict=True)]
+        texts = ["" if date else cell.text for cell, date in zip(cells, dates, strict=True)]
+        signs = [-1 if signed and text.startswith(("-", "\u2212")) else 1 for text in texts]
+        numbers = self.durations(
+            [
+                cell._replace(text=text[sign < 0 :])
+                for cell, text, sign in zip(cells, texts, signs, strict=True)
+            ]
+        )
+        return [
+            date if number is None else self._since_start(sign * number, cell)
+            for cell, date, sign, number in zip(cells, dates, signs, numbers, strict=True)
+        ]
+
+    def _since_start(self, number: Fraction, cell: Cell) -> Moment:
+        """Days run on the wall clock: nobody means five days as 120 working hours."""
+        if self.start and cell.unit == "d" != self.unit:
+            with suppress(OverflowError):
+                return Typed(self.start + round(number * UNIT_SECONDS[self.unit]) * SECOND, True)
+        return number
+
+    def _date(self, cell: Cell, are_durations: bool) -> Typed | None:
+        if is_date(cell.text):
+            if not self.start:
+                raise cell.error(f"{quoted(cell.text)} is a date; {ASK_FOR_START}")
+            return self.dates.read(cell)
+        is_clock = (":" in cell.text and not are_durations) or cell.text.lower().endswith(
+            ("am", "pm")
+        )
+        if self.start and is_clock and (seconds := seconds_of_day(cell.text)) is not None:
+            midnight = self.start.replace(hour=0, minute=0, second=0)
+            wait = (seconds - (self.start - midnight) // SECOND) % DAY
+            return Typed(self.start + wait * SECOND, True)
+        if not cell.is_blank and not is_time(cell.text):
+            raise cell.error(
+                f"{quoted(cell.text)} is neither a number nor a date, such as {EXAMPLE}"
+            )
+        return None
+
+
+def coded_dates(cells: Sequence[Cell]) -> dict[str, Typed]:
+    """The numbers as dates, if they all could be: 20270104, or 46391 as spreadsheets count."""
+    found = {}
+    for cell in (cell for cell in cells if is_time(cell.text)):
+        try:
+            number = float(cell.text.replace(",", "."))
+            if 40_000 < number < 60_000 and not cell.unit:
+                moment = _SPREADSHEET_EPOCH + round(number * DAY) * SECOND
+                found[cell.text] = Typed(moment, not number.is_integer())
+            elif 20_000_000 < number < 21_000_000:
+                found[cell.text] = Typed(datetime.strptime(cell.text, "%Y%m%d"), False)
+            else:
+                return {}
+        except ValueError:
+            return {}
+    return found
+
+
+def setting(name: str, reading: Reading, stated: Row) -> Cell | None:
+    flag = getattr(reading, name)
+    return stated.get(name) if flag is None else Cell(str(flag).strip(), f"--{name}")
+
+
+def values_for(unit: str, reading: Reading, stated: Row, dated: list[Cell]) -> Values:
+    """`unit` is the one that the times state. `dated` are the cells of one file that hold dates."""
+    unit = unit or unit_in(setting("unit", reading, stated))
+    said, begins = (setting(name, reading, stated) for name in ("dates", "start"))
+    order, start = said and choice_in(said, DATE_ORDERS), None
+    if begins:
+        evidence = [begins] if reading.start is not None else [begins, *dated]
+        start = Dates(evidence, order, None).read(begins).moment
+        if not unit:
+            raise InputError(f"a plan with dates needs a unit, but {ASK_FOR_UNIT}")
+    return Values(unit, start, Dates(dated, order, start), reading.decimal)

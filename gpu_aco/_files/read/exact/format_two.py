@@ -1,0 +1,68 @@
+"""JSON instances that say "format_version": 2, in which every key takes effect."""
+
+import difflib
+from collections.abc import Mapping
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import Doubt, listing, quoted
+from gpu_aco._files.read.cells import Cell
+from gpu_aco._files.read.columns import column_of
+from gpu_aco._files.read.draft import Draft
+from gpu_aco._files.read.floor import JSON_KEYS, floor_of_json, flow_of, unit_in
+from gpu_aco._files.read.reading import Reading
+from gpu_aco._model.calendar_json import calendar_of
+from gpu_aco._model.constraints import Constraints
+from gpu_aco._model.instance import Instance
+from gpu_aco._model.tables import Axis, Entry
+from gpu_aco._model.ticks import ticks_of_array
+
+_KEYWORDS = ("job_names", "machine_names", "product_names", *Constraints._fields)
+_KEYS = ("format_version", "name", "times", "calendar", *_KEYWORDS, *JSON_KEYS)
+
+
+def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
+    if reading.picks_columns or reading.rows == "machines":
+        raise InputError("--rows, --columns, --ignore and --quantity do not apply to format 2")
+    if not isinstance(content.get("times"), list):
+        raise InputError('expected "times": a list of times for each job')
+    left = [key for key in content if key not in _KEYS]
+    for key in left:
+        for meant in difflib.get_close_matches(key.lower(), _KEYS, 1, 0.85):
+            if meant not in content:
+                raise InputError(f"there is no key {quoted(key)}; is it {quoted(meant)}?")
+    floor = floor_of_json(content)
+    keywords = {key: content[key] for key in _KEYWORDS if content.get(key) is not None}
+    if "flow" in floor.settings:
+        keywords["flow"] = flow_of(floor.settings.pop("flow"))
+    dated = {k: keywords.pop(k) for k in ("due", "release", "ready") if _has_text(keywords.get(k))}
+    unit = unit_in(floor.settings.pop("unit", None))
+    keywords["times"] = ticks_of_array(content["times"])._replace(unit=unit)
+    keywords["name"] = str(content.get("name") or "").encode(errors="replace").decode()
+    shop = Instance(**keywords)  # type: ignore[arg-type]
+    if "calendar" in content:
+        if dated or floor.settings or any(floor.tables.values()):
+            raise InputError("calendar holds the dates, so no other key may")
+        shop = shop._with(_calendar=calendar_of(Entry(content["calendar"], "calendar"), shop))
+    if "ready" in dated:
+        floor.keywords["ready"] = dated.pop("ready")
+    if "mounted" in keywords and reading.setups is not None:
+        floor.keywords["mounted"] = keywords["mounted"]  # a shop without setups does not keep it
+    jobs = Axis("job", shop.job_names)
+    lists = {
+        key: [Cell("" if x is None else str(x), at) for x, at in jobs.entries(Entry(table, key))]
+        for key, table in dated.items()
+    }
+    draft = Draft(shop, reading.implying(**{key: key for key in lists}), name=shop.name)
+    draft.left = [column_of(key, cells) for key, cells in lists.items()]
+    if floor.settings or floor.keywords or any(floor.tables.values()):
+        draft.floor = floor
+    if features := shop._problem.features:
+        draft.notes.append(f"with {features.listed()}")
+    if left:
+        draft.notes.append(Doubt(f"left out: {listing(left)}"))
+    return draft
+
+
+def _has_text(table: object) -> bool:
+    values = list(table.values()) if isinstance(table, Mapping) else table
+    return isinstance(values, list) and any(isinstance(value, str) for value in values)

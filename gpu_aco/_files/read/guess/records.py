@@ -1,0 +1,43 @@
+"""JSON that holds a table: a list of rows, or a record for each job or operation."""
+
+from typing import Any
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._files.read.draft import Found
+from gpu_aco._files.read.exact.arrays import TIMES_KEYS
+from gpu_aco._files.read.grid import Grid
+from gpu_aco._files.read.guess.table import read_table
+from gpu_aco._files.read.json_text import is_list_of, json_cell, json_document, parse_json
+from gpu_aco._files.read.reading import Reading
+
+
+def read_records(text: str, reading: Reading) -> Found | None:
+    if not (text := json_document(text)):
+        return None
+    content, rows = parse_json(text, str, str, str), list[Any]()
+    if isinstance(content, dict):
+        if is_list_of(content.get("data"), list) and isinstance(content.get("columns"), list):
+            content = [content["columns"], *content["data"]]
+        elif "sequence" in content:
+            raise InputError("this is a result; the instance is the file with the processing times")
+        else:
+            content = content.get("instances") or content.get("jobs")
+    if is_list_of(content, list):
+        rows = content
+    elif is_list_of(content, dict):
+        records = [_flattened(record) for record in content]
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        rows = [keys, *([record.get(key) for key in keys] for record in records)]
+    else:
+        raise InputError('expected an object with "times": a list of times for each job')
+    return [read_table(Grid.of(enumerate([list(map(json_cell, row)) for row in rows])), reading)]
+
+
+def _flattened(record: dict[str, object]) -> dict[str, object]:
+    flat: dict[str, object] = {}
+    for key, value in record.items():
+        if key.lower() in TIMES_KEYS and isinstance(value, list):
+            flat |= {f"M{number}": time for number, time in enumerate(value, 1)}
+        else:
+            flat |= value if key.lower() in TIMES_KEYS and isinstance(value, dict) else {key: value}
+    return flat

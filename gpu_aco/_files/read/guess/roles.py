@@ -1,0 +1,176 @@
+"""Decides which column names the jobs and which are machines. In doubt, it asks."""
+
+import math
+import re
+from statistics import median
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import Doubt, listing, quoted
+from gpu_aco._files.read.columns import SAMPLE, Column, find_column
+from gpu_aco._files.read.grid import counts_up
+from gpu_aco._files.read.headings import MACHINES, NAMING, NOT_TIMES, Kind
+from gpu_aco._files.read.job_columns import option_for
+from gpu_aco._files.read.reading import Reading
+
+_BROKEN_NUMBER = re.compile(r"[=#].*|[-+]?(nan|inf|infinity)", re.IGNORECASE)
+
+
+def names_column(columns: list[Column], reading: Reading) -> Column | None:
+    """Among `columns`, the one that names the jobs."""
+    if reading.names is not None:
+        is_none = str(reading.names).lower() == "none"
+        return None if is_none else find_column(columns, reading.names, "--names")
+    first = columns[0] if columns and columns[0].index == 0 else None
+    headed = [c for c in columns if c.kind in NAMING and any(c.cells)]
+    if first and first.is_text and first.kind not in NOT_TIMES | {Kind.NUMBERED_MACHINE}:
+        if first.kind is not Kind.PROCESS or not first.has_times:
+            headed.append(first)
+    if not any(not _is_row_counter(c) for c in headed):
+        unknown = [c for c in columns[:2] if c.is_text and c.kind is Kind.UNKNOWN]
+        headed += [c for c in unknown if c.is_distinct and not c.has_times and c.index < 2]
+    if headed:
+        return min(headed, key=_unfitness_for_names)
+    if first is None or len(columns) == 1 or first.kind in MACHINES | NOT_TIMES:
+        return None
+    return first if _first_column_names_jobs(first, columns[1:], reading) else None
+
+
+def _unfitness_for_names(column: Column) -> tuple[object, ...]:
+    is_index = _is_row_counter(column) and not re.search("job|order", column.heading.lower())
+    return not (column.is_distinct and all(column.cells)), is_index, column.index
+
+
+def _is_row_counter(column: Column) -> bool:
+    return column.cells[0] in ("0", "1") and counts_up(column.cells)
+
+
+def _first_column_names_jobs(first: Column, rest: list[Column], reading: Reading) -> bool:
+    """For a first column of numbers under a heading that says nothing."""
+    if not any(column.heading for column in rest):
+        if len(first.cells) > 3 and counts_up(first.cells):
+            return True
+        if len(first.cells) < 3 or not first.is_distinct or not _is_far_larger(first, rest):
+            return False
+    elif not first.heading or first.kind is Kind.MACHINE:
+        return True
+    elif reading.columns is not None:
+        return first.is_distinct
+    elif _is_one_of_a_series(first, rest):
+        return False
+    elif len(first.cells) > 2 and counts_up(first.cells):
+        return True
+    elif not first.is_distinct:
+        return False
+    raise InputError(
+        f"{quoted(first.label)} may hold job numbers or a machine's times; "
+        f"give --names {quoted(first.heading or first.place.split()[1])} or --names none"
+    )
+
+
+def _is_one_of_a_series(column: Column, rest: list[Column]) -> bool:
+    """As A is beside B, or Cell 1 beside Cell 2."""
+
+    def stem(heading: str) -> str:
+        return re.sub(r"\d+|\b\w$", "", heading)
+
+    return bool(rest) and stem(column.heading) == stem(rest[0].heading)
+
+
+def machine_columns(columns: list[Column], notes: list[str]) -> list[Column]:
+    """Among `columns`, the machines. The user's --ignore has been applied."""
+    timed = [c for c in columns if c.kind not in NOT_TIMES and _should_hold_times(c)]
+    has_headings = any(column.heading for column in columns)
+    for column in columns if timed else ():
+        if column not in timed and column.kind is Kind.UNKNOWN and column.heading:
+            is_within = timed[0].index < column.index < timed[-1].index
+            if is_within and all(re.search(r"(?<!\w)\d", cell) for cell in column.cells[:SAMPLE]):
+                raise _question(
+                    column, f"it stands among them, but holds {quoted(column.cells[0])}"
+                )
+    for column in [c for c in timed if c.kind is not Kind.NUMBERED_MACHINE and has_headings]:
+        others = [c for c in timed if c is not column]
+        is_known = column.kind is Kind.PROCESS
+        if not is_known and (_is_sum_of(column, others) or _is_index(column, columns)):
+            timed.remove(column)
+    for column in timed[:SAMPLE]:
+        if has_headings and (doubt := _doubt(column, [c for c in timed if c is not column])):
+            raise _question(column, doubt)
+    odd = [c.heading for c in timed[:SAMPLE] if _stands_out(c, [o for o in timed if o is not c])]
+    if odd and len(odd) < len(timed):
+        flag = f"--ignore {quoted(','.join(odd))}"
+        notes.append(Doubt(f"assumed times under {listing(odd)} (if not, give {flag})"))
+    return timed
+
+
+def _question(column: Column, doubt: str) -> InputError:
+    name = quoted(column.heading or column.place.split()[1])
+    use = f"use it with --{option} {name}, " if (option := option_for(column)) else ""
+    return InputError(
+        f"{column.place}, {quoted(column.heading)}, may not be a machine: {doubt}; "
+        f"{use}leave it out with --ignore {name}, or list the machines with --columns"
+    )
+
+
+def _stands_out(column: Column, others: list[Column]) -> bool:
+    """A heading that we do not know, beside some that we do or over far smaller numbers."""
+    if not column.heading or column.kind is not Kind.UNKNOWN or not others:
+        return False
+    if _is_one_of_a_series(column, others) or _is_one_of_a_series(column, others[-1:]):
+        return False
+    is_small = all(3 * max(column.values) < median(other.values) for other in others)
+    return is_small or all(other.kind in MACHINES for other in others)
+
+
+def _should_hold_times(column: Column) -> bool:
+    if column.kind in MACHINES:
+        return True
+    if column.has_times:
+        return not column.is_text or len(column.cells) < 10 or bool(column.heading)
+    return any(_BROKEN_NUMBER.fullmatch(cell) for cell in column.cells[:1])
+
+
+def _is_index(column: Column, columns: list[Column]) -> bool:
+    is_leading = column.index == 0 and (not column.heading or len(column.cells) > 2)
+    return is_leading and _is_row_counter(column) and not _is_one_of_a_series(column, columns[1:])
+
+
+def _is_sum_of(column: Column, others: list[Column]) -> bool:
+    is_plausible = len(column.cells) > 3 or column.kind is Kind.DURATION or not column.heading
+    if len(others) < 2 or not is_plausible or _is_one_of_a_series(column, others):
+        return False
+    rows = zip(column.values, *(other.values for other in others), strict=True)
+    return any(column.values) and all(math.isclose(total, sum(rest)) for total, *rest in rows)
+
+
+def _doubt(column: Column, others: list[Column]) -> str:
+    """Why a column of numbers may be something other than times."""
+    if column.is_text or not others:
+        return ""
+    if column.kind in MACHINES:
+        is_odd = column.kind is Kind.PROCESS and min(column.values) > 20_000
+        return "its numbers look like dates" if is_odd and _is_far_larger(column, others) else ""
+    if not column.heading:
+        return "it has no heading (or a row has too many cells)"
+    if column.kind in (Kind.DOUBTFUL, Kind.DURATION, Kind.MACHINE):
+        return "its heading could mean something else"
+    if _is_one_of_a_series(column, others) or _is_one_of_a_series(column, others[-1:]):
+        return ""
+    if sum(other.kind is Kind.NUMBERED_MACHINE for other in others) > 1:
+        return "the other machines are numbered"
+    if re.fullmatch(r"[dwrq]_?[ji]?", column.heading.lower()):
+        return "that letter usually stands for a due date, weight, release or quantity"
+    if any(re.fullmatch(r"0\d{2,}", cell) for cell in column.cells[:SAMPLE]):
+        return "its numbers have leading zeros"
+    jobs = len(column.values)
+    if jobs > 4 and sorted(column.values) == list(range(1, jobs + 1)):
+        return "it numbers the jobs"
+    if jobs > 3 and counts_up(column.cells):
+        return "it counts up by one"
+    if _is_far_larger(column, others):
+        return "its numbers are far larger than the other times"
+    return ""
+
+
+def _is_far_larger(column: Column, others: list[Column]) -> bool:
+    typical = median(column.values)
+    return all(typical > 5 * max(max(other.values), 4) for other in others)

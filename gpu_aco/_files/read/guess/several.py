@@ -1,0 +1,208 @@
+"""Tells apart the tables that share a sheet or a file: side by side, stacked, or in one list."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import Doubt, listing
+from gpu_aco._files.read.draft import Draft, Found, attempt, noted
+from gpu_aco._files.read.durations import is_time, rough_value
+from gpu_aco._files.read.grid import Grid, filled
+from gpu_aco._files.read.guess.table import read_table
+from gpu_aco._files.read.headings import NAMING, Kind, kind_of, says_other_data, words
+from gpu_aco._files.read.reading import Broken, Reading
+from gpu_aco._files.read.sheets import Sheet
+
+_INSTANCE = {"instance", "instancia", "instanz", "instancja", "istanza", "scenario", "dataset"}
+
+
+class Part(NamedTuple):
+    grid: Grid
+    name: str = ""
+
+    @property
+    def header(self) -> list[str]:
+        return self.grid.rows[_header_row(self.grid)]
+
+    @property
+    def title(self) -> str:
+        above = self.grid.rows[: _header_row(self.grid)]
+        return self.name or next((next(filter(None, row)) for row in reversed(above)), "")
+
+    @property
+    def place(self) -> str:
+        return f"the table at {self.grid.place(0, 0)}" + f" ({self.title})" * bool(self.title)
+
+
+def read_sheets(sheets: list[Sheet], reading: Reading) -> dict[str, Found]:
+    """By title, what each sheet with times holds."""
+    tables = [sheet for sheet in sheets if sheet.has_times and not sheet.hidden]
+    tables = tables or [sheet for sheet in sheets if not sheet.hidden][:1] or sheets
+    if not tables:
+        raise InputError("the workbook is empty")
+    unused = listing([sheet.title for sheet in sheets if sheet not in tables])
+    notes = [Doubt(f"sheets left out as hidden or without times: {unused}")] if unused else []
+    found: dict[str, Found] = {}
+    for sheet in tables:
+        name = f"sheet {sheet.title}"
+        own = _read_parts(_split_tables(sheet.grid), reading)
+        own = [Broken(d.name, f"{name}: {d.cause}") if isinstance(d, Broken) else d for d in own]
+        found[sheet.title] = noted(own, *sheet.notes, *[name] * (len(sheets) > 1), *notes)
+    return found
+
+
+def read_tables(grid: Grid, reading: Reading) -> Found:
+    parts = _split_tables(grid)
+    return _read_parts(parts, reading) if parts[1:] else [read_table(grid, reading)]
+
+
+def _split_tables(grid: Grid) -> list[Part]:
+    if not grid.rows:
+        return [Part(grid)]
+    grids = [beside for below in _stacked(grid) for beside in _side_by_side(below)]
+    return [Part(part) for part in grids] if len(grids) > 1 else _by_instance_column(grid)
+
+
+def _read_parts(parts: list[Part], reading: Reading) -> Found:
+    """The tables that hold processing times. The notes name the others."""
+    drafts = [attempt(part.title, read_table, part.grid, reading) for part in parts]
+    wanted = [i for i, part in enumerate(parts) if part.name or not says_other_data(part.title)]
+    main = max(wanted or [0], key=lambda i: (_timed_cells(parts[i].grid), -i))
+    alike = [i for i in wanted or [0] if _is_like(parts[i], drafts[i], parts[main])]
+    kept = [i for i in alike if parts[i].name or not _is_schedule(drafts[i], drafts[alike[0]])]
+    found = [drafts[i] if kept[1:] else replace(drafts[i], name="") for i in kept]
+    left = [part.place for i, part in enumerate(parts) if i not in kept]
+    more = "; and more" * (len(left) > 4)
+    return noted(found, Doubt(f"left out: {'; '.join(left[:4])}{more}")) if left else found
+
+
+def _timed_cells(grid: Grid) -> int:
+    """Of the columns that could be machines, so that a list of settings counts for little."""
+    header = grid.rows[_header_row(grid)]
+    columns = [c for c, heading in enumerate(header) if not says_other_data(heading)]
+    return sum(is_time(row[c]) for row in grid.rows[:200] for c in columns)
+
+
+def _is_like(part: Part, draft: Draft | Broken, main: Part) -> bool:
+    own, other = set(part.header) - {""}, set(main.header) - {""}
+    if part is main or len(own & other) > max(1, len(own) // 2):
+        return True
+    return isinstance(draft, Draft) and min(draft.shop.ticks.shape) > 1
+
+
+def _is_schedule(draft: Draft | Broken, first: Draft | Broken) -> bool:
+    """Start and completion times only ever rise along the line, far past any processing time."""
+    if isinstance(draft, Broken) or isinstance(first, Broken) or draft.shop.machines < 2:
+        return False
+    rises, times = (np.diff(draft.shop.ticks, axis=1) >= 0).all(), first.shop.times
+    last_start = (np.nansum(times, axis=0) - np.nanmax(times, axis=0)).max()
+    return bool(rises and np.nanmax(draft.shop.times) >= max(last_start, np.nanmax(times) + 1e-9))
+
+
+def _is_header(row: list[str]) -> bool:
+    if filled(row) < 2:
+        return False
+    first = next(filter(None, row))
+    return not any(map(is_time, row)) or (
+        kind_of(first) in (Kind.JOB, Kind.MACHINE) and _counts(row)
+    )
+
+
+def _counts(row: list[str]) -> bool:
+    cells = list(filter(None, row))[1:]
+    return cells == [str(number) for number in range(1, len(cells) + 1)] and len(cells) > 1
+
+
+def _header_row(grid: Grid) -> int:
+    """The last row of words above the numbers."""
+    rows = grid.rows[:60]
+    data = next((i for i, r in enumerate(rows) if any(map(is_time, r)) and not _is_header(r)), 1)
+    return max(data - 1, 0)
+
+
+def _stacked(grid: Grid) -> list[Grid]:
+    """Cuts above each later header, unless it only repeats the first at the top of a page."""
+    rows, head = grid.rows, _header_row(grid)
+    cuts, top, last = [0], head, head  # the current table's header, and its last row of times
+    for index in range(head + 1, len(rows) - 1):
+        row = rows[index]
+        if (is_time(row[-1]) and not row[0].isalpha()) or not _is_header(row):
+            last = index if filled(row) > 1 and any(map(is_time, row)) else last
+        elif last > top and any(map(is_time, rows[index + 1])):
+            is_titled = index > last + 1 and all(filled(r) == 1 for r in rows[last + 1 : index])
+            if is_titled or _begins_table(grid, index, top):
+                cuts.append(last + 1)
+                top = index
+    return [grid.keep(range(*cut)) for cut in pairwise([*cuts, len(rows)])] if cuts[1:] else [grid]
+
+
+def _begins_table(grid: Grid, index: int, top: int) -> bool:
+    """For a row of words, which could also be a job with broken times or a page's header."""
+    row, header = grid.rows[index], grid.rows[top]
+    if row == header:
+        below, first = grid.rows[index + 1][0], grid.rows[top + 1][0]
+        return below == first != "" and grid.rows[index - 1][0] != first
+    is_apart = grid.row_numbers[index] > grid.row_numbers[index - 1] + 1 or row[0] == header[0]
+    return is_apart and any(kind_of(cell) not in (Kind.UNKNOWN, Kind.NUMBERED_JOB) for cell in row)
+
+
+def _side_by_side(grid: Grid) -> list[Grid]:
+    """Cuts at an empty column, where headings begin again or the rows no longer line up."""
+    head, numbers = _header_row(grid), grid.column_numbers
+    header, body = grid.rows[head], grid.rows[head + 1 : head + 200]
+    gaps = [c for c in range(1, len(numbers)) if numbers[c] > numbers[c - 1] + 1]
+    if kind_of(header[0]) in NAMING:
+        gaps = sorted({*gaps, *(c for c in range(2, len(header) - 1) if header[c] == header[0])})
+    cuts = [0]
+    for start, end in pairwise([*gaps, len(numbers)]):
+        left, right = slice(cuts[-1], start), slice(start, end)
+        repeats = _is_header(header) and bool(set(header[left]) & set(header[right]) - {""})
+        repeats |= _restates([row[left] for row in body], [row[right] for row in body])
+        sticks_out = any(any(row[right]) and not any(row[left]) for row in body)
+        has_labels = not any(is_time(row[start]) for row in body)
+        has_header = all(cell and not is_time(cell) for cell in header[right])
+        is_box = has_labels and not has_header and not any(body[-1][right] if body else "-")
+        if start - cuts[-1] > 1 and (repeats or (end - start > 1 and (is_box or sticks_out))):
+            cuts.append(start)
+    if len(cuts) == 1:
+        return [grid]
+    parts = []
+    for start, end in pairwise([*cuts, len(numbers)]):
+        part = replace(
+            grid, rows=[row[start:end] for row in grid.rows], column_numbers=numbers[start:end]
+        )
+        parts.append(part.keep(index for index, row in enumerate(part.rows) if any(row)))
+    return parts
+
+
+def _restates(left: list[list[str]], right: list[list[str]]) -> bool:
+    """Whether the right has the left's shape, and either its jobs or their completion times."""
+    if len(left) < 3 or len(right[0]) < 2:
+        return False
+    if len(left[0]) == len(right[0]) and not any(is_time(row[0]) for row in left):
+        return {row[0] for row in left} == {row[0] for row in right}
+    times, ends = (
+        np.array([[rough_value(c) or 0 for c in r] for r in rows]) for rows in (left, right)
+    )
+    if times.shape[1] - ends.shape[1] not in (0, 1):
+        return False
+    return bool((np.diff(ends) > 0).all() and ends.max() > times.sum(axis=0).max())
+
+
+def _by_instance_column(grid: Grid) -> list[Part]:
+    head = _header_row(grid)
+    for column, heading in enumerate(grid.rows[head][:60]):
+        found = words(heading)
+        if found and found[0] in _INSTANCE and all(kind_of(w) is Kind.JOB for w in found[1:]):
+            groups: dict[str, list[int]] = {}
+            name = ""
+            for index in range(head + 1, len(grid.rows)):
+                name = grid.rows[index][column] or name  # merged cells give the name once
+                groups.setdefault(name, []).append(index)
+            if 1 < len(groups) <= (len(grid.rows) - head) // 2:
+                rest = replace(grid, rows=[[*r[:column], "", *r[column + 1 :]] for r in grid.rows])
+                return [Part(rest.keep([head, *rows]), name) for name, rows in groups.items()]
+    return [Part(grid)]

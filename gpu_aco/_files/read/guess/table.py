@@ -1,0 +1,110 @@
+"""An instance from a table, as a planner might have saved it."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import listing, quoted, shorten
+from gpu_aco._files.read.columns import Column, columns_of, find_columns
+from gpu_aco._files.read.draft import Draft, draft_of_columns
+from gpu_aco._files.read.durations import is_time
+from gpu_aco._files.read.grid import Grid
+from gpu_aco._files.read.guess.long_form import read_long_form
+from gpu_aco._files.read.guess.outline import find_header, rows_are_machines
+from gpu_aco._files.read.guess.parallel import without_parallel, without_stage_rows
+from gpu_aco._files.read.guess.roles import machine_columns, names_column
+from gpu_aco._files.read.guess.rows import without_remarks, without_totals
+from gpu_aco._files.read.guess.units import heading_units, spelled_out
+from gpu_aco._files.read.headings import Kind
+from gpu_aco._files.read.job_columns import claimed
+from gpu_aco._files.read.reading import Reading
+
+
+def read_table(grid: Grid, reading: Reading, said: Sequence[str] = ()) -> Draft:
+    """`said` are the notes so far."""
+    if not grid.rows:
+        raise InputError("there are no times in it")
+    notes = list(said)
+    grid, has_header = find_header(grid, reading, notes)
+    grid = without_remarks(grid, has_header, notes)
+    if not grid.rows:
+        raise InputError("there are only remarks in it")
+    if len(grid.rows) == has_header:
+        raise InputError(f"there are no times below {grid.row_place(0)} ({listing(grid.rows[0])})")
+    if has_header and (long_form := read_long_form(grid, reading, notes)):
+        return long_form
+    if rows_are_machines(grid, has_header, reading, notes):
+        if has_header or not all(is_time(row[0]) for row in grid.rows):
+            notes.append("a row for each machine")
+        grid = grid.transpose()
+        has_header = has_header or not any(map(is_time, grid.rows[0]))
+    grid, copies = without_stage_rows(grid, reading) if has_header else (grid, {})
+    grid = without_totals(grid, has_header, reading, notes)
+    if len(grid.rows) == has_header:
+        raise InputError("there are labels, but no times")
+    columns = [replace(c, copies=copies.get(c.heading, 1)) for c in columns_of(grid, has_header)]
+    columns = without_parallel(columns, reading, notes) if has_header else columns
+    return _read_columns(grid, columns, reading, notes)
+
+
+def _read_columns(grid: Grid, columns: list[Column], reading: Reading, notes: list[str]) -> Draft:
+    chosen = find_columns(columns, reading.columns, "--columns")
+    spoken_for = chosen + claimed(columns, reading)
+    free = [column for column in columns if column not in spoken_for]
+    names = names_column(free if reading.names is None else columns, reading)
+    machines = chosen or machine_columns([c for c in free if c is not names], notes)
+    if not machines:
+        top = len(grid.rows) - len(columns[0].cells)
+        raise InputError(
+            f"no column holds times ({listing([c.label for c in columns])}; "
+            f"{grid.row_place(top)} is {listing(grid.rows[top])}); list the machines with --columns"
+        )
+    if grid.separator and not grid.transposed:
+        _refuse_split_decimals(columns)
+    left = [column for column in columns if column not in (*machines, names)]
+    units = heading_units(machines, notes)
+    timed = [replace(column, cells=spelled_out(column, left)) for column in machines]
+    if any(c.heading and c.kind is not Kind.NUMBERED_MACHINE for c in machines):
+        notes.insert(0, f"machines {listing([c.label for c in machines], 30)}")
+    if names:
+        kind = names.place.split()[0]
+        notes.insert(0, f"names from {kind} {shorten(names.heading or names.place.split()[1])}")
+    jobs = _job_names(names, notes) if names else None
+    draft = draft_of_columns(timed, units, jobs, reading, notes)
+    return replace(draft, left=left, taken=[c for c in columns if c not in left])
+
+
+def _refuse_split_decimals(columns: list[Column]) -> None:
+    """A stray separator pushes a row's last cell past the header, and shifts its times."""
+    last = columns[-1]
+    if not last.heading and not all(last.cells) and any(column.heading for column in columns):
+        for row in (row for row, cell in enumerate(last.cells) if is_time(cell)):
+            raise InputError(
+                f"{last.where(row)}: {quoted(last.cells[row])} is past the last heading, "
+                "so the row has too many cells"
+            )
+
+
+def _job_names(column: Column, notes: list[str]) -> list[str]:
+    # Our own CSV puts a quote mark before a name that starts like a formula.
+    names = [name[1:] if re.match(r"'+[-=+@]", name) else name for name in column.cells]
+    if "" in names:
+        raise InputError(
+            f"{column.where(names.index(''))}: the job has no name; add one, or give --names none"
+        )
+    if column.is_distinct:
+        return names
+    seen: Counter[str] = Counter()
+    for job, name in enumerate(list(names)):
+        seen[name] += 1
+        if seen[name] > 1 and column.kind is not Kind.PRODUCT:
+            raise InputError(
+                f"{column.where(job)}: {quoted(name)} is also the name in "
+                f"{column.where(names.index(name))}; rename one, "
+                "or give --names with another column or none"
+            )
+        names[job] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+    notes.append("repeated names numbered")
+    return names

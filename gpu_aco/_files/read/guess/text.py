@@ -1,0 +1,89 @@
+"""Text in no named format: a size and numbers, a model's data file, or a table."""
+
+import re
+from contextlib import suppress
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._files.read.draft import Draft, Found, noted
+from gpu_aco._files.read.durations import is_time
+from gpu_aco._files.read.grid import MOST_CELLS, separator_of, split_text
+from gpu_aco._files.read.guess.keywords import read_keywords
+from gpu_aco._files.read.guess.pasted import plain_table
+from gpu_aco._files.read.guess.records import read_records
+from gpu_aco._files.read.guess.several import read_tables
+from gpu_aco._files.read.guess.sizes import read_sized
+from gpu_aco._files.read.guess.table import read_table
+from gpu_aco._files.read.lines import stated_sizes
+from gpu_aco._files.read.reading import Broken, Reading
+from gpu_aco._model.ticks import MOST_OPERATIONS, check_size
+
+_SAMPLE = 20_000
+
+
+def guess_text(text: str, reading: Reading) -> Found:
+    if found := read_records(text, reading) or read_keywords(text, reading, if_sure=True):
+        return found
+    is_short = len(text) < MOST_OPERATIONS
+    try:
+        found = read_sized(text, reading) or _tables(text, reading)
+    except InputError:
+        if is_short and (second := _second_reading(text, reading)):
+            return second
+        raise
+    if is_short and not reading.picks_columns and _belies_stated_size(found[0], text):
+        return read_keywords(text, reading, if_sure=False) or found
+    return found
+
+
+def _second_reading(text: str, reading: Reading) -> Found | None:
+    """For text that is neither a benchmark nor a table."""
+    with suppress(InputError):
+        if size := re.match(r"\s*?(\d+)[ \t]+(\d+)[ \t]*(?=\n\s*[^\W\d]+ ?\d)", text):
+            stated = "\n" * size[0].count("\n") + f"jobs = {size[1]}; machines = {size[2]};"
+            return read_keywords(stated + text[size.end() :], reading, if_sure=False)  # J1 5 4 3
+        if count := re.match(r"\s*?(\d{1,9})[ \t]*(?=\n\s*\d+[ \t]+\d)", text):
+            draft = read_table(
+                split_text("\n" * count[0].count("\n") + text[count.end() :]), reading
+            )
+            if int(count[1]) in draft.shop.ticks.shape:
+                return noted([draft], f"{count[1]} at the top is a count")
+    return read_keywords(text, reading, if_sure=False)
+
+
+def _belies_stated_size(draft: Draft | Broken, text: str) -> bool:
+    stated = {noun: count for _, noun, count in reversed(stated_sizes(text[:_SAMPLE]))}
+    shape = draft.shop.ticks.shape if isinstance(draft, Draft) else None
+    return len(stated) == 2 and (stated["jobs"], stated["machines"]) != shape
+
+
+def _tables(text: str, reading: Reading) -> Found:
+    if len(text) > MOST_OPERATIONS:
+        _refuse_oversize(text, reading)
+    notes: list[str] = []
+    return noted(read_tables(split_text(plain_table(text, notes)), reading), *notes)
+
+
+def _refuse_oversize(text: str, reading: Reading) -> None:
+    """Judges the size from the first rows, since splitting them all takes minutes and gigabytes."""
+    start, separator = text[: text.rfind("\n", 0, _SAMPLE) + 1], separator_of(text)
+    rows = text.count("\n") + (text[-1] != "\n") - re.subn(r"\n[ \t,;|]*(?=\n)", "", text)[1]
+    shop = None
+    with suppress(InputError):
+        shop = read_table(split_text(plain_table(start, [])), reading).shop
+    sampled = sum(bool(line.strip(" \t,;|")) for line in start.split("\n"))
+    if shop and shop.jobs * 2 > sampled > 20:  # a row for each job
+        check_size(shop.jobs + rows - sampled, shop.machines)
+    last = text[text.rstrip().rfind("\n") + 1 :]
+    width = re.subn(r"\S+", "", last)[1] if separator == " " else last.count(separator) + 1
+    if rows * width > MOST_CELLS:
+        raise InputError(f"the table is over {MOST_CELLS:,} cells")
+    if shop and sampled > 20:
+        cells = shop.jobs * shop.machines * rows // sampled
+    else:
+        is_labelled = not is_time(last[:100].strip().split(separator)[0])
+        has_header = not is_time(text[:1000].replace("\n", separator).split(separator)[1 % width])
+        cells = (rows - has_header) * (width - is_labelled)
+    if cells > MOST_OPERATIONS * (1.05 if shop and sampled > 20 else 1):
+        raise InputError(
+            f"about {cells:,} times are over the limit of {MOST_OPERATIONS:,} operations"
+        )

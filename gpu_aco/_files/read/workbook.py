@@ -1,0 +1,107 @@
+"""The workbook that `gpu-aco template` writes: a sheet of jobs, and sheets for the floor."""
+
+import io
+import re
+from dataclasses import replace
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._files.read.cells import Names, find_headings, phrase, without_unit
+from gpu_aco._files.read.columns import Column, columns_of, find_columns
+from gpu_aco._files.read.constraints.setup_tables import CHANGE_HEADINGS
+from gpu_aco._files.read.draft import Draft
+from gpu_aco._files.read.floor import HEADINGS, Floor, floor_of_sheets, sheet_grid, sheet_role
+from gpu_aco._files.read.guess.outline import find_header
+from gpu_aco._files.read.guess.table import read_table
+from gpu_aco._files.read.headings import NOT_TIMES
+from gpu_aco._files.read.reading import COLUMN_OPTIONS, Reading, split_names
+from gpu_aco._files.read.sheets import Sheet
+
+MARK = "gpu-aco-shop"  # among the document's keywords
+_COLUMNS = {
+    "quantity": r"quantity|qty|pieces|pcs",
+    "products": r"product( family| type)?|family",
+    "due": r"due( date| by)?|deadline",
+    "release": r"released?( date)?|not before|earliest start",
+    "weights": r"priority|prio",  # a column headed Weight may be kilograms
+    "after": r"after|predecessors?",
+    "first": r"frozen",
+}
+# Headings that only a workbook made after the template is likely to have.
+_TELLING = {
+    "machines": {"ready": "free from", "mounted": "set up for", "copies": "how many"},
+    "shifts": HEADINGS["shifts"],
+    "changeovers": CHANGE_HEADINGS,
+}
+_ENOUGH = {"machines": 1, "shifts": 4, "changeovers": 3}
+
+
+def is_shop_workbook(data: bytes, sheets: list[Sheet]) -> bool:
+    """A workbook that merely has a sheet named Jobs is an ordinary table."""
+    roles = [sheet_role(sheet) for sheet in sheets]
+    if _is_marked(data) and any(roles):
+        return True
+    return "jobs" in roles and any(
+        len(find_headings(sheet.grid, _TELLING[role])[1]) >= _ENOUGH[role]
+        for sheet, role in zip(sheets, roles, strict=True)
+        if role in _TELLING
+    )
+
+
+def _is_marked(data: bytes) -> bool:
+    import zipfile
+
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        return b"\0" + MARK.encode() + b"\0" in data  # an xls file
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = {"docProps/core.xml", "meta.xml"}.intersection(archive.namelist())
+        return any(MARK.encode() in archive.read(part) for part in parts)
+
+
+def read_shop_workbook(sheets: list[Sheet], reading: Reading) -> Draft:
+    found = [sheet for sheet in sheets if sheet_role(sheet) == "jobs"]
+    if len(found) != 1:
+        raise InputError(
+            "exactly one sheet has to be named Jobs; to take only the floor from this workbook, "
+            "give it with --shop"
+        )
+    is_replaced = reading.shop is not None
+    floor = floor_of_sheets([s for s in sheets if not is_replaced or sheet_role(s) == "settings"])
+    grid = sheet_grid(found[0])
+    try:
+        header, has_header = find_header(grid, reading, [])
+        reading = _with_every_column(columns_of(header, has_header), floor, reading)
+        draft = read_table(grid, reading, found[0].notes)
+    except InputError as error:
+        is_placed = str(error).startswith(grid.name)
+        raise (error if is_placed else InputError(f"{grid.name}: {error}")) from None
+    for column in find_columns(draft.left, reading.quantity, "--quantity"):
+        column.cells = [cell or "1" for cell in column.cells]
+    names = tuple(map(without_unit, draft.shop.machine_names))
+    if len(set(names)) == len(names):
+        draft.shop = draft.shop._with(machine_names=names)
+    return replace(draft, floor=floor)
+
+
+def _with_every_column(columns: list[Column], floor: Floor, reading: Reading) -> Reading:
+    """The flags that the headings stand for. Those that the user gave go first."""
+    machines = Names("machine", [row["machine"].text for row in floor.tables["machines"]])
+    given = [getattr(reading, key) for key in (*COLUMN_OPTIONS, "ignore", "names")]
+    taken = {
+        n.casefold() for flag in given for n in split_names(flag, [c.heading for c in columns])
+    }
+    free = [c for c in columns if c.heading.casefold() not in taken]
+    flags: dict[str, str] = {}
+    timed = []
+    for column in free:
+        said = phrase(without_unit(column.heading))
+        option = next((key for key, form in _COLUMNS.items() if re.fullmatch(form, said)), "")
+        if machines.get(column.heading) is not None:
+            timed.append(column)
+        elif option:
+            flags.setdefault(option, column.heading)
+        elif column.index and column.has_times and column.kind not in NOT_TIMES:
+            timed.append(column)
+    defaults: dict[str, object] = {**flags, "empty": "skip"}
+    if timed and all(machines.get(column.heading) is not None for column in timed):
+        defaults["columns"] = [column.heading for column in timed]
+    return reading.implying(**defaults)
