@@ -86,9 +86,9 @@ def choose_backend(options: Options, problem: Problem, say: Callable[[str], None
     reason = probe.why_unusable(options.device)
     if reason is None:
         return Backend("cuda", threads, options.device)
-    if options.backend == "cuda":
-        if not options.fallback:
-            raise BackendError(f"CUDA is not usable: {reason}")
+    if options.backend == "cuda" and not options.fallback:
+        raise BackendError(f"CUDA is not usable: {reason}")
+    if options.backend == "cuda" or probe.is_equipped():
         say(f"CUDA is not usable: {reason}; running on the CPU")
     return Backend("cpu", threads)
 

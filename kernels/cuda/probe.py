@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from cupy.cuda import Stream
 
 _CUDA_MODULES = ("cupy", "cupy_backends", "cuda.", "numba.cuda", "numba_cuda")
+_NO_GPU = 34, 100  # CUresult: the driver is only a stub; no device is visible
 # Streams are used again, because CuPy pools memory by stream.
 _idle_streams: dict[int, list["Stream"]] = {}
 _verdicts: dict[int, str | None] = {}
@@ -32,6 +33,12 @@ def device_count() -> int:
     if library is None or not _has_packages():
         return 0
     return 0 if library.cuInit(0) or library.cuDeviceGetCount(ctypes.byref(count)) else count.value
+
+
+def is_equipped() -> bool:
+    """Whether a GPU and its packages are there, usable or not."""
+    library = driver_library()
+    return library is not None and _has_packages() and library.cuInit(0) not in _NO_GPU
 
 
 def _has_packages() -> bool:
@@ -55,7 +62,7 @@ def try_device(device: int) -> str | None:
     if driver_library() is None:
         return "no NVIDIA driver was found"
     if not _has_packages():
-        return "the CUDA packages are missing (install the cuda12 or cuda13 extra)"
+        return "the CUDA packages are missing (gpu-aco doctor says which to install)"
     if device >= (count := device_count()):
         return f"there is no device {device} (found {count})"
     try:

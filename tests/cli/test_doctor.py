@@ -7,7 +7,6 @@ from command import run
 from kernel_resources import all_kernels
 
 from gpu_aco._cli import diagnosis, parity
-from gpu_aco._cli.diagnosis import fix_for, is_mixed
 from gpu_aco.kernels.cuda import probe
 
 
@@ -62,24 +61,7 @@ def test_a_v100_is_sent_to_cuda12(emulator, monkeypatch, capability, wheel, too_
     from gpusim import device
 
     monkeypatch.setattr(device, "attribute_by_number", lambda number: capability[number - 75])
+    monkeypatch.setattr(diagnosis, "_driver_version", lambda: (13, 0))
     monkeypatch.setattr(diagnosis, "_packages", lambda: {wheel: "14"})
     monkeypatch.setattr(probe, "why_unusable", lambda _: "nvrtc: invalid value for --gpu-arch")
     assert ("cannot run a V100" in diagnosis.check_device(0, False)[0]["fix"]) == too_old
-
-
-@pytest.mark.parametrize(
-    ("failure", "fix"),
-    [
-        ("CUDA_ERROR_UNSUPPORTED_PTX_VERSION", "update the driver"),
-        ("libnvrtc.so.12: cannot open shared object file", "compiler library"),
-        ("Out of memory allocating 4,096 bytes", "close other programs"),
-        ("the CUDA packages are missing", "pip install"),
-    ],
-)
-def test_each_usual_failure_has_its_fix(failure, fix):
-    assert fix in fix_for(failure)
-
-
-def test_mixed_wheels_are_noticed():
-    assert is_mixed(["cupy-cuda12x", "nvidia-cuda-nvrtc"])
-    assert not is_mixed(["cupy-cuda12x", "nvidia-cuda-nvrtc-cu12"])

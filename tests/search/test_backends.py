@@ -1,5 +1,7 @@
 """`auto` takes a GPU only where one should be the faster choice."""
 
+from types import SimpleNamespace
+
 import pytest
 from colony_cases import FLOWTIME, problem_of
 
@@ -34,3 +36,17 @@ def test_the_choice(monkeypatch, jobs, options, cold, started):
         monkeypatch.setattr(probe, "try_device", tried.append)
         assert choose_backend(Options(threads=4, **options), problem, print).name == expected
         assert expected == "cuda" or not tried
+
+
+@pytest.mark.parametrize(
+    ("status", "has_packages", "warns"),
+    [(0, True, True), (803, True, True), (100, True, False), (0, False, False)],
+    ids=["a broken linker", "a broken driver", "no GPU", "no packages"],
+)
+def test_auto_warns_of_a_gpu_that_is_there_but_unusable(monkeypatch, status, has_packages, warns):
+    monkeypatch.setattr(probe, "driver_library", lambda: SimpleNamespace(cuInit=lambda _: status))
+    monkeypatch.setattr(probe, "_has_packages", lambda: has_packages)
+    monkeypatch.setattr(probe, "_verdicts", {0: "it is broken"})
+    said, problem = [], problem_of("uniform", 500, 20, FLOWTIME)
+    assert choose_backend(Options(), problem, said.append).name == "cpu"
+    assert said == ["CUDA is not usable: it is broken; running on the CPU"] * warns
