@@ -21,6 +21,7 @@ from gpu_aco._batch.local import run_locally
 from gpu_aco._batch.summary import read_best_known, write_summary
 from gpu_aco._batch.task import Outcome
 from gpu_aco._files.read.reading import Broken, Reading
+from gpu_aco._files.write.destination import check_not_in_use
 from gpu_aco._model.instance import Instance
 from gpu_aco._search.options import Options
 
@@ -123,6 +124,7 @@ def batch(
     found = sourcing.expand(sources, Path(output), [best_known, flags.shop, flags.setups])
     name = search.goal().name
     known = {} if best_known is None else read_best_known(Path(best_known), name, flags.decimal)
+    check_not_in_use(Path(output, SUMMARY))
     with Folder(Path(output)) as folder, connect(scheduler, client) as cluster:
         seed = folder.agree_on(_settings(search), search.seed)
         search = dataclasses.replace(search, seed=seed)

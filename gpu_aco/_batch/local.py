@@ -42,14 +42,20 @@ def run_locally(items: Iterator[Item], crew: list[Options]) -> Outcomes:
             waiting.put(item)
             pending += 1
             if pending >= most_pending:
-                yield finished.get()
+                yield _next_of(finished)
                 pending -= 1
         for _ in range(pending):
-            yield finished.get()
+            yield _next_of(finished)
     finally:
         for worker in workers:
             worker.dismiss()
             waiting.put(None)
+
+
+def _next_of(finished: queue.Queue[tuple[Item, Outcome]]) -> tuple[Item, Outcome]:
+    while True:
+        with suppress(queue.Empty):  # on Windows, Ctrl-C is noticed only between waits
+            return finished.get(timeout=0.1)
 
 
 def _bundles(waiting: queue.Queue[Item | None], most: int) -> Iterator[list[Item]]:
@@ -119,7 +125,9 @@ class _Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
-                start_new_session=True,  # Ctrl-C is for the batch, which then stops its workers
+                # Ctrl-C is for the batch, which then stops its workers.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         try:
             self._ask(sys.path)

@@ -75,7 +75,8 @@ def _refuse_split_number(grid: Grid, index: int, headings: list[str], column: in
 def write_summary(folder: Folder, best_known: dict[str, float]) -> None:
     keys = _matched(folder, best_known)
     scratch = folder.path / f".{SUMMARY}.tmp"
-    with open(scratch, "w", newline="", encoding="utf-8", errors="replace") as file:
+    # Without a byte-order mark, Excel takes the file for the system's own code page.
+    with open(scratch, "w", newline="", encoding="utf-8-sig", errors="replace") as file:
         writer = csv.writer(file)
         writer.writerow([*_COLUMNS, "best_known", "gap_to_best_known", "read", *DUE_KEYS])
         for record in folder.results():
@@ -83,7 +84,11 @@ def write_summary(folder: Folder, best_known: dict[str, float]) -> None:
             comparison = [known, record["objective"] / known - 1] if known else ["", ""]
             cells = [*(record[key] for key in _COLUMNS), *comparison, record.get("read", "")]
             writer.writerow(map(inert, [*cells, *map(record.get, DUE_KEYS)]))
-    os.replace(scratch, folder.path / SUMMARY)
+    try:
+        os.replace(scratch, folder.path / SUMMARY)
+    except PermissionError as error:
+        cause = "the results are safe: close the summary, and run the same command to update it"
+        raise PermissionError(error.errno, cause, str(folder.path / SUMMARY)) from None
 
 
 def _matched(folder: Folder, best_known: dict[str, float]) -> dict[tuple[str, str], str]:

@@ -3,9 +3,8 @@
 import os
 import pickle
 import queue
-import sys
 import threading
-from typing import cast
+from typing import IO, cast
 
 from gpu_aco._batch.items import Item
 from gpu_aco._batch.task import solve_bundle, warm_up
@@ -13,10 +12,12 @@ from gpu_aco._search.options import Options
 
 
 def serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, loading SciPy hangs while another thread waits on standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a library prints must not get among the replies
     inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
 
     def reply(message: object) -> None:
         pickle.dump(message, replies)
@@ -30,10 +31,10 @@ def serve() -> None:
         reply(solve_bundle(cast(list[Item], inbox.get()), options))
 
 
-def _listen(inbox: queue.SimpleQueue[object]) -> None:
+def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[object]) -> None:
     """Reads on even during a solve, so that the worker ends the moment that its batch dies."""
     try:
         while True:
-            inbox.put(pickle.load(sys.stdin.buffer))
+            inbox.put(pickle.load(requests))
     finally:
         os._exit(0)

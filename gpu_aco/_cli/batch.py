@@ -60,7 +60,7 @@ def _print_table(outcome: "BatchResult") -> None:
 
     layout = "{:30} {:>10} {:>14} {:>14} {:>9} {:>8} {:>10}"
     click.echo(layout.format("instance", "seed", "objective", "bound", "gap", "seconds", "to best"))
-    with open(outcome.folder / SUMMARY, newline="", encoding="utf-8") as file:
+    with open(outcome.folder / SUMMARY, newline="", encoding="utf-8-sig") as file:
         for row in itertools.islice(csv.DictReader(file), _TABLE_ROWS):
             values = (number(float(row[key])) for key in ("objective", "lower_bound"))
             tail = (

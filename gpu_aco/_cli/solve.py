@@ -105,12 +105,13 @@ def _refuse_settings() -> None:
 
 
 def _check_outputs(outputs: dict[str, str], inputs: list[str | None]) -> None:
-    from gpu_aco._files.write.destination import check_output
+    from gpu_aco._files.write.destination import check_not_in_use, check_output
 
     if len({os.path.realpath(path) for path in outputs.values()}) < len(outputs):
         raise InputError("two outputs have the same path")
     for name, path in outputs.items():
         check_output(path, kind=_KINDS[name], inputs=inputs)
+        check_not_in_use(path)
 
 
 @contextmanager

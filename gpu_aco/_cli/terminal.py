@@ -22,8 +22,16 @@ def discard_messages() -> None:
     sys.stderr = sys.stderr or os.fdopen(2, "w", errors="backslashreplace", closefd=False)
 
 
+def _on_a_terminal() -> bool:
+    """Windows' NUL claims to be a terminal, but has no size."""
+    try:
+        return sys.stderr.isatty() and os.get_terminal_size(sys.stderr.fileno()) is not None
+    except OSError:
+        return False
+
+
 def say(message: str) -> None:
-    clear = _CLEAR if sys.stderr.isatty() else ""
+    clear = _CLEAR if _on_a_terminal() else ""
     try:
         click.echo(f"{clear}gpu-aco: {printable(message)}", err=True)
     except OSError:  # a full disk, or a pipe that nobody reads
@@ -37,7 +45,7 @@ def number(value: float) -> str:
 @contextmanager
 def progress_line(describe: Callable[[], str], wanted: bool) -> Iterator[None]:
     """Redraw one line five times a second, on a terminal only."""
-    if not (wanted and sys.stderr.isatty()):
+    if not (wanted and _on_a_terminal()):
         yield
         return
     from tqdm import tqdm
@@ -61,7 +69,7 @@ def progress_line(describe: Callable[[], str], wanted: bool) -> Iterator[None]:
 @contextmanager
 def progress_bar(wanted: bool) -> Iterator[Callable[[int, int], None] | None]:
     """A function that shows how many of a total are done, on a terminal only."""
-    if not (wanted and sys.stderr.isatty()):
+    if not (wanted and _on_a_terminal()):
         yield None
         return
     from tqdm import tqdm

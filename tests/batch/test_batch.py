@@ -56,7 +56,7 @@ def test_a_broken_file_fails_alone_and_is_tried_again(tmp_path):
     broken.write_text("job,M1,M2\nJ1,1,1\nJ2,2,2\n")
     done = run(*command, "--best-known", known)
     assert (done.returncode, "1 solved now, 1 before" in done.stdout) == (0, True)
-    with open(tmp_path / "out" / "summary.csv") as file:
+    with open(tmp_path / "out" / "summary.csv", encoding="utf-8-sig") as file:
         assert [row["gap_to_best_known"] for row in csv.DictReader(file)] == ["", "0.75"]
 
 

@@ -61,7 +61,7 @@ def test_files_of_one_name_are_told_apart_by_their_paths(tmp_path, caplog):
     def compared(rows):
         (known := tmp_path / "known.csv").write_text("instance,best_known\n" + rows)
         gpu_aco.batch([tmp_path / "a", tmp_path / "b"], tmp_path / "out", best_known=known, **QUICK)
-        with open(tmp_path / "out" / "summary.csv") as file:
+        with open(tmp_path / "out" / "summary.csv", encoding="utf-8-sig") as file:
             return [row["best_known"] for row in csv.DictReader(file)]
 
     assert compared("shop,4\n") == ["", ""]

@@ -62,7 +62,7 @@ def test_a_batch_lists_due_date_values_and_copes_without_a_gap(tmp_path):
     results.write_text(json.dumps(record | {"gap": None}) + "\n")
     done = run("batch", tmp_path / "shop.json", "--output", tmp_path / "out", "--iterations", 0)
     assert done.returncode == 0 and "%" not in done.stdout
-    (row,) = csv.DictReader((tmp_path / "out/summary.csv").read_text().splitlines())
+    (row,) = csv.DictReader((tmp_path / "out/summary.csv").read_text("utf-8-sig").splitlines())
     assert (row["gap"], int(row["tardiness"])) == (
         "",
         shops.value(shop, record["order"], "tardiness"),

@@ -7,6 +7,8 @@ import subprocess
 import pytest
 from command import COMMAND, WORKSHOP, environment
 
+from gpu_aco._cli.terminal import progress_bar, progress_line
+
 pytestmark = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs Linux")
 QUICK = ["--backend", "reference", "--iterations", "0"]
 
@@ -29,3 +31,11 @@ def test_a_terminal_sees_a_batchs_progress(tmp_path):
     assert b"1/1" in os.read(screen, 10_000)
     os.close(screen)
     os.close(terminal)
+
+
+def test_nul_is_no_terminal_though_it_claims_to_be(monkeypatch):
+    with open(os.devnull, "w") as nul, monkeypatch.context() as windows:
+        windows.setattr(nul, "isatty", lambda: True)
+        windows.setattr("sys.stderr", nul)
+        with progress_line(str, wanted=True), progress_bar(wanted=True) as show:
+            assert show is None

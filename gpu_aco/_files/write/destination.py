@@ -1,5 +1,6 @@
 """Where output goes: checked before the work, and replaced in one step after it."""
 
+import itertools
 import os
 import secrets
 import shutil
@@ -20,6 +21,7 @@ _EXTENSIONS = {
     "gantt": (".png", ".svg", ".pdf", ".html"),
 }
 _PACKAGES = {".xlsx": "openpyxl"} | dict.fromkeys(_EXTENSIONS["chart"], "matplotlib")
+_IN_USE = "it is open in another program, such as Excel"
 
 
 def check_output(
@@ -30,6 +32,15 @@ def check_output(
     if fault := _fault(path, extension, kind, inputs):
         raise InputError(f"cannot write {printable(path)}: {fault}")
     return extension
+
+
+def check_not_in_use(path: PathLike) -> None:
+    """Raise InputError if another program has locked the file, as Windows lets it."""
+    try:
+        if os.path.isfile(path) and os.access(path, os.W_OK):
+            open(path, "r+b").close()
+    except PermissionError:
+        raise InputError(f"cannot write {printable(path)}: {_IN_USE}; close it first") from None
 
 
 def _fault(path: PathLike, extension: str, kind: str, inputs: Iterable[PathLike | None]) -> str:
@@ -67,7 +78,10 @@ def _scratch_beside(target: Path) -> Path:
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:
-    """After a crash or a full disk, `path` holds either its old content or all of `data`."""
+    """After a crash or a full disk, `path` holds either its old content or all of `data`.
+
+    If the file is locked, `data` is kept beside it, and the error says where.
+    """
     target = Path(os.path.realpath(path))  # write through a link, not over it
     scratch = _scratch_beside(target)
     try:
@@ -77,8 +91,18 @@ def write_atomically(path: PathLike, data: bytes) -> None:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, scratch)
-        os.replace(scratch, target)
+        _replace(scratch, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    try:
+        os.replace(scratch, target)
+    except PermissionError as error:
+        spares = (target.with_stem(f"{target.stem} ({number})") for number in itertools.count(2))
+        spare = scratch.rename(next(path for path in spares if not os.path.lexists(path)))
+        cause = f"saved as {printable(spare.name)} instead, since {_IN_USE}"
+        raise PermissionError(error.errno, cause) from None

@@ -27,6 +27,7 @@ def write(result: Result | Instance, path: PathLike) -> None:
         If the path cannot be written, is the instance's own file, or the format cannot hold it all.
     OSError
         If the writing fails, as on a full disk. The old file is then left as it was.
+        If another program has locked it, the new one is saved beside it, and the error says where.
     """
     if isinstance(result, Instance):
         write_instance(result, path)

@@ -52,6 +52,7 @@ _STYLES = (
 def workbook(sheets: Sequence[tuple[str, Table]], red_where: tuple[str, str] = ("", "")) -> bytes:
     """Text is never a formula. Rows turn red where the column `red_where[0]` has that word."""
     strings, data = _Strings(), io.BytesIO()
+    titles = _titles([title for title, _ in sheets])
     parts = {f"worksheets/sheet{n}.xml": "worksheet" for n in range(1, len(sheets) + 1)}
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
 
@@ -71,9 +72,11 @@ def workbook(sheets: Sequence[tuple[str, Table]], red_where: tuple[str, str] = (
             "<bookViews><workbookView/></bookViews><sheets>",
             *(
                 f'<sheet name={quoteattr(title)} sheetId="{n}" r:id="rId{n}"/>'
-                for n, title in enumerate(_titles([title for title, _ in sheets]), 1)
+                for n, title in enumerate(titles, 1)
             ),
-            "</sheets></workbook>",
+            "</sheets><definedNames>",
+            *(_filter_name(n, titles[n], table) for n, (_, table) in enumerate(sheets)),
+            "</definedNames></workbook>",
         )
         add("xl/_rels/workbook.xml.rels", *_relations(parts))
         add("_rels/.rels", *_relations({"xl/workbook.xml": "officeDocument"}))
@@ -94,9 +97,22 @@ def _string(text: str) -> str:
     return f'<si><t xml:space="preserve">{escape(spelled)}</t></si>'
 
 
+def _last_cell(table: Table) -> tuple[str, int]:
+    return column_letters(len(table)), len(next(iter(table.values()))) + 1
+
+
+def _filter_name(index: int, title: str, table: Table) -> str:
+    """Without it LibreOffice drops a sheet's filter, and Excel can crash on sorting."""
+    area = "'{}'!$A$1:${}${}".format(title.replace("'", "''"), *_last_cell(table))
+    return (
+        f'<definedName name="_xlnm._FilterDatabase" localSheetId="{index}" hidden="1">'
+        f"{escape(area)}</definedName>"
+    )
+
+
 def _sheet(table: Table, strings: _Strings, red_where: tuple[str, str]) -> Iterator[str]:
     letters = {heading: column_letters(number) for number, heading in enumerate(table, 1)}
-    area = f"A1:{column_letters(len(table))}{len(next(iter(table.values()))) + 1}"
+    area = "A1:{}{}".format(*_last_cell(table))
     yield (
         f'{_DECLARATION}<worksheet {_MAIN}><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
         f'<dimension ref="{area}"/><sheetViews><sheetView workbookViewId="0">'
