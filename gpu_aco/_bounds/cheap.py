@@ -7,29 +7,41 @@ import numpy as np
 
 from gpu_aco._bounds.blend import Blend
 from gpu_aco._bounds.one_machine import Queue, by_ratio
-from gpu_aco._bounds.pairs import johnson, machine_pairs, pair_makespan
 from gpu_aco._bounds.relaxed import Relaxed, relax
+from gpu_aco._bounds.scope import Scope
 from gpu_aco._steps.objective import Totals
 from gpu_aco._steps.problem import Feature, Order, Problem, Whole
 from gpu_aco.cpu_reference import schedule
 
-SUPPORTS = ~Feature.PLAIN
+SCOPE = Scope(
+    (Feature.WEIGHTS | Feature.DUE | Feature.RELEASE | Feature.READY | Feature.SETUPS)
+    | (Feature.BLOCKING | Feature.NO_WAIT | Feature.COPIES | Feature.SKIPS | Feature.BREAKS)
+    | (Feature.AFTER | Feature.FIRST),
+    ("flowtime", "makespan", "tardiness", "late_jobs", "max_tardiness"),
+)
+_SMITH = Scope(Feature.WEIGHTS | Feature.READY, ("flowtime", "makespan"))  # on one machine
+_JOHNSON = Scope(Feature.PLAIN, ("makespan",))  # on two
 _LOOP_WORK = 20_000  # jobs, over all the machines whose queues are followed job by job
 _known = weakref.WeakKeyDictionary[Problem, Totals]()
 
 
 def cheap_bound(problem: Problem) -> int:
-    return problem.objective.cost(least_totals(problem)) if problem.within(SUPPORTS) else 0
+    return problem.objective.cost(_least_totals(problem)) if SCOPE.covers(problem) else 0
 
 
 def known_optimum(problem: Problem) -> Order | None:
     """An optimal order, where a sorting rule gives one."""
     times = problem.times
-    if problem.machines == 1 and problem.within(Feature.WEIGHTS | Feature.READY):
+    if problem.machines == 1 and _SMITH.covers(problem):
         return by_ratio(times[:, 0], weights_of(problem))
-    if problem.machines == 2 and problem.is_plain and not problem.objective.flowtime:
-        return johnson(times[:, 0], times[:, 1])
+    if problem.machines == 2 and _JOHNSON.covers(problem):
+        return _johnson(*times.T)
     return None
+
+
+def _johnson(first: Whole, second: Whole) -> Order:
+    late = first > second
+    return np.lexsort((np.where(late, -second, first), late)).astype(np.int32)
 
 
 def weights_of(problem: Problem) -> Whole:
@@ -42,7 +54,7 @@ def due_dates_of(problem: Problem) -> Whole:
     return never if problem.due is None else np.minimum(problem.due, never)
 
 
-def least_totals(problem: Problem) -> Totals:
+def _least_totals(problem: Problem) -> Totals:
     """A bound on each total. It takes trouble only over those that the objective counts."""
     if problem not in _known:
         shop = relax(problem)
@@ -85,8 +97,8 @@ def _free_totals(problem: Problem, shop: Relaxed) -> Totals:
             late_jobs = max(late_jobs, alone.late_jobs + int(lightest.sum()))
         if goal.max_tardiness:
             max_tardiness = max(max_tardiness, queue.lateness(due[rows]))
-    for pair in machine_pairs(shop)[0] if goal.makespan else ():
-        makespan = max(makespan, pair_makespan(shop, *pair))
+    if problem.machines == 2 and problem.is_plain:
+        makespan = schedule.flowtime_and_makespan(problem.times, _johnson(*problem.times.T))[1]
     if (goal.flowtime or goal.tardiness) and shop.in_line:
         blend = Blend.of(shop, weights)
         shares = blend.best_shares()

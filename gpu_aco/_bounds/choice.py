@@ -1,6 +1,6 @@
 """Which provers a shop gets."""
 
-from gpu_aco._bounds import job_sets, two_machines, two_sided
+from gpu_aco._bounds import job_sets, two_sided
 from gpu_aco._bounds.prover import Prover
 from gpu_aco._bounds.tours import tours_for
 from gpu_aco._steps.problem import Problem
@@ -12,7 +12,7 @@ _BACKED_UP_JOBS = 20
 
 def provers_for(problem: Problem, team: Team, memory: int) -> list[Prover]:
     """The likeliest to settle the shop comes first. Some job must not be frozen."""
-    jobs, goal, spare = problem.jobs - len(problem.first), problem.objective, memory // 8
+    jobs, spare = problem.jobs - len(problem.first), memory // 8
     chosen = [tours_for(problem, team, memory - spare)]
     if two_sided.applies(problem, memory - spare):
         chosen.append(search := two_sided.TwoSided(problem, team, (memory - spare) // 2))
@@ -21,11 +21,12 @@ def provers_for(problem: Problem, team: Team, memory: int) -> list[Prover]:
 
             chosen.append(Windows(problem, team, search))
     exact = any(prover and prover.exact for prover in chosen)
-    prices = two_machines.prices_for(problem, spare if jobs <= job_sets.MOST_JOBS else memory)
+    prices = None
+    if problem.machines == 2:
+        from gpu_aco._bounds.lagrangian import prices_for
+
+        prices = prices_for(problem, spare if jobs <= job_sets.MOST_JOBS else memory)
     most = _BACKED_UP_JOBS if exact else job_sets.MOST_JOBS
-    if jobs <= most and problem.within(job_sets.SUPPORTS):
+    if jobs <= most and job_sets.SCOPE.covers(problem):
         chosen.append(job_sets.JobSets(problem, team, memory - spare, prices, exact))
-    if prices is None and (goal.flowtime or goal.makespan) and problem.machines > 1:
-        if problem.within(two_machines.SUPPORTS):
-            chosen.append(two_machines.MachinePairs(problem, spare if any(chosen) else memory))
     return [prover for prover in (*chosen, prices) if prover]

@@ -4,9 +4,9 @@ import numpy as np
 
 from gpu_aco._bounds.cheap import due_dates_of
 from gpu_aco._bounds.links import earlier_jobs
+from gpu_aco._bounds.relaxed import relax
 from gpu_aco._bounds.tree import root_status
 from gpu_aco._steps.problem import Order, Problem, Whole
-from gpu_aco.cpu_reference.line import Line
 from gpu_aco.kernels.cpu.two_sided import JOB, SIDE, STACK_COLUMNS, Lane, Shop, search
 
 
@@ -14,17 +14,15 @@ class Ends:
     """A due date becomes a delivery after the last machine, so that both objectives are one."""
 
     def __init__(self, problem: Problem, best_cost: int) -> None:
-        self._first, line = problem.first, Line(problem)
-        self._jobs = jobs = np.delete(np.arange(problem.jobs), problem.first)
-        for job in problem.first:
-            line.place(job)
+        shop, self._first = relax(problem), problem.first
+        self._jobs = jobs = shop.jobs
         due = due_dates_of(problem)[jobs] * problem.objective.max_tardiness
         self.shift = int(due.max())
         release = 0 * jobs if problem.release is None else problem.release[jobs]
-        self._times, self._ready = problem.times[jobs], np.ravel(line.free)
+        self._times = problem.times[jobs]
         self._entries, self._typical = (release, self.shift - due), float(self._times.mean())
-        ends = [self._soonest(side) for side in range(2)]
-        self._opening = np.array([ends[0], ends[1][::-1]])
+        # [side, machine]: how soon any job can start there.
+        self._opening = np.min([shop.heads, shop.tails + self._entries[1][:, None]], axis=1)
         times = np.column_stack([self._times, *self._entries])
         span = self._opening.sum(axis=0) + self._times.sum(axis=0)
         largest = max(best_cost + self.shift + 1, int(span.max()), int(times.max()))
@@ -45,7 +43,7 @@ class Ends:
 
     def between(self, rows: Whole, fronts: Whole, caution: float = 1) -> Lane:
         """The search for an order of `rows` between two fronts, [side, machine]."""
-        times, jobs, machines = self._shop.times, len(rows), len(self._ready)
+        times, jobs, machines = self._shop.times, len(rows), self._times.shape[1]
         table = np.zeros((machines + 2, jobs + 15 & -16), times.dtype)
         levels = np.zeros((jobs, 3, machines), times.dtype)
         table[:, :jobs], levels[0, 2] = times[rows].T, self._times[rows].sum(axis=0)
@@ -68,8 +66,8 @@ class Ends:
 
     def fronts(self, rows: Whole) -> tuple[Whole, int]:
         """[side, jobs that it has taken, machine] along an order; and what that costs here."""
-        fronts = np.zeros((2, len(rows) + 1, len(self._ready)), np.int64)
-        fronts[0, 0] = self._ready
+        fronts = np.zeros((2, len(rows) + 1, self._times.shape[1]), np.int64)
+        fronts[0, 0] = self._opening[0]
         for side, step in enumerate((1, -1)):
             times, arrival = self._times[rows][::step, ::step], self._entries[side][rows][::step]
             sums, table = times.cumsum(axis=0), fronts[side, :, ::step]
@@ -90,12 +88,3 @@ class Ends:
 
     def order(self, lane: Lane) -> Order:
         return self.order_of(self.rows_found(lane))
-
-    def _soonest(self, side: int) -> list[int]:
-        """When any job can start on each machine, in the order in which that side meets them."""
-        arrival, starts = self._entries[side], []
-        for times, ready in zip(self._times.T[:: 1 - 2 * side], self._ready, strict=True):
-            start = arrival if side else np.maximum(arrival, ready)
-            starts.append(int(start.min()))
-            arrival = start + times
-        return starts

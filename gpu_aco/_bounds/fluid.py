@@ -1,4 +1,4 @@
-"""First prices for a long order, from a model in which jobs are a fluid. Nothing here is exact.
+"""First prices for an order, from a model in which jobs are a fluid. Nothing here is exact.
 
 Position k charges (jobs - k) * a + slope[k] * (b - a), and the jobs are assigned to stretches of
 positions. Newton's method finds the slopes and prices that make a softened assignment dearest.
@@ -25,10 +25,10 @@ class Fluid:
         self._first, self._growth, self._mass = first, second - first, network.counts / network.jobs
         self._behind = 1 - (np.arange(_STRETCHES) + 0.5) / _STRETCHES
         self._steepest = self._behind + network.span / (network.flow * network.jobs)
-        # Slopes are allowed where limits @ slopes + floors > 0: none falls too fast, or below 0.
+        # Slopes are allowed where limits @ slopes + margins > 0: none falls too fast, or below 0.
         same = np.eye(_STRETCHES)
         self._limits = np.vstack([np.eye(_STRETCHES, k=1) - same, same])
-        self._floors = np.append(-np.diff(self._steepest, append=0), 0 * self._behind)
+        self._margins = np.append(-np.diff(self._steepest, append=0), 0 * self._behind)
 
     def solve(self, share: float) -> Generator[int, None, tuple[Floats, Floats]]:
         """From a blend with this share for the second machine, to a Network's prices and slopes."""
@@ -69,7 +69,7 @@ class Fluid:
         )
 
     def _room(self, slopes: Floats) -> Floats:
-        return (self._limits * slopes).sum(axis=1) + self._floors
+        return (self._limits * slopes).sum(axis=1) + self._margins
 
     def _newton(self, point: Floats, spread: Floats, softness: float) -> Floats:
         mass, growth, room = self._mass[:, None], self._growth[:, None], self._room(point[1])

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._steps.problem import Problem
-
 
 @dataclass(frozen=True, eq=False)
 class LagGuide:
@@ -22,8 +20,3 @@ class LagGuide:
     scale: int
     lag_unit: int
     slopes: NDArray[np.int64]  # add slopes[k] for each lag unit past the last column
-
-
-def magnitude(problem: Problem) -> int:
-    """Exceeds every number in the relaxation at scale 1, even on paths that repeat a job."""
-    return 64 * problem.cost(problem.jobs, 1) * problem.jobs * (int(problem.times.max()) + 1)

@@ -3,11 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._bounds.guide import magnitude
 from gpu_aco._steps.problem import COST_LIMIT, Problem, Whole
 from gpu_aco.kernels.cpu.lag_paths import Graph, fill_rows
 
 Floats = NDArray[np.floating]
+
+
+def magnitude(problem: Problem) -> int:
+    """Exceeds every number in the relaxation at scale 1, even on paths that repeat a job."""
+    return 64 * problem.cost(problem.jobs, 1) * problem.jobs * (int(problem.times.max()) + 1)
 
 
 class Network:
@@ -39,6 +43,7 @@ class Network:
 
     def graph(self, prices: Floats, slopes: Floats) -> tuple[Graph, Whole]:
         """Any floats will do: this makes them valid. Also returns the prices that it took."""
+        prices, slopes = np.nan_to_num(prices), np.nan_to_num(slopes)
         whole = np.clip(prices, -self._price_limit, self._price_limit).astype(np.int64)
         slack = self.steepest - np.clip(slopes, 0, self.steepest).astype(np.int64)
         slack[-1] = 0
@@ -71,7 +76,7 @@ class Table:
     def fill(self, graph: Graph, choices: NDArray[np.int32], low: int, high: int) -> None:
         fill_rows(graph, choices, self.values, self.offsets, self._scratch, low, high)
 
-    def value(self, network: Network, prices: Whole) -> float:
-        """The cheapest path, with every price charged once. A whole number from an int64 table."""
-        path = self.offsets[0].item() + self.values[0, 0].item()
+    def value(self, network: Network, prices: Whole) -> int:
+        """The cheapest path of an int64 table, with every price charged once."""
+        path = int(self.offsets[0]) + int(self.values[0, 0])
         return path + int((prices * network.counts).sum()) + network.constant

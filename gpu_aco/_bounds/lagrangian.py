@@ -4,17 +4,33 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from gpu_aco._bounds.blend import Blend
 from gpu_aco._bounds.cheap import cheap_bound
+from gpu_aco._bounds.fluid import Fluid
 from gpu_aco._bounds.guide import LagGuide
-from gpu_aco._bounds.lag_graph import Network, Table
+from gpu_aco._bounds.lag_graph import Floats, Network, Table, magnitude
 from gpu_aco._bounds.prices import PriceSearch
 from gpu_aco._bounds.prover import LEAST_SHARE, SLICE, Prover
-from gpu_aco._steps.problem import Problem
+from gpu_aco._bounds.relaxed import relax
+from gpu_aco._bounds.scope import Scope
+from gpu_aco._steps.problem import COST_LIMIT, Feature, Problem
 
+SCOPE = Scope(Feature.PLAIN, ("flowtime", "makespan"))
+_FEWEST_LAGS, _MOST_LAGS = 33, 2049
+_MOST_ARCS = 8 * 10**9  # positions x kinds of job x lags: a few seconds for one proof
 _FIRST_STEPS, _MOST_STEPS = 40, 20_000
-_FLUID_JOBS = 300
-_BLURRED = 0.8  # of the cheap bound
+_LONG_ORDER = 300  # jobs, from which the first prices are good enough to use as they are
+_TOO_COARSE = 0.8  # a table that proves less than this share of the cheap bound is no use
 _WORTHWHILE = 0.02  # the share of the gap that two stages must close for the search to go on
+
+
+def prices_for(problem: Problem, memory: int) -> Prover | None:
+    if not (problem.machines == 2 and SCOPE.covers(problem) and problem.objective.flowtime):
+        return None
+    by_memory = memory // (32 * (problem.jobs + 1))  # three tables, and a sum of two
+    lags = min(_MOST_LAGS, by_memory, _MOST_ARCS // problem.jobs**2, 500_000 // problem.jobs + 257)
+    fits = lags >= _FEWEST_LAGS and magnitude(problem) < COST_LIMIT
+    return Lagrangian(problem, lags) if fits else None
 
 
 class Lagrangian(Prover):
@@ -22,33 +38,31 @@ class Lagrangian(Prover):
 
     def __init__(self, problem: Problem, lags: int) -> None:
         super().__init__()
-        self._network = Network(problem, lags)
-        self._search = PriceSearch(problem, self._network)
-        self._cheap, self._blurred = cheap_bound(problem), False
+        self._problem, self._network, self._too_coarse = problem, Network(problem, lags), False
 
     def share(self, search_work: int) -> float:
         # It all but closes the gap, and guides the ants too. On long orders the first pass does
         # nearly all of that, and later ones are slow.
         jobs = self._network.jobs
-        if self._blurred:
+        if self._too_coarse:
             return LEAST_SHARE
         if self.guide is None:
             return max(8 * min(5000 / jobs, 1) ** 4, LEAST_SHARE)
         return max(2 * min(400 / jobs, 1) ** 2, LEAST_SHARE)
 
     def _pieces(self) -> Iterator[int]:
-        """Ever longer stages of search, each ending in a proof."""
-        search, scale, values = self._search, self._network.scale, list[int]()
-        if self._network.jobs >= _FLUID_JOBS:
-            yield from search.start_from_fluid()
-            yield from self._prove()
+        """First prices, and then ever longer stages of search, each ending in a proof."""
+        network, values = self._network, list[int]()
+        second = float(Blend.of(relax(self._problem)).best_shares()[1])
+        search = PriceSearch(network, *(yield from Fluid(network).solve(second)))
+        if network.jobs >= _LONG_ORDER:
+            yield from self._prove(search.average, search.slopes)
             self.written_off = self.work
         while search.steps < _MOST_STEPS:
             for _ in range(max(_FIRST_STEPS, min(search.steps // 4, 1000))):
                 yield search.step()
-            value = yield from self._prove()
-            gap = (self.best_cost - self.bound) * scale
-            search.widen_if_fooled(value, 0.05 * gap)
+            value = yield from self._prove(search.average, search.slopes)
+            gap = (self.best_cost - self.bound) * network.scale
             if values and value < values[-1] - 0.05 * gap:
                 search.recover()
             values.append(value)
@@ -56,10 +70,10 @@ class Lagrangian(Prover):
             if gap <= 0 or settled:
                 return
 
-    def _prove(self) -> Generator[int, None, int]:
+    def _prove(self, wanted: Floats, slopes: Floats) -> Generator[int, None, int]:
         """A pass over every job at every position. Only a finished one counts."""
         network, table = self._network, Table(self._network, np.int64)
-        graph, prices = network.graph(self._search.average, self._search.slopes)
+        graph, prices = network.graph(wanted, slopes)
         kinds = np.arange(len(network.kinds), dtype=np.int32)
         choices = np.broadcast_to(kinds, (network.jobs, len(kinds)))
         row_work = (len(kinds) + 20) * (network.lags + 50) // 4
@@ -67,12 +81,13 @@ class Lagrangian(Prover):
             low = max(high - SLICE // row_work - 1, 0)
             table.fill(graph, choices, low, high)
             yield (high - low) * row_work
-        value = int(table.value(network, prices))
+        value = table.value(network, prices)
         bound, before = -(-value // network.scale), self.bound
         self.bound = max(bound, before)
         # One very long job makes the lag's unit too coarse for all the others.
-        self._blurred = network.unit > 1 and self.bound < _BLURRED * self._cheap
-        if bound > before and not self._blurred:
+        far_behind = self.bound < _TOO_COARSE * cheap_bound(self._problem)
+        self._too_coarse = network.unit > 1 and far_behind
+        if bound > before and not self._too_coarse:
             table.values += table.offsets[:, None] + graph.slopes[:, None] * np.arange(network.lags)
             scales = network.scale, network.unit
             self.guide = LagGuide(prices[network.kind_of], table.values, *scales, graph.slopes)

@@ -11,16 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_aco._bounds.guide import LagGuide
-from gpu_aco._bounds.outlook import first_layer, marks_of, outlook_of, with_prices
+from gpu_aco._bounds.outlook import IN_ORDER, first_layer, marks_of, outlook_of, with_prices
 from gpu_aco._bounds.prover import CORES, LANES, SLICE
-from gpu_aco._steps.problem import Feature, Order, Problem, Whole
+from gpu_aco._steps.problem import Order, Problem, Whole
 from gpu_aco.kernels.cpu.set_bounds import JOB, PER_MACHINE, SPAN_CELL, WORST_CELL
 from gpu_aco.kernels.cpu.set_layers import JOB_BITS, MOST_RIVALS, Layer, Rivals, extender
 from gpu_aco.kernels.cpu.set_paths import fill_paths
 from gpu_aco.kernels.cpu.team import Team
 from gpu_aco.kernels.layout import Shape, lay_out
 
-_PATHS = ~(Feature.COPIES | Feature.SKIPS)
 _OVERHEAD = 60_000  # of a task
 _MOST_BYTES = 1 << 30  # which keeps a parent's number within a link
 
@@ -57,7 +56,7 @@ class Layers:
         problem, cells = self._problem, self._problem.machines << len(self._bits)
         fits = cells * self._root.rows.itemsize < self._memory // 2
         useful = problem.objective.makespan > problem.objective.flowtime
-        wanted = fits and useful and problem.within(_PATHS) and not len(self._outlook.paths)
+        wanted = fits and useful and problem.within(IN_ORDER) and not len(self._outlook.paths)
         return cells * len(self._bits) * 0.7 if wanted else math.inf
 
     def find_paths(self) -> Iterator[int]:

@@ -8,6 +8,7 @@ from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._bounds.links import earlier_jobs
 from gpu_aco._bounds.one_machine import by_ratio
 from gpu_aco._bounds.relaxed import Relaxed, relax
+from gpu_aco._bounds.scope import Scope
 from gpu_aco._steps.problem import COST_LIMIT, NOTHING_MOUNTED, Feature, Problem, Whole
 from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.line import Line
@@ -15,10 +16,18 @@ from gpu_aco.kernels import layout as header
 from gpu_aco.kernels.cpu.set_bounds import LAG_UNIT, PRICE, SCALE, STATE, Outlook
 from gpu_aco.kernels.cpu.set_layers import Layer
 
-# With no more than these, no job starts on a machine before it has come from the one before.
-_TIGHT = schedule.TEXTBOOK_TIMING | Feature.RELEASE | Feature.READY | Feature.BREAKS
 # With no more than these, the machines' queues say more than each job on its own.
 _QUEUED = Feature.WEIGHTS | Feature.READY | Feature.AFTER | Feature.FIRST | Feature.SETUPS
+_QUEUED |= Feature.BLOCKING | Feature.NO_WAIT
+_LINE = _QUEUED | Feature.DUE | Feature.RELEASE
+# With no more than these, every machine takes every job, one at a time and in the order itself.
+IN_ORDER = _LINE | Feature.BREAKS
+# With no more than these, a machine that is free earlier never makes a job later.
+_MONOTONE = IN_ORDER | Feature.SKIPS
+# Within this, a delay on a machine delays no job by more, and costs at most a fixed rate.
+_LINEAR = Scope(_LINE | Feature.SKIPS, ("flowtime", "makespan", "tardiness", "max_tardiness"))
+# With no more than these, no job starts on a machine before it has come from the one before.
+_TIGHT = schedule.TEXTBOOK_TIMING | Feature.RELEASE | Feature.READY | Feature.BREAKS
 _SHARE_BITS = 8
 _WINDOWS = (3, 6)
 
@@ -30,7 +39,7 @@ def outlook_of(problem: Problem, number: np.dtype) -> Outlook:
     bits, before = {job: 1 << row for row, job in enumerate(shop.jobs)}, earlier_jobs(problem)
     needs = [sum(bits.get(other, 0) for other in before[job]) for job in shop.jobs]
     # A copy that holds no product yet needs no setup, and after one job that takes copies or skips.
-    owed = shop.setups * (problem.copies is None and problem.skips is None)
+    owed = shop.setups * problem.within(IN_ORDER)
     work, times = (np.where(shop.visits, x, -1) for x in (shop.times + owed, shop.times))
     urgent = np.argsort(due[:, None] - shop.tails, axis=0, kind="stable")
     room = COST_LIMIT // (problem.worst_totals.flowtime + 1)
@@ -41,10 +50,11 @@ def outlook_of(problem: Problem, number: np.dtype) -> Outlook:
         queued = work @ row // max(np.compress(row, shop.copies))
         ranked = by_ratio(queued, weights)
         blends[:, blend] = ranked, queued[ranked], (shop.tails @ row)[ranked]
-    flags = not problem.within(_QUEUED | Feature.BLOCKING | Feature.NO_WAIT), problem.within(_TIGHT)
+    rates = goal.flowtime, goal.makespan, goal.tardiness, goal.late_jobs, goal.max_tardiness
+    flags = not problem.within(_QUEUED), problem.within(_TIGHT), problem.within(_MONOTONE)
     constant = goal.makespan * int(problem.times[:, 0].sum())
     return Outlook(
-        numbers=np.array([*goal.rates[:5], share_bits, *flags, 1, 1, constant], np.int64),
+        numbers=np.array([*rates, share_bits, *flags, 1, 1, constant], np.int64),
         jobs=np.column_stack([weights, due, release, 0 * due, needs, shop.jobs]),
         machines=np.array([work.T, shop.tails.T, times.T, urgent.T], order="C"),
         blends=blends,
@@ -83,8 +93,8 @@ def marks_of(problem: Problem, layout: Whole) -> tuple[Whole, Whole]:
     times = [cell for cell, rate in enumerate((goal.makespan, goal.max_tardiness)) if rate]
     times += range(STATE, STATE + slots)
     held = list(range(STATE + slots, STATE + layout[header.CURSOR_ROW]))
-    # A delay grows at a break, and the least one can make a job late: then none may be bought off.
-    sign = int(bool(problem.breaks or goal.late_jobs or _highest_mark(problem) >= 2**63))
+    # Where a delay has no price, as at a break or with late jobs, no saving can make up for it.
+    sign = int(not _LINEAR.covers(problem) or _highest_mark(problem) >= 2**63)
     signs = [sign] * len(times) + [1] * len(held) + [-1] * len(held)
     return np.array(times + held + held, np.int64), np.array(signs, np.int64)
 

@@ -4,7 +4,6 @@ How soon a job can start after another depends on those two alone. City 0 is the
 """
 
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from gpu_aco._bounds.costing import cost_of
 from gpu_aco._bounds.prover import SLICE, Prover, share_by_prospects
 from gpu_aco._bounds.refuting import Refuting
+from gpu_aco._bounds.scope import Scope
 from gpu_aco._bounds.tree import copy_of, root_status
 from gpu_aco._steps.problem import NOTHING_MOUNTED, Feature, Order, Problem, Whole
 from gpu_aco.cpu_reference.line import Line
@@ -21,27 +21,23 @@ from gpu_aco.kernels.cpu.tree import BEST, DEPTH, FRESH, WORK
 if TYPE_CHECKING:
     from gpu_aco.kernels.cpu.subtours import Lane
 
-SUPPORTS = Feature.NO_WAIT | Feature.SETUPS | Feature.READY | Feature.FIRST
-_DROPPED = Feature.RELEASE | Feature.AFTER  # without them no order ends later
+_EXACT = Feature.NO_WAIT | Feature.SETUPS | Feature.READY | Feature.FIRST
+# It ignores two more, which only make orders end later, and so gives a bound alone.
+SCOPE = Scope(_EXACT | Feature.RELEASE | Feature.AFTER, ("makespan",))
 _DEEPEST = 300
 
 
 def tours_for(problem: Problem, team: Team, memory: int) -> Prover | None:
-    """On one machine no job has anything to wait for, whatever the flow."""
+    """On one machine no job has anything to wait for."""
     lone = problem.machines == 1 and problem.setups is not None
-    as_no_wait = replace(problem, flow="no-wait") if lone else problem
-    if as_no_wait.flow != "no-wait" or not as_no_wait.within(SUPPORTS | _DROPPED):
+    if not ((lone or problem.flow == "no-wait") and SCOPE.covers(problem)):
         return None
     size = np.dtype(_number(problem)).itemsize * problem.jobs * (problem.jobs + 4 * _DEEPEST)
-    if (
-        problem.objective.rates != (0, 1, 0, 0, 0, 0, 0)
-        or 2 * size > memory
-        or problem.horizon >> 57
-    ):
+    if problem.objective.makespan != 1 or 2 * size > memory or problem.horizon >> 57:
         return None
-    if as_no_wait.within(SUPPORTS):
-        return Tours(problem, team, memory - size)
-    return _BoundOnly(Tours(replace(problem, release=None, after=()), team, memory - size))
+    tours = Tours(problem, team, memory - size)
+    tours.exact = problem.within(_EXACT)
+    return tours
 
 
 class Tours(Refuting["Lane"]):
@@ -54,25 +50,11 @@ class Tours(Refuting["Lane"]):
         cities = Cities(self._problem)
         yield from cities.measure()
         self._climb.bound = self.bound = max((yield from cities.assign()), self._climb.bound)
+        if not self.exact:
+            return
         if (cost := cost_of(self._problem, order := cities.patched())) < self.best_cost:
             self._keep(order, cost)
         yield from self._passes(cities)
-
-
-class _BoundOnly(Prover):
-    """Takes the bound of a shop with fewer constraints, whose orders are no use."""
-
-    def __init__(self, inner: Prover) -> None:
-        super().__init__()
-        self._inner = inner
-
-    def _pieces(self) -> Iterator[int]:
-        while not self._inner.finished:
-            before = self._inner.work
-            self._inner.learn(None, self.best_cost)
-            self._inner.advance()
-            self.bound = self._inner.bound
-            yield self._inner.work - before
 
 
 class Cities:

@@ -74,9 +74,8 @@ class Tree(Generic[Lane]):
         self.complete &= not any(lane.status[LOST] for lane in lanes)
         done = [int(lane.status[WORK]) + _OVERHEAD for lane in lanes]
         best = min(lanes, key=lambda lane: lane.status[BEST])
-        return work + max(*done, sum(done) // CORES), best if best.status[
-            BEST
-        ] < best_cost else None
+        work += max(*done, sum(done) // CORES)
+        return work, best if best.status[BEST] < best_cost else None
 
     def _spread(self) -> int:
         """Split the open branches nearest the root, until every lane has some."""

@@ -5,21 +5,24 @@ from typing import TYPE_CHECKING
 
 from gpu_aco._bounds.prover import share_by_prospects, share_for_few_jobs
 from gpu_aco._bounds.refuting import Refuting
+from gpu_aco._bounds.scope import Scope
 from gpu_aco._steps.problem import Feature, Problem
 
 if TYPE_CHECKING:
     from gpu_aco.kernels.cpu.two_sided import Lane  # noqa: F401
 
-SUPPORTS = Feature.DUE | Feature.RELEASE | Feature.READY | Feature.AFTER | Feature.FIRST
+SCOPE = Scope(
+    Feature.DUE | Feature.RELEASE | Feature.READY | Feature.AFTER | Feature.FIRST,
+    ("makespan", "max_tardiness"),  # either, but not both
+)
 FEW_JOBS = 30
-_HAIR = 3e-4  # a gap within which the colony has next to nothing left to lose
+_NEGLIGIBLE = 3e-4  # a gap within which the colony has next to nothing left to lose
 
 
 def applies(problem: Problem, memory: int) -> bool:
-    goal = problem.objective
-    alone = sum(goal.rates) == 1 == goal.makespan + goal.max_tardiness
+    alone = sum(problem.objective.rates) == 1
     size = 3 * (4 * problem.jobs**2 + 48 * problem.times.size)  # its lane, and two windows'
-    return alone and problem.within(SUPPORTS) and size < memory and problem.horizon < 1 << 58
+    return alone and SCOPE.covers(problem) and size < memory and problem.horizon < 1 << 58
 
 
 class TwoSided(Refuting["Lane"]):
@@ -30,7 +33,7 @@ class TwoSided(Refuting["Lane"]):
         # On long orders a proof comes almost at once, or not at all.
         most = min(0.3 + search_work / 400e6, 1.5)  # a very short run is the colony's
         share = share_by_prospects(most, 6 * (50 / self._problem.jobs) ** 2, needed, search_work)
-        return max(share, 0.4) if self.bound > self.best_cost * (1 - _HAIR) else share
+        return max(share, 0.4) if self.bound > self.best_cost * (1 - _NEGLIGIBLE) else share
 
     def _pieces(self) -> Iterator[int]:
         from gpu_aco._bounds.ends import Ends

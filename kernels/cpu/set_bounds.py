@@ -15,7 +15,8 @@ from gpu_aco.kernels.cpu.vectors import wide
 from gpu_aco.kernels.memory import Cells
 
 # Cells of Outlook.numbers. The first five are the objective's rates.
-FLOW, SPAN, TARDY, LATE, WORST, BITS, ALONE, TIGHTEN, SCALE, LAG_UNIT, CONSTANT = range(11)
+FLOW, SPAN, TARDY, LATE, WORST = range(5)
+BITS, ALONE, TIGHTEN, COMPARE, SCALE, LAG_UNIT, CONSTANT = range(5, 12)
 WEIGHT, DUE, RELEASE, PRICE, NEEDS, JOB = range(6)  # columns of Outlook.jobs
 WORK, TAIL, TIME, URGENT = range(4)  # planes of Outlook.machines
 RANKED, BLEND_WORK, BLEND_TAIL = range(3)  # planes of Outlook.blends
@@ -45,12 +46,8 @@ def summarise(outlook: Outlook, left: int, summary: Cells, copies: Cells) -> Non
         job, rest = at(jobs, lowest_bit(rest) * columns), rest & rest - 1
         count, weights, prices = count + 1, weights + job[WEIGHT], prices + job[PRICE]
         dates += job[WEIGHT] * job[DUE]
-    summary[COUNT], summary[WEIGHTS], summary[DATES], summary[PRICES] = (
-        count,
-        weights,
-        dates,
-        prices,
-    )
+    summary[COUNT], summary[WEIGHTS] = count, weights
+    summary[DATES], summary[PRICES] = dates, prices
     for machine in range(machines):
         row, plane = at(outlook.machines, machine * size), machines * size
         width = copies[machine + 1] - copies[machine]

@@ -16,6 +16,7 @@ from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
 from gpu_aco.kernels.cpu.placing import charge, facts, scalar_rule, variant
 from gpu_aco.kernels.cpu.set_bounds import (
     ALONE,
+    COMPARE,
     COUNT,
     DUE,
     FLOW,
@@ -170,11 +171,11 @@ def extender(shape: Shape) -> Callable[..., tuple[int, int]]:
                         state[machine] = free[machine]
                     out.sets[count], out.costs[count] = placed, cost
                     out.links[count] = parent << JOB_BITS | job
-                    if copies:  # an earlier machine can make a job later, so none is ruled out
-                        count += 1
-                    else:
+                    if numbers[COMPARE]:
                         count, more = _admit(rivals, out, first, count, slope)
                         work += more
+                    else:
+                        count += 1
 
     copies = shape.copies
     return lean_kernel(variant(extend, shape))

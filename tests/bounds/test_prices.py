@@ -11,8 +11,8 @@ import gpu_aco
 from gpu_aco._bounds import cheap_bound
 from gpu_aco._bounds.job_sets import JobSets
 from gpu_aco._bounds.lag_graph import Network, Table
+from gpu_aco._bounds.lagrangian import prices_for
 from gpu_aco._bounds.prices import PriceSearch
-from gpu_aco._bounds.two_machines import prices_for
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.problem import Problem
 from gpu_aco.cpu_reference import schedule
@@ -45,7 +45,8 @@ def test_any_prices_and_slopes_give_a_valid_bound(seed, largest):
     problem = Problem(rng.integers(0, [largest, 2 * largest], (6, 2)), Objective(2, seed % 4))
     optimum = min(schedule.cost(problem, order) for order in itertools.permutations(range(6)))
     network = Network(problem, 5 + seed % 9)
-    search, table = PriceSearch(problem, network), Table(network, np.int64)
+    start = rng.uniform(0, 12 * largest * network.scale, len(network.kinds)), network.steepest / 2
+    search, table = PriceSearch(network, *start), Table(network, np.int64)
     for _ in range(30):
         search.step()
     slopes = network.steepest * rng.uniform(-0.2, 1.2, 7) if seed % 2 else search.slopes
@@ -64,7 +65,7 @@ def test_a_long_orders_first_prices_are_true_and_near_the_blends_or_better(famil
     assert 0.99 * cheap_bound(problem) < prices.bound <= schedule.cost(problem, by_length)
 
 
-def test_a_table_that_one_long_job_blurs_steers_nothing_and_gets_little_effort():
+def test_a_table_that_one_long_job_makes_coarse_steers_nothing_and_gets_little_effort():
     problem = Problem(np.array(gpu_aco.generate(300, family="one-long").ticks), Objective(1, 0))
     prices = prices_for(problem, 1 << 27)
     prices.advance(10**9)
@@ -79,7 +80,7 @@ def test_the_fluid_model_closes_most_of_the_blends_gap_at_once():
     assert cheap_bound(problem) < 0.998 * found and 0.9995 * found < prices.bound < found
 
 
-def test_the_table_grows_when_paths_game_its_end():
+def test_the_table_grows_when_paths_exploit_its_end():
     problem = Problem(np.array(gpu_aco.generate(200, family="repeated").ticks), Objective(1, 0))
     prices, found = prices_for(problem, 1 << 27), 796504
     prices.learn(None, found)
