@@ -40,14 +40,15 @@ def check(problem: Problem, plan: Plan) -> Checked:
     if problem.own_times is not None:
         times = np.take_along_axis(problem.own_times, machine, axis=1)
     _require(~visits | (times != CANNOT), "is on a machine that cannot take it")
-    is_open = visits
+    is_open = _open_operations(problem)
     if problem.pinned is not None:
-        is_open = visits & (problem.pinned.copy == NO_COPY)
         for table, given in zip(plan[:3], problem.pinned[:3], strict=True):
             _require(is_open | ~visits | (table == given), "is not where it was pinned")
     completions, leave = _follow_jobs(problem, plan, times, visits, is_open)
     free, setup = _follow_machines(problem, plan, times, leave, is_open)
-    _check_precedence(problem, plan, is_open)
+    check_turns(problem, plan.turn)
+    if problem.overtaking:  # on different machines of a stage, turns would bind nothing
+        check_turns(problem, plan.start)
     totals = schedule.totals(problem, range(problem.jobs), completions.tolist())._replace(
         setups=sum(setup.ravel().tolist()), moves=_moves(problem, plan.copy, is_open)
     )
@@ -118,18 +119,22 @@ def _follow_machines(
     return frees, setups
 
 
-def _check_precedence(problem: Problem, plan: Plan, is_open: np.ndarray) -> None:
-    """Without overtaking, the turns alone must keep to `first` and `after`."""
-    jobs = np.arange(problem.jobs)
+def check_turns(problem: Problem, turn: Whole) -> None:
+    """Raises PlanFault unless these keep to `first` and `after`, wherever both jobs visit."""
+    jobs, is_open = np.arange(problem.jobs), _open_operations(problem)
     pairs = [(other, [job]) for job, before in enumerate(problem.after) for other in before]
     for place, job in enumerate(problem.first):
         pairs.append((job, np.setdiff1d(jobs, problem.first[: place + 1]).tolist()))
     for ahead, behind in pairs:
-        is_early = plan.turn[behind] < plan.turn[ahead]
-        if problem.overtaking:
-            is_early |= plan.start[behind] < plan.start[ahead]
-        for row, stage in np.argwhere(is_early & is_open[behind] & is_open[ahead]).tolist():
+        is_early = (turn[behind] < turn[ahead]) & is_open[behind] & is_open[ahead]
+        for row, stage in np.argwhere(is_early).tolist():
             raise PlanFault(behind[row], stage, "goes ahead of a job that has to come earlier")
+
+
+def _open_operations(problem: Problem) -> np.ndarray:
+    """By job and stage: those that are on the job's route, and not pinned."""
+    visits = np.ones(problem.times.shape, bool) if problem.skips is None else ~problem.skips
+    return visits if problem.pinned is None else visits & (problem.pinned.copy == NO_COPY)
 
 
 def _moves(problem: Problem, copy: Whole, is_open: np.ndarray) -> int:

@@ -1,7 +1,11 @@
 """Permutation flow shop scheduling with an ant colony, on an NVIDIA GPU or the CPU."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
+
+from gpu_aco._base import frames as _frames
 
 if TYPE_CHECKING:
     from gpu_aco._api.evaluate import Evaluation as Evaluation
@@ -53,3 +57,17 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+def _first_release(name: str) -> Any:
+    if name == "from_ticks":
+        return import_module("gpu_aco._model.instance").from_ticks
+    return __getattr__(name)
+
+
+# Pickles of the first release name these modules.
+for _name in ("_errors", "_evaluate", "_instance", "_result"):
+    sys.modules[f"gpu_aco.{_name}"] = _module = ModuleType(f"gpu_aco.{_name}")
+    vars(_module)["__getattr__"] = _first_release
+
+_frames.read = lambda frame: __getattr__("read")(frame)

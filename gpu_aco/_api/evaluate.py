@@ -1,19 +1,21 @@
-"""The value of a given order."""
+"""The value of a given order or plan."""
 
 from dataclasses import dataclass
 
-from gpu_aco._api.inputs import InstanceLike, OrderLike, as_instance, as_order
-from gpu_aco._model.objective import choose_objective
-from gpu_aco._model.schedule import Schedule
+from gpu_aco._api.inputs import InstanceLike, OrderLike, as_instance, as_schedule
+from gpu_aco._base.public import public
+from gpu_aco._model.objective import choose_objective, objective_for
+from gpu_aco._model.result import Planned
 
 
+@public
 @dataclass(frozen=True)
-class Evaluation:
+class Evaluation(Planned):
     """An order and its values, in the instance's own units.
 
     Attributes
     ----------
-    order, sequence, objective, objective_name, u, v
+    order, sequence, objective, objective_name, u, v, setups, operations
         As in `Result`.
     flowtime, makespan, tardiness, late_jobs, max_tardiness
         Unweighted. The last three are None in a shop without due dates.
@@ -30,6 +32,7 @@ class Evaluation:
     tardiness: int | float | None = None
     late_jobs: int | None = None
     max_tardiness: int | float | None = None
+    setups: int | float | None = None
 
 
 def evaluate(
@@ -40,7 +43,7 @@ def evaluate(
     u: float | None = None,
     v: float | None = None,
 ) -> Evaluation:
-    """Value an order with the reference.
+    """Value an order or a plan with the reference.
 
     Parameters
     ----------
@@ -48,6 +51,7 @@ def evaluate(
         An Instance, a path, a Taillard name, a data frame, or times as jobs by machines.
     order
         Job names, zero-based rows, a Result, or the path of a result, a schedule or a list.
+        With overtaking, each machine keeps the sequence that a result or a schedule gives it.
     objective, u, v
         As in `solve`.
 
@@ -63,15 +67,19 @@ def evaluate(
         objective needs due dates and the shop has none.
     """
     shop = as_instance(instance)
-    goal = choose_objective(objective, u, v)
-    rows = as_order(shop, order)
-    schedule = Schedule(shop, tuple(rows))
-    return Evaluation(
-        order=tuple(rows),
-        sequence=tuple(shop.job_names[job] for job in rows),
+    goal = choose_objective(objective_for(shop, objective, u, v), u, v)
+    schedule = as_schedule(shop, order)
+    values = Evaluation(
+        order=schedule.order,
+        sequence=tuple(shop.job_names[job] for job in schedule.order),
         objective=schedule.value(goal),
         objective_name=goal.name,
         **schedule.measures(),
         u=float(goal.u),
         v=float(goal.v),
     )
+    # Not fields, so that `dataclasses.asdict` gives plain data.
+    vars(values).update(
+        _shop=shop, _plan=schedule.own_plan and tuple(schedule.own_plan), _schedule=schedule
+    )
+    return values

@@ -1,4 +1,4 @@
-"""Turns what a caller gives into an Instance, or into an order of its rows."""
+"""Turns what a caller gives into an Instance, or into an order or a plan of its jobs."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -11,7 +11,10 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.order import Match, match, mentions_in
+from gpu_aco._model.schedule import Schedule
+from gpu_aco._model.sequences import Listing, check_precedence, listed_operations, sequences
 from gpu_aco._steps.precedence import first_breach
+from gpu_aco.cpu_reference.plan import of_sequences
 
 
 class _Frame(Protocol):
@@ -55,6 +58,27 @@ def as_order(instance: Instance, order: OrderLike) -> list[int]:
     if breach := breach_in(instance, rows):
         raise InputError(f"the order has {breach}")
     return rows
+
+
+def as_schedule(instance: Instance, given: OrderLike) -> Schedule:
+    """An order that fits the shop exactly; with overtaking, each machine's sequence too."""
+    rows = as_order(instance, given)
+    listing = listing_of(given)
+    if not instance.overtaking and listing and "turn" in listing[0][0]:
+        raise InputError("this plan lets jobs overtake, and the shop does not: add --overtaking")
+    if not (instance.overtaking and listing):
+        return Schedule(instance, tuple(rows))
+    listed = listed_operations(instance, listing, strict=True)
+    check_precedence(instance, listed)
+    turn, copy = sequences(instance, listed, rows)
+    return Schedule(instance, tuple(rows), of_sequences(instance._problem, turn, copy))
+
+
+def listing_of(given: OrderLike) -> Listing:
+    """The rows of a plan's operations. Empty where only an order is given."""
+    from gpu_aco._files.read.operations import operations_in, read_operations
+
+    return read_operations(given) if isinstance(given, str | os.PathLike) else operations_in(given)
 
 
 def breach_in(instance: Instance, rows: Sequence[int]) -> str:

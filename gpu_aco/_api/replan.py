@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco._api.inputs import OrderLike, breach_in, match_order
+from gpu_aco._api.inputs import OrderLike, breach_in, listing_of, match_order
 from gpu_aco._base.checks import require_count
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import counted, listing, quoted
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.objective import pose
+from gpu_aco._model.sequences import listed_operations, sequences
 from gpu_aco._steps.objective import Objective
+from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco._steps.problem import Order, Problem
 from gpu_aco.cpu_reference import schedule
+from gpu_aco.cpu_reference.plan import of_sequences
 
 _MOST_NAMED = 30
 
@@ -23,6 +26,7 @@ class Start(NamedTuple):
     shop: Instance  # with the frozen jobs as its `first`
     order: Order | None = None
     frozen: int = 0
+    plan: Plan | None = None  # with overtaking, where each machine has a sequence
 
 
 def replan(
@@ -55,7 +59,10 @@ def replan(
     order = min(orders, key=lambda each: schedule.cost(problem, each)) if new else orders[0]
     if order[np.isin(order, kept)].tolist() != kept:
         say(f"the initial order was mended: it has {breach_in(shop, kept + new)}")
-    return Start(shop, order, len(frozen))
+    if not (shop.overtaking and (rows := listing_of(initial))):
+        return Start(shop, order, len(frozen))
+    turn, copy = sequences(shop, listed_operations(shop, rows, strict=False), order.tolist())
+    return Start(shop, order, len(frozen), of_sequences(problem, turn, copy))
 
 
 def _with_frozen(shop: Instance, frozen: list[int]) -> Instance:
@@ -72,7 +79,7 @@ def _with_frozen(shop: Instance, frozen: list[int]) -> Instance:
                 f"{quoted(names[ahead[0]])}, which has to come earlier; freeze {position} at most"
             )
         placed.add(job)
-    return shop._changed(first=frozen) if len(frozen) > len(problem.first) else shop
+    return shop.replace(first=frozen) if len(frozen) > len(problem.first) else shop
 
 
 def _with_new_jobs(problem: Problem, kept: list[int], new: list[int]) -> Iterator[Order]:

@@ -3,17 +3,17 @@
 import json
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
-from gpu_aco._api.inputs import OrderLike, as_order
+from gpu_aco._api.inputs import OrderLike, as_schedule
 from gpu_aco._api.replan import replan
 from gpu_aco._api.solve import Watcher, solve_instance, start_run
-from gpu_aco._base.choices import DUE_OBJECTIVES
+from gpu_aco._base.choices import OBJECTIVES_BESIDE_U_AND_V
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.decoding import naming
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.objective import pose
 from gpu_aco._model.result import Result
 from gpu_aco._search.options import Options
 from gpu_aco._search.report import Reporter
@@ -34,8 +34,9 @@ class Replay:
             raise InputError(f"{path}: {error.strerror}") from None
         except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
             raise InputError(f"{path}: not a JSON result of gpu-aco") from None
-        if (name := stored.get("objective_name")) in DUE_OBJECTIVES:
+        if (name := stored.get("objective_name")) in OBJECTIVES_BESIDE_U_AND_V:
             self._settings["objective"] = name
+        self._settings["then"] = stored.get("then", "none")
 
     def run(
         self,
@@ -55,7 +56,10 @@ class Replay:
             if self._revision != options.module().REVISION:
                 return self._checked(shop, options, watcher, freeze)
             options = replace(options, parameters=self._parameters)
-        initial = stored.get("initial_order") if initial is None else initial
+        if initial is None and (order := stored.get("initial_order")) is not None:
+            initial = cast(
+                OrderLike, {"order": order, "operations": stored.get("initial_operations")}
+            )
         result = solve_instance(shop, options, initial, watcher, freeze)
         for key in () if result.stop_reason == "interrupted" else _VALUES:
             if (value := getattr(result, key)) != stored.get(key, value):
@@ -68,15 +72,12 @@ class Replay:
 
     def _checked(self, shop: Instance, options: Options, watcher: Watcher, freeze: int) -> Result:
         """The stored order, valued and bounded anew. No search could be sure to find it again."""
-        rows = as_order(shop, self._stored)
-        shop, _, frozen = replan(shop, options.goal(), rows, freeze, watcher.say)
-        problem = pose(shop, options.goal())
-        run = start_run(problem, options, np.array(rows, np.int32), watcher)
-        run.initial, run.parameters, run.iterations = (
-            None,
-            self._parameters,
-            options.iterations or 0,
-        )
+        given = as_schedule(shop, self._stored)
+        shop, _, frozen, _ = replan(shop, options.goal(), given.order, freeze, watcher.say)
+        problem = options.pose(shop)
+        run = start_run(problem, options, np.array(given.order, np.int32), watcher, given.own_plan)
+        run.initial = run.initial_plan = None
+        run.parameters, run.iterations = self._parameters, options.iterations or 0
         run.record()
         result = Reporter(shop, options, problem, None).conclude(run, "reference")
         if result.objective != self._value:

@@ -16,16 +16,17 @@ from gpu_aco._base.clock import Clock
 from gpu_aco._base.errors import BackendError, InputError
 from gpu_aco._bounds import cheap_bound
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.objective import pose
 from gpu_aco._model.result import Progress, Result
 from gpu_aco._search.backends import Backend, choose_backend
 from gpu_aco._search.options import Options
 from gpu_aco._search.report import Reporter
 from gpu_aco._search.run import Run
 from gpu_aco._search.supervise import supervise
+from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco._steps.problem import Order, Problem
 from gpu_aco.cpu_reference import schedule
+from gpu_aco.cpu_reference.plan_check import check
 
 _log = logging.getLogger("gpu_aco")
 
@@ -47,6 +48,7 @@ def solve(
     objective: str | None = None,
     u: float | None = None,
     v: float | None = None,
+    then: str | None = None,
     algorithm: str = "colony",
     backend: str = "auto",
     fallback: bool = True,
@@ -70,10 +72,14 @@ def solve(
     instance
         An Instance, a path, a Taillard name, a data frame, or times as jobs by machines.
     objective
-        "flowtime" (the default), "makespan", "tardiness", "late-jobs" or "max-tardiness".
+        "flowtime", "makespan", "tardiness", "late-jobs", "max-tardiness" or "setups". The default
+        is the instance's own, or else flowtime.
     u, v
         Minimise u x flowtime + v x makespan; given one, the other is 1 minus it. Beside an
-        objective with due dates they are added to it, and each is 0 unless given.
+        objective of due dates or setups they are added to it, and each is 0 unless given.
+    then
+        "flowtime", "makespan" or "setups" chooses among plans that tie. "none" sets aside the
+        instance's own.
     algorithm, parameters
         "colony" or one from the paper, and changes to its own settings by name.
     backend, fallback
@@ -115,6 +121,7 @@ def solve(
         objective=objective,
         u=u,
         v=v,
+        then=then,
         algorithm=algorithm,
         backend=backend,
         fallback=fallback,
@@ -133,15 +140,18 @@ def solve(
 def solve_instance(
     shop: Instance, options: Options, initial: OrderLike | None, watcher: Watcher, freeze: int = 0
 ) -> Result:
-    shop, order, frozen = replan(shop, options.goal(), initial, freeze, watcher.say)
-    problem = pose(shop, options.goal())
+    options = options.for_shop(shop)
+    shop, order, frozen, plan = replan(shop, options.goal(), initial, freeze, watcher.say)
+    problem = options.pose(shop)
+    if problem.then and options.algorithm != "colony":
+        raise InputError(f"{options.algorithm} breaks no ties: leave out --then, or use colony")
     if beyond := problem.features & ~options.module().SUPPORTS:
         raise InputError(
             f"{options.algorithm} is defined for plain shops, and this one has "
             f"{beyond.listed()}: use the algorithm colony"
         )
     reporter = Reporter(shop, options, problem, watcher.callback)
-    run = start_run(problem, options, order, watcher)
+    run = start_run(problem, options, order, watcher, plan)
     ran_on = [Backend("reference" if options.backend == "reference" else "cpu", 1)]
 
     def search() -> None:
@@ -153,10 +163,18 @@ def solve_instance(
     return dataclasses.replace(reporter.conclude(ended, ran_on[0].name), freeze=frozen)
 
 
-def start_run(problem: Problem, options: Options, initial: Order | None, watcher: Watcher) -> Run:
+def start_run(
+    problem: Problem,
+    options: Options,
+    initial: Order | None,
+    watcher: Watcher,
+    plan: Plan | None = None,
+) -> Run:
     """A run that has a schedule and a bound before anything is compiled."""
     by_row = np.arange(problem.jobs, dtype=np.int32)
     first = nearest_allowed(problem, by_row) if initial is None else initial
+    totals = check(problem, plan).totals if plan else schedule.order_totals(problem, first)
+    tie_problem = problem.then and dataclasses.replace(problem, objective=problem.then, then=None)
     return Run(
         seed=secrets.randbits(31) if options.seed is None else options.seed,
         clock=watcher.clock,
@@ -165,8 +183,12 @@ def start_run(problem: Problem, options: Options, initial: Order | None, watcher
         memory_bytes=options.memory * 10**6,
         initial=initial,
         best_order=first,
-        best_cost=schedule.cost(problem, first),
+        best_cost=problem.objective.cost(totals),
         bound=cheap_bound(problem),
+        initial_plan=plan,
+        best_plan=plan,
+        best_tie=problem.then.cost(totals) if problem.then else 0,
+        tie_bound=cheap_bound(tie_problem) if tie_problem else 0,
         parameters=dataclasses.asdict(options.settings()),
     )
 

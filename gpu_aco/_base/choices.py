@@ -23,6 +23,8 @@ DATE_ORDERS = ("day-first", "month-first")
 FEATURES = (
     *("weights", "due", "release", "ready", "setups", "mounted", "after", "first"),
     *("blocking", "no-wait", "copies", "skips", "breaks"),
+    *("overtaking", "unlike", "own-ready", "own-mounted", "own-breaks"),
+    *("waits", "max-waits", "sublots", "unbroken"),
 )
 FAMILIES = (
     *("uniform", "job-correlated", "bottleneck", "skewed", "repeated"),

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from gpu_aco._base.checks import require_count
 from gpu_aco._base.errors import InputError
+from gpu_aco._base.public import public
 from gpu_aco._base.text import counted
 from gpu_aco._batch import items as sourcing
 from gpu_aco._batch.cluster import connect, run_on_cluster
@@ -32,6 +33,7 @@ Given = str | os.PathLike[str] | Instance
 _log = logging.getLogger("gpu_aco")
 
 
+@public
 @dataclass
 class BatchResult:
     """What one call of `batch` did.
@@ -163,8 +165,9 @@ def _settings(search: Options) -> dict[str, object]:
     """What results depend on. Backend, device and threads may change between sittings."""
     goal, names = search.goal(), ("algorithm", "time_limit", "iterations", "ants")
     named = {name: getattr(search, name) for name in names}
-    if goal.needs_due:
+    if goal.needs_due or goal.setups:
         named["objective"] = goal.name
+    named["then"] = search.then
     return {"u": str(goal.u), "v": str(goal.v), **named, "parameters": dict(search.parameters)}
 
 

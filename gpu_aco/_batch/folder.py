@@ -77,7 +77,7 @@ class Folder:
             raise InputError(f"{path} is damaged: restore it, or use another folder") from None
         if version != FORMAT_VERSION:
             raise InputError(f"{path} is from a later gpu-aco (format {version})")
-        settings = {"objective": None} | settings  # only an objective with due dates is named
+        settings = {"objective": None} | settings  # flowtime and makespan go by u and v
         for name, value in (settings | ({} if seed is None else {"seed": seed})).items():
             if stored.get(name) != value:
                 raise InputError(

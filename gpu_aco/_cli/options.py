@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from gpu_aco._base.choices import ALGORITHMS, BACKENDS, DEFAULT_MEMORY_MB, OBJECTIVES
+from gpu_aco._base.choices import ALGORITHMS, BACKENDS, DEFAULT_MEMORY_MB, OBJECTIVES, TIE_BREAKS
 from gpu_aco._cli.reading_options import READING_NAMES
 
 Command = Callable[..., int | None]
@@ -26,12 +26,17 @@ instance_option = click.option(
     "--instance", metavar="NAME_OR_NUMBER", help="Which instance, in a file of several."
 )
 objective_options = _together(
-    click.option("--objective", type=click.Choice(OBJECTIVES), help="[default: flowtime]"),
+    click.option(
+        "--objective", type=click.Choice(OBJECTIVES), help="[default: the shop's own, or flowtime]"
+    ),
     click.option("--u", type=float, help="Minimise U * flowtime + V * makespan."),
     click.option("--v", type=float, help="Given one weight, the other is 1 minus it."),
 )
 search_options = _together(
     objective_options,
+    click.option(
+        "--then", type=click.Choice([*TIE_BREAKS, "none"]), help="Chooses among plans that tie."
+    ),
     click.option(
         "--algorithm", type=click.Choice(list(ALGORITHMS)), default="colony", show_default=True
     ),

@@ -24,7 +24,7 @@ _WRITERS = {"output": "write", "gantt": "plot_gantt", "convergence": "plot_conve
 _KINDS = {"output": "result", "gantt": "gantt", "convergence": "chart"}
 _REPLAYED = (
     *("algorithm", "objective", "u", "v", "seed", "iterations", "parameters"),
-    *("time_limit", "ants"),
+    *("time_limit", "ants", "then"),
 )
 
 

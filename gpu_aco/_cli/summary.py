@@ -3,14 +3,16 @@
 from datetime import datetime
 
 from gpu_aco._api.evaluate import Evaluation
-from gpu_aco._base.choices import DUE_OBJECTIVES
+from gpu_aco._base.choices import OBJECTIVES_BESIDE_U_AND_V
 from gpu_aco._base.text import counted, listing, printable
 from gpu_aco._cli.layout import table
 from gpu_aco._cli.terminal import number
 from gpu_aco._model.appraisal import Baseline, Gap, baselines, judge_gap
+from gpu_aco._model.instance import Instance
 from gpu_aco._model.moments import date_text, moment
 from gpu_aco._model.result import Result
 from gpu_aco._model.schedule import Schedule
+from gpu_aco._steps.problem import Feature
 
 _REMARKS = {
     Gap.MOSTLY_SLACK: (
@@ -63,6 +65,10 @@ def summary(result: Result, whole_order: bool) -> str:
     rows["bound"] = f"{number(result.lower_bound)} ({_proof(result)})"
     if remark := _REMARKS.get(judge_gap(result)):
         rows["note"] = remark
+    shop = result._shop
+    if result.objective and _overtaking_may_help(shop) and shop._problem.wait_limits is None:
+        if shop.flow == "buffered":
+            rows["hint"] = "every stage takes the jobs in one order; --overtaking may do better"
     for label, other in zip(("against", ""), baselines(result), strict=False):
         rows[label] = _comparison(result, other)
     if (before := result.initial_objective) is not None:
@@ -83,12 +89,13 @@ def summary(result: Result, whole_order: bool) -> str:
 def _goal(values: Result | Evaluation, has_weights: bool) -> str:
     name = values.objective_name
     terms = [f"{values.u:g} * flowtime", f"{values.v:g} * makespan"]
-    if name in DUE_OBJECTIVES:
+    if name in OBJECTIVES_BESIDE_U_AND_V:
         terms = [name, *(t for t, rate in zip(terms, (values.u, values.v), strict=True) if rate)]
     elif name != "weighted":
         terms = [name]
     is_weighted = has_weights and (values.u or name in ("tardiness", "late-jobs"))
-    return " + ".join(terms) + (", with the jobs' weights" if is_weighted else "")
+    then = f"; then {values.then}" if isinstance(values, Result) and values.then else ""
+    return " + ".join(terms) + (", with the jobs' weights" if is_weighted else "") + then
 
 
 def _proof(result: Result) -> str:
@@ -97,9 +104,15 @@ def _proof(result: Result) -> str:
     if result.gap:
         return f"gap {result.gap:.3%}" if result.gap >= 1e-5 else "gap under 0.001%"
     limits = ["keep the frozen jobs"] * bool(result.freeze)
-    limits += ["hand the jobs to every stage in one order"] * bool(result._shop.copies)
+    limits += ["hand the jobs to every stage in one order"] * _overtaking_may_help(result._shop)
     among = f" among those that {' and '.join(limits)}" if limits and result.objective else ""
     return f"the schedule is optimal{among}"
+
+
+def _overtaking_may_help(shop: Instance) -> bool:
+    """Whether jobs can reach a stage out of order, and yet may not take it so."""
+    out_of_step = Feature.COPIES | Feature.SKIPS | Feature.WAITS
+    return bool(shop._problem.features & out_of_step) and not shop.overtaking
 
 
 def _comparison(result: Result, other: Baseline) -> str:

@@ -30,7 +30,6 @@ def evaluate(
 ) -> None:
     """Value the order in SCHEDULE: an output of solve, or a list of job names."""
     from gpu_aco._cli.summary import value_rows
-    from gpu_aco._model.schedule import Schedule
 
     shop = gpu_aco.read(source, instance=instance, **take_reading(flags))
     values = gpu_aco.evaluate(shop, schedule, objective=objective, u=u, v=v)
@@ -39,4 +38,4 @@ def evaluate(
         given = {key: x for key, x in dataclasses.asdict(values).items() if x is not None}
         click.echo(json.dumps(about | given))
     else:
-        click.echo(table(value_rows(Schedule(shop, values.order), values)))
+        click.echo(table(value_rows(values._schedule, values)))

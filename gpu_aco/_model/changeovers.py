@@ -1,72 +1,108 @@
-"""Checks products, setups and what is mounted."""
+"""The constraints of changeovers: products, setups and what is mounted."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
+from gpu_aco._model.declaration import (
+    Constraint,
+    Convert,
+    Draft,
+    Fields,
+    Stored,
+    Value,
+    by_stage,
+    is_list,
+)
 from gpu_aco._model.rounding import FINEST_SCALE, rounding_note, time_decimals
-from gpu_aco._model.tables import Axis, Entry, Number, is_whole, scaled
+from gpu_aco._model.tables import Axis, Entry, Number, is_whole, read_only, scaled
 from gpu_aco._model.ticks import MOST_OPERATIONS, Exact, exactly
 from gpu_aco._steps.problem import NOTHING_MOUNTED
 
 MOST_SETUPS = 10 * MOST_OPERATIONS
 
 
-class Changeovers(NamedTuple):
-    names: tuple[str, ...] = ()
-    products: list[int] | None = None
-    setups: Exact | None = None  # [machine, from, to]
-    mounted: list[int] | None = None
+class Products(Constraint[Value]):
+    """Without it, each job is its own product."""
 
-
-def check_changeovers(
-    products: Entry,
-    setups: Entry,
-    mounted: Entry,
-    jobs: Axis,
-    machines: Axis,
-    listed: Sequence[str] | None,
-) -> Changeovers:
-    """Without `products` each job is its own. Without `setups`, what is mounted changes nothing.
-
-    A machine's table may be an Exact, which a reader has checked.
-    """
-    if products.value is None and setups.value is None:
-        return Changeovers()
-    tables = [] if setups.value is None else machines.entries(setups)
-    held = [] if mounted.value is None or not tables else machines.entries(mounted)
-    if products.value is None:
-        axis, numbers = Axis("product", listed or jobs.names), list(range(len(jobs.names)))
-        if len(axis.names) < len(numbers):
-            raise InputError("product_names needs `products`, which says what each job is")
-    else:
-        made = jobs.entries(products)
-        for name, entry in zip(jobs.names, made, strict=True):
+    def take(self, given: Entry, draft: Draft) -> Callable[[], Fields]:
+        made, setups = draft.jobs.entries(given), draft.given("setups")
+        for name, entry in zip(draft.jobs.names, made, strict=True):
             if entry.value is None:
                 raise InputError(f"{entry.place}: job {quoted(name)} has no product")
-        axis = Axis("product", listed or _product_names(made, tables))
-        numbers = [axis.find(*entry) for entry in made]
-    if not tables:
-        return Changeovers(tuple(axis.names), numbers)
-    check_setups_size(len(tables), len(axis.names))
-    start = [NOTHING_MOUNTED if e.value is None else axis.find(*e) for e in held]
-    distinct = {id(table.value): table for table in reversed(tables)}
-    checked = {key: _matrix(table, axis) for key, table in reversed(distinct.items())}
-    matrices = [checked[id(table.value)] for table in tables]
-    scale = math.lcm(*(matrix.scale for matrix in matrices))
-    ticks = np.array([scaled(m.ticks, scale // m.scale, "setups") for m in matrices])
-    is_mounted = any(product != NOTHING_MOUNTED for product in start)
-    notes = tuple(dict.fromkeys(note for matrix in matrices for note in matrix.notes))
-    return Changeovers(
-        tuple(axis.names), numbers, Exact(ticks, scale, notes=notes), start if is_mounted else None
-    )
+        tables = [] if setups.value is None else draft.stages.entries(setups)
+        draft.product_names = draft.product_names or tuple(_product_names(made, tables))
+        axis = Axis("product", draft.product_names)
+        numbers = np.array([axis.find(*entry) for entry in made])
+        return lambda: {"products": numbers}
+
+    def give(self, shop: Stored, convert: Convert) -> Any:
+        products = () if shop._problem.products is None else shop._problem.products.tolist()
+        is_own = shop.product_names == shop.job_names and products == [*range(len(products))]
+        return None if is_own else tuple(products) or None
+
+
+class Setups(Constraint[Value]):
+    """A stage's table may be an Exact, which a reader has checked."""
+
+    def take(self, given: Entry, draft: Draft) -> Callable[[], Fields]:
+        tables, fields = draft.stages.entries(given), Fields()
+        if draft.given("products").value is None:
+            draft.product_names = draft.product_names or tuple(draft.jobs.names)
+            if len(draft.product_names) < len(draft.jobs.names):
+                raise InputError("product_names needs `products`, which says what each job is")
+            fields["products"] = np.arange(len(draft.jobs.names))
+        axis = Axis("product", draft.product_names or ())
+        check_setups_size(len(tables), len(axis.names))
+        distinct = {id(table.value): table for table in reversed(tables)}
+        checked = {key: _matrix(table, axis) for key, table in reversed(distinct.items())}
+        matrices = [checked[id(table.value)] for table in tables]
+        scale = math.lcm(*(matrix.scale for matrix in matrices))
+        ticks = np.array([scaled(m.ticks, scale // m.scale, "setups") for m in matrices])
+        notes = tuple(dict.fromkeys(note for matrix in matrices for note in matrix.notes))
+        draft.timed["setups"] = Exact(ticks, scale, notes=notes)
+        return lambda: fields | {"setups": draft.ticks["setups"] if ticks.any() else None}
+
+    def give(self, shop: Stored, convert: Convert) -> Any:
+        if (setups := shop._problem.setups) is None:
+            return None
+        return read_only(setups if shop.scale == 1 else setups / shop.scale)
+
+    def exact(self, shop: Stored) -> object:
+        setups = shop._problem.setups
+        return None if setups is None else [Exact(own, shop.scale) for own in setups]
+
+
+class Mounted(Constraint[Value]):
+    """Without setups it changes nothing, and is not kept."""
+
+    def take(self, given: Entry, draft: Draft) -> Callable[[], Fields]:
+        if draft.given("setups").value is None:
+            return dict
+        axis = Axis("product", draft.product_names or ())
+        held = [
+            [NOTHING_MOUNTED if entry.value is None else axis.find(*entry) for entry in own]
+            for own in draft.by_machine(given, is_list)
+        ]
+        name, products = draft.shared_or_own("mounted", held)
+        is_mounted = any(product != NOTHING_MOUNTED for product in products)
+        return lambda: (
+            {name: np.array(products)} if is_mounted and draft.ticks["setups"].any() else {}
+        )
+
+    def give(self, shop: Stored, convert: Convert) -> Any:
+        problem = shop._problem
+        if problem.mounted is None and problem.own_mounted is None:
+            return None
+        held = problem.by_machine.mounted.tolist()
+        return by_stage(problem, [None if x == NOTHING_MOUNTED else x for x in held])
 
 
 def check_setups_size(machines: int, products: int) -> None:

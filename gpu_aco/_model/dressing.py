@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from gpu_aco._base.checks import require_choice
 from gpu_aco._base.choices import FEATURES
@@ -9,7 +10,10 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._model.instance import Instance
 
 _Draw = Callable[[int, int], int]
+Keywords = dict[str, Any]
 _MOST_PRODUCTS = 12
+# These bring copies with them, and whatever else they need.
+_OF_SEVERAL_MACHINES = {"unlike": (), "own-ready": (), "own-mounted": ("setups",), "own-breaks": ()}
 
 
 def dressed(shop: Instance, features: str | Iterable[str], seed: int) -> Instance:
@@ -17,20 +21,21 @@ def dressed(shop: Instance, features: str | Iterable[str], seed: int) -> Instanc
     listed = features.split(",") if isinstance(features, str) else features
     if not isinstance(listed, Iterable):
         raise InputError(f"features must be a list of names, not {features!r}")
-    wanted = {str(feature).strip() for feature in listed} - {""}
+    wanted = {str(feature).strip().replace("_", "-") for feature in listed} - {""}
     for feature in sorted(wanted):
         require_choice("a feature", feature, FEATURES)
     if {"blocking", "no-wait"} <= wanted:
         raise InputError("a flow is either blocking or no-wait")
     if "mounted" in wanted and "setups" not in wanted:
         raise InputError("the feature mounted needs setups")
+    for feature in sorted(wanted.intersection(_OF_SEVERAL_MACHINES)):
+        wanted |= {"copies", *_OF_SEVERAL_MACHINES[feature]}
     if not (chosen := [feature for feature in FEATURES if feature in wanted]):
         return shop
-    times: list[list[int | None]] = shop.ticks.tolist()
-    keywords: dict[str, object] = {"times": times, "name": "+".join([shop.name, *chosen])}
+    keywords: Keywords = {"times": shop.ticks.tolist(), "name": "+".join([shop.name, *chosen])}
     for feature in chosen:
-        keywords |= _drawn(feature, shop, times, _draws(f"{seed} {feature}"))
-    return shop._changed(**keywords)
+        keywords |= _drawn(feature, shop, keywords, _draws(f"{seed} {feature}"))
+    return shop.replace(**keywords)
 
 
 def _draws(seed: str) -> _Draw:
@@ -38,14 +43,17 @@ def _draws(seed: str) -> _Draw:
     return lambda low, high: low + int(rng.random() * (high - low + 1))
 
 
-def _drawn(
-    feature: str, shop: Instance, times: list[list[int | None]], draw: _Draw
-) -> dict[str, object]:
-    """The feature's keywords. Copies and skips change `times` too."""
-    jobs, machines = range(shop.jobs), range(shop.machines)
+def _drawn(feature: str, shop: Instance, so_far: Keywords, draw: _Draw) -> Keywords:
+    """The feature's keywords. Copies, skips and unlike machines change the times so far."""
+    jobs, machines, times = range(shop.jobs), range(shop.machines), so_far["times"]
+    counts = so_far.get("copies", ())
     mean = int(shop.ticks.sum()) // shop.ticks.size
     span = mean * (shop.jobs + shop.machines)
     kinds = range(max(2, min(shop.jobs // 3, _MOST_PRODUCTS)))
+
+    def breaks_from(start: int) -> list[list[int]]:
+        return [[at, at + draw(1, 2 * mean)] for at in range(start, 2 * span, 9 * mean)]
+
     match feature:
         case "weights":
             return {feature: [draw(1, 9) for _ in jobs]}
@@ -75,6 +83,38 @@ def _drawn(
                 row[:] = [t if m == kept or draw(0, 3) else None for m, t in enumerate(row)]
             return {}
         case "breaks":
-            starts = [range(draw(mean, 4 * mean), 2 * span, 9 * mean) for _ in machines]
-            return {feature: [[[at, at + draw(1, 2 * mean)] for at in own] for own in starts]}
+            return {feature: [*map(breaks_from, [draw(mean, 4 * mean) for _ in machines])]}
+        case "overtaking":
+            return {feature: True}
+        case "unlike":
+            for row in times:
+                row[:] = [t and _unlike(t, n, draw) for t, n in zip(row, counts, strict=True)]
+            return {}
+        case "own-ready":
+            return {"ready": [[draw(0, 3 * mean) for _ in range(n)] for n in counts]}
+        case "own-mounted":
+            return {"mounted": [[draw(0, kinds[-1]) for _ in range(n)] for n in counts]}
+        case "own-breaks":
+            return {
+                "breaks": [[breaks_from(draw(mean, 9 * mean)) for _ in range(n)] for n in counts]
+            }
+        case "waits":
+            return {feature: [[draw(0, 1) * draw(1, 3 * mean) for _ in machines] for _ in jobs]}
+        case "max-waits":
+            waits = so_far.get("waits", [[0] * shop.machines] * shop.jobs)
+            limits = [[None if draw(0, 1) else x + draw(0, mean) for x in row] for row in waits]
+            return {"max_waits": limits}
+        case "sublots":
+            return {feature: [draw(1, 4) for _ in jobs]}
+        case "unbroken":
+            return {feature: [machine % 2 == 0 for machine in machines]}
     return {"flow": feature}
+
+
+def _unlike(time: int, machines: int, draw: _Draw) -> list[int | None]:
+    """One machine can always take the job, and each of the others three times in four."""
+    sure = draw(0, machines - 1)
+    return [
+        max(time * draw(60, 140) // 100, 1) if copy == sure or draw(0, 3) else None
+        for copy in range(machines)
+    ]

@@ -31,8 +31,7 @@ def generate(
     seed
         From 0 to 2^64 - 1.
     features
-        Constraints to draw too: weights, due, release, ready, setups, mounted, after, first,
-        blocking, no-wait, copies, skips and breaks.
+        Constraints to draw too, as `gpu-aco generate --help` lists.
 
     Returns
     -------

@@ -1,25 +1,31 @@
 """A flow shop as the user knows it: times, constraints, names and units."""
 
-import copy
-from collections.abc import Iterable
-from dataclasses import FrozenInstanceError, replace
+import inspect
+from collections.abc import Iterable, Mapping
+from dataclasses import FrozenInstanceError, dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpu_aco._base import frames
 from gpu_aco._base.checks import is_frame
+from gpu_aco._base.public import public
 from gpu_aco._base.text import Doubt, counted, printable
-from gpu_aco._model.attributes import ConstraintAttributes, read_only
+from gpu_aco._model import pickling
+from gpu_aco._model.building import build
 from gpu_aco._model.calendar import Calendar
-from gpu_aco._model.constraints import Constraints, Given, Names, in_ticks
-from gpu_aco._model.tables import checked_names
-from gpu_aco._model.ticks import Exact, Ticks, ticks_of_array
-from gpu_aco._steps.problem import Flow
+from gpu_aco._model.constraints import CONSTRAINTS, Constraints, Given
+from gpu_aco._model.declaration import Convert, amount, by_stage, copy_labels, exact_amount
+from gpu_aco._model.tables import read_only
+from gpu_aco._model.ticks import Exact, Ticks, table_of
+from gpu_aco._steps.problem import CANNOT, Problem
 
 
-class Instance(ConstraintAttributes):
+@public
+@dataclass(eq=False, init=False, repr=False)
+class Instance(Constraints):
     """A shop and its jobs. It cannot be changed once built.
 
     Jobs, machines and products are zero-based numbers, or names. A table by job or by machine is a
@@ -29,20 +35,27 @@ class Instance(ConstraintAttributes):
     Parameters
     ----------
     times
-        Jobs by machines, as nested lists or an array. None means that the job skips the machine.
+        Jobs by stages, as nested lists or an array. None means that the job skips the stage. A list
+        has a time for each machine of the stage, and None for one that cannot take the job.
         A data frame is read as `read` reads it.
     name, job_names, machine_names, product_names
-        The jobs default to J1, J2, ... and the machines to M1, M2, ...
-    weights, due, release, products, after
+        The jobs default to J1, J2, ... and the stages, which `machine_names` names, to M1, M2, ...
+    weights, due, release, products, after, sublots
         By job. A due date of None is never late; `after` lists the jobs that come earlier.
-    ready, mounted, copies, breaks
-        By machine. `breaks` lists [start, end] pairs.
+    copies, copy_names, unbroken
+        By stage: how many machines it has, their names, and whether its work must never pause.
+    ready, mounted, breaks
+        By stage, or in a list for each of its machines. `breaks` lists [start, end] pairs.
+    waits, max_waits
+        By job and stage: the least and the most time until the job's next operation.
     setups
-        Changeover times by machine, product before and product after.
-    flow
-        "buffered", "blocking" or "no-wait".
+        Changeover times by stage, product before and product after.
+    flow, overtaking
+        "buffered", "blocking" or "no-wait"; and whether each machine may have an order of its own.
     first
         The jobs that every order begins with.
+    objective, then
+        What `solve` and `evaluate` take unless they are told otherwise.
 
     Raises
     ------
@@ -50,74 +63,95 @@ class Instance(ConstraintAttributes):
         If a value is missing, negative or at odds with another. The message names its place.
     """
 
+    ticks: (
+        Ticks  # a time in the user's unit is ticks / scale, exactly; the least of unlike machines
+    )
+    scale: int
+    name: str
+    job_names: tuple[str, ...]
+    machine_names: tuple[str, ...]
+    notes: tuple[str, ...]  # how the source was read
+    _unit: str  # such as "min", where the source says
+    _path: str | None  # the file that it came from, which no result may overwrite
+    product_names: tuple[str, ...]
+    _problem: Problem
+    _weight_scale: int
+    _labels: Mapping[str, Any]  # the keywords that the Problem has no use for
+    _side_paths: tuple[str, ...]  # those of --shop and --setups
+    _calendar: Calendar | None  # where the times have dates
+
     def __init__(
         self,
-        times: ArrayLike | Exact,
+        times: ArrayLike | Iterable[Iterable[object]] | Exact,
         *,
         name: str = "instance",
         job_names: Iterable[object] | None = None,
         machine_names: Iterable[object] | None = None,
         product_names: Iterable[object] | None = None,
-        weights: Given = None,
-        due: Given = None,
-        release: Given = None,
-        ready: Given = None,
-        products: Given = None,
-        setups: Given = None,
-        mounted: Given = None,
-        flow: Flow = "buffered",
-        copies: Given = None,
-        breaks: Given = None,
-        after: Given = None,
-        first: Given = None,
+        **constraints: Given,
     ) -> None:
-        notes: list[str] = []
+        for unknown in constraints.keys() - CONSTRAINTS.keys():
+            raise TypeError(f"Instance() got an unexpected keyword argument {unknown!r}")
         if is_frame(times):
-            from gpu_aco._files.read.sources import read  # the one import that points up the layers
-
-            table = read(times)
+            table = frames.read(times)
             job_names = table.job_names if job_names is None else job_names
             machine_names = table.machine_names if machine_names is None else machine_names
-            due = table.due if due is None else due
+            if constraints.get("due") is None:
+                constraints["due"] = table.due
             times = Exact(table.ticks, table.scale, table._problem.skips, table._unit, table.notes)
-        exact = times if isinstance(times, Exact) else ticks_of_array(times)
-        jobs, machines = exact.ticks.shape
-        self.name = str(name)
-        self.job_names: tuple[str, ...] = checked_names("job", job_names, jobs)
-        self.machine_names: tuple[str, ...] = checked_names("machine", machine_names, machines)
-        given = Constraints(
-            weights,
-            due,
-            release,
-            ready,
-            products,
-            setups,
-            mounted,
-            flow,
-            copies,
-            breaks,
-            after,
-            first,
+        problem, draft = build(times, job_names, machine_names, product_names, constraints)
+        vars(self).update(
+            ticks=read_only(problem.times),
+            scale=draft.scale,
+            name=str(name),
+            job_names=draft.jobs.names,
+            machine_names=draft.stages.names,
+            notes=tuple(draft.notes),
+            _unit=times.unit if isinstance(times, Exact) else "",
+            _path=None,
+            product_names=() if problem.products is None else draft.product_names,
+            _problem=problem,
+            _weight_scale=draft.weight_scale,
+            _labels=draft.labels,
+            _side_paths=(),
+            _calendar=None,
         )
-        listed = None if product_names is None else checked_names("product", product_names, None)
-        names = Names(self.job_names, self.machine_names, listed)
-        self._problem, self.scale, self._weight_scale, self.product_names = in_ticks(
-            exact, given, names, notes
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with other values for some keywords of `Instance`, checked anew.
+
+        None takes a constraint away. A shop with dates keeps them, and counts from its start.
+        """
+        problem = self._problem
+        kept: dict[str, Any] = {name: each.exact(self) for name, each in CONSTRAINTS.items()}
+        kept |= {key: getattr(self, key) for key in ("name", "job_names", "machine_names")}
+        if self.products or problem.setups is not None:
+            kept["product_names"] = self.product_names
+        kept["times"] = Exact(problem.times, self.scale, problem.skips)
+        if problem.own_times is not None:
+            kept["times"] = self._listed_times(exact_amount)
+        shop = Instance(**kept | changes)
+        return shop._with(
+            notes=self.notes + shop.notes,
+            _unit=shop._unit or self._unit,
+            _path=self._path,
+            _side_paths=self._side_paths,
+            _calendar=self._calendar_for(shop),
         )
-        self.notes: tuple[str, ...] = tuple(notes)  # how the source was read
-        self._unit: str = exact.unit  # such as "min", where the source says
-        self._path: str | None = None  # the file that it came from, which no result may overwrite
-        self._side_paths: tuple[str, ...] = ()  # those of --shop and --setups, likewise
-        self._calendar: Calendar | None = None  # where the times have dates
-        self._built = True
+
+    __replace__ = _changed = replace
 
     def __setattr__(self, name: str, value: object) -> None:
-        if hasattr(self, "_built"):
-            raise FrozenInstanceError(f"an Instance cannot be changed, so {name} cannot be set")
-        super().__setattr__(name, value)
+        raise FrozenInstanceError(f"an Instance cannot be changed, so {name} cannot be set")
 
     def __delattr__(self, name: str) -> None:
         raise FrozenInstanceError(f"an Instance cannot be changed, so {name} cannot be deleted")
+
+    def __getstate__(self) -> dict[str, object]:
+        return pickling.flattened(vars(self))
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(pickling.restored(state))
 
     def __repr__(self) -> str:
         return f"<Instance {printable(self.name)}: {self.summary}>"
@@ -133,13 +167,13 @@ class Instance(ConstraintAttributes):
         return self._problem.machines
 
     @property
-    def ticks(self) -> Ticks:
-        """The times as whole numbers. A time in the user's unit is ticks / scale, exactly."""
-        return read_only(self._problem.times)
+    def times(self) -> NDArray[Any]:
+        """The times in the user's unit, jobs by stages. A skipped stage has NaN.
 
-    @property
-    def times(self) -> NDArray[np.int64 | np.float64]:
-        """The times in the user's unit, jobs by machines. A skipped machine has NaN."""
+        With unlike machines it holds objects, as the keyword takes them: numbers, lists and None.
+        """
+        if self._problem.own_times is not None:
+            return read_only(table_of(self._listed_times(amount)))
         times = self.ticks if self.scale == 1 else self.ticks / self.scale
         skips = self._problem.skips
         return read_only(times if skips is None else np.where(skips, np.nan, times))
@@ -162,33 +196,57 @@ class Instance(ConstraintAttributes):
     def _in_units(self, ticks: int | Fraction) -> int | float:
         return as_number(Fraction(ticks) / self.scale)
 
-    def _changed(self, **keywords: object) -> "Instance":
-        """This shop with other values for some keywords, checked anew."""
+    def _copy_labels(self, stage: int) -> tuple[str, ...]:
+        """What the stage's machines are called."""
+        count = 1 if self._problem.copies is None else int(self._problem.copies[stage])
+        names = self.copy_names[stage] if self.copy_names else None
+        return copy_labels(self.machine_names[stage], count, names)
+
+    def _listed_times(self, convert: Convert) -> list[list[Any]]:
+        """As the keyword `times` takes them."""
         problem, scale = self._problem, self.scale
-        has_products = self.products or problem.setups is not None
-        kept: dict[str, Any] = {
-            "times": Exact(problem.times, scale, problem.skips, self._unit),
-            **{key: getattr(self, key) for key in ("name", "job_names", "machine_names")},
-            "product_names": self.product_names if has_products else None,
-            **self._exact_constraints(),
-        }
-        kept.update(keywords)
-        shop = Instance(**kept)
-        calendar = self._calendar
-        if calendar:
-            dates = calendar.due_dates if shop._problem.due is not None else (None,) * shop.jobs
-            calendar = replace(calendar, tick=calendar.tick * scale / shop.scale, due_dates=dates)
-        return shop._with(
-            notes=self.notes + shop.notes,
-            _path=self._path,
-            _side_paths=self._side_paths,
-            _calendar=calendar,
+        table = problem.own_times
+        if table is None:
+            table = (
+                self.ticks if problem.skips is None else np.where(problem.skips, CANNOT, self.ticks)
+            )
+        rows = table.tolist()
+        if scale != 1 or table.min() == CANNOT:
+            rows = [[None if x == CANNOT else convert(x, scale) for x in row] for row in rows]
+        if problem.own_times is None:
+            return list(rows)
+        return [
+            [[*x] if isinstance(x, tuple) else x for x in by_stage(problem, row)] for row in rows
+        ]
+
+    def _calendar_for(self, changed: "Instance") -> Calendar | None:
+        """A due date stays as it was typed for each job whose due time has not changed."""
+        if (calendar := self._calendar) is None:
+            return None
+        typed = dict(
+            zip(zip(self.job_names, self.due or (), strict=False), calendar.due_dates, strict=False)
         )
+        dates = zip(changed.job_names, changed.due or [None] * changed.jobs, strict=True)
+        tick = calendar.tick * self.scale / changed.scale
+        return replace(calendar, tick=tick, due_dates=tuple(map(typed.get, dates)))
 
     def _with(self, **changes: object) -> "Instance":
-        changed = copy.copy(self)
-        vars(changed).update(changes)
+        changed = object.__new__(Instance)
+        vars(changed).update(vars(self), **changes)
         return changed
+
+
+def _show_keywords() -> None:
+    """Let `help` and notebooks list each constraint."""
+    signature, keyword = inspect.signature(Instance.__init__), inspect.Parameter.KEYWORD_ONLY
+    listed = [*signature.parameters.values()][:-1]
+    for name in CONSTRAINTS:
+        default = getattr(Problem, name, None) if name in ("flow", "overtaking") else None
+        listed.append(inspect.Parameter(name, keyword, default=default))
+    Instance.__init__.__signature__ = signature.replace(parameters=listed)  # type: ignore[attr-defined]
+
+
+_show_keywords()
 
 
 def as_number(value: Fraction) -> int | float:

@@ -35,6 +35,11 @@ def choose_objective(
     return _in_whole_rates([flow, span])
 
 
+def objective_for(shop: Instance, name: str | None, u: Rate | None, v: Rate | None) -> str | None:
+    """The shop's own objective, unless the caller asks for another."""
+    return shop.objective if name is None and u is None and v is None else name
+
+
 def reported_objective(name: str, u: Rate, v: Rate) -> Objective:
     """The objective that a result gives as its `objective_name`, `u` and `v`."""
     return choose_objective(name if name in OBJECTIVES_BESIDE_U_AND_V else None, u, v)

@@ -5,15 +5,52 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
+from gpu_aco._base.public import public
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.objective import reported_objective
+from gpu_aco._model.objective import choose_objective, reported_objective
+from gpu_aco._model.operations import Row, operation_rows, operations_json
 from gpu_aco._model.schedule import DUE_KEYS, Schedule
 from gpu_aco._steps.objective import Objective
+from gpu_aco._steps.plan import Plan
+from gpu_aco._steps.problem import Whole
 
 FORMAT_VERSION = 1
 JsonObject = dict[str, Any]  # so that a caller can use a value without narrowing it first
 
 
+class Planned:
+    """What a Result and an Evaluation share: a schedule, which a pickle holds as plain data."""
+
+    order: tuple[int, ...]
+    objective_name: str
+    u: float
+    v: float
+    _shop: Instance
+    _plan: tuple[Whole, ...] | None  # a Plan's tables, where the order does not fix them
+
+    @property
+    def operations(self) -> list[Row]:
+        """A dictionary for each operation, with the columns of the schedule CSV."""
+        return operation_rows(self._schedule)
+
+    @cached_property
+    def _schedule(self) -> Schedule:
+        return Schedule(self._shop, self.order, Plan(*self._plan) if self._plan else None)
+
+    @property
+    def _goal(self) -> Objective:
+        return reported_objective(self.objective_name, self.u, self.v)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {key: value for key, value in vars(self).items() if key != "_schedule"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({key: value for key, value in state.items() if key != "_schedule"})
+        if "objective_name" not in state:  # the first release had only u and v
+            vars(self)["objective_name"] = choose_objective(None, self.u, self.v).name
+
+
+@public
 @dataclass(frozen=True)
 class Progress:
     """The best schedule so far, as the callback gets it.
@@ -35,8 +72,9 @@ class Progress:
     seconds: float
 
 
+@public
 @dataclass(frozen=True)
-class Result:
+class Result(Planned):
     """A schedule that the reference has re-evaluated. Values are in the instance's own units.
 
     Attributes
@@ -44,11 +82,15 @@ class Result:
     instance, jobs, machines
         The instance's name and size.
     order, sequence
-        The order as zero-based rows, and as job names.
+        The order as zero-based rows, and as job names. With overtaking, `operations` has the plan.
     objective, objective_name, u, v
         What was minimised, with the jobs' weights. The name is "weighted" for a blend of u and v.
     flowtime, makespan, tardiness, late_jobs, max_tardiness
         Unweighted. The last three are None in a shop without due dates.
+    setups, then
+        The time of all changeovers, and what chose among plans that tie. Or None.
+    operations
+        A row for each operation, ready for a data frame.
     lower_bound, gap
         A value that no order can beat, and (objective - bound) / bound. The gap is None while the
         bound is 0 and the objective is not.
@@ -92,14 +134,10 @@ class Result:
     initial_order: tuple[int, ...] | None = field(default=None, repr=False)
     freeze: int = 0
     _under_way: float = field(default=0, repr=False, compare=False)  # seconds of loading and set-up
-
-    @cached_property
-    def _schedule(self) -> Schedule:
-        return Schedule(self._shop, self.order)
-
-    @property
-    def _goal(self) -> Objective:
-        return reported_objective(self.objective_name, self.u, self.v)
+    setups: int | float | None = None
+    then: str | None = None
+    _plan: tuple[Whole, ...] | None = field(default=None, repr=False, compare=False)
+    _initial_plan: tuple[Whole, ...] | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> JsonObject:
         """The result as plain data.
@@ -109,12 +147,18 @@ class Result:
         dict
             The object that `--json` prints. It shares nothing with the result.
         """
-        public = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
-        for key in DUE_KEYS if self.tardiness is None else ():
-            del public[key]
+        shown = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
+        for key in (*DUE_KEYS, "setups", "then"):
+            if shown[key] is None:
+                del shown[key]
+        if self._plan or self._shop.overtaking:
+            shown["operations"] = operations_json(self._schedule)
+        if self._initial_plan and self.initial_order:
+            initial = Schedule(self._shop, self.initial_order, Plan(*self._initial_plan))
+            shown["initial_operations"] = operations_json(initial)
         return {
             "format_version": FORMAT_VERSION,
-            **public,
+            **shown,
             "read": self._shop.summary,
             "order": list(self.order),
             "initial_order": self.initial_order and list(self.initial_order),

@@ -45,6 +45,7 @@ class Measures(TypedDict):
     tardiness: int | float | None
     late_jobs: int | None
     max_tardiness: int | float | None
+    setups: int | float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +133,7 @@ class Schedule:
             tardiness=units(totals.tardiness) if dated else None,
             late_jobs=totals.late_jobs if dated else None,
             max_tardiness=units(totals.max_tardiness) if dated else None,
+            setups=None if problem.setups is None else units(totals.setups),
         )
 
     @property

@@ -5,7 +5,7 @@ import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
 from fractions import Fraction
-from typing import NamedTuple, Protocol, TypeGuard
+from typing import NamedTuple, Protocol, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from gpu_aco._model.ticks import TICK_LIMIT, Ticks, exactly
 
 Number = int | Fraction
 Numbers = NDArray[np.int64 | np.object_]  # objects are ints and Fractions
+_Array = TypeVar("_Array", bound=np.ndarray)
 
 
 class Axis:
@@ -150,6 +151,12 @@ def scaled(values: Numbers, scale: int, place: str) -> Ticks:
             "use a coarser unit, or fewer decimals"
         )
     return (values * scale).astype(np.int64)
+
+
+def read_only(array: _Array) -> _Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 def is_whole(value: object) -> bool:

@@ -115,10 +115,12 @@ def ticks_of_floats(table: NDArray[np.floating], place: Place) -> Exact | None:
     return _rounded(wide, place) if _common_scale(sample) > FINEST_SCALE else None
 
 
-def ticks_of_array(times: object) -> Exact:
-    """The times of nested sequences or a NumPy or CuPy array."""
+def table_of(times: object) -> np.ndarray:
+    """Nested sequences or a NumPy or CuPy array, as jobs by stages. The cells are not checked."""
     if hasattr(times, "__cuda_array_interface__") and hasattr(times, "get"):
         times = times.get()
+    if isinstance(times, np.ndarray) and times.ndim == 3:  # a time for each machine of a stage
+        times = times.tolist()
     table: np.ndarray = (
         _table_of_rows(times) if isinstance(times, list | tuple) else np.asarray(times)
     )
@@ -128,6 +130,11 @@ def ticks_of_array(times: object) -> Exact:
     check_size(*table.shape)
     if isinstance(times, np.ma.MaskedArray) and np.ma.is_masked(times):
         raise InputError(f"{_index(*np.argwhere(times.mask)[0])}: the time is masked")
+    return table
+
+
+def ticks_of_array(times: object) -> Exact:
+    table = table_of(times)
     if table.dtype.kind in "iu" and table.min() >= 0 and int(table.max()) * table.size < TICK_LIMIT:
         return Exact(np.array(table, dtype=np.int64, order="C"), 1)
     if table.dtype == object and all(isinstance(cell, float) for cell in table.flat):

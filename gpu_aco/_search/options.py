@@ -10,10 +10,12 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from gpu_aco._base.checks import SEED_LIMIT, plain, require_choice, require_count, require_flag
-from gpu_aco._base.choices import ALGORITHMS, BACKENDS, DEFAULT_MEMORY_MB
+from gpu_aco._base.choices import ALGORITHMS, BACKENDS, DEFAULT_MEMORY_MB, TIE_BREAKS
 from gpu_aco._base.errors import InputError
-from gpu_aco._model.objective import choose_objective
+from gpu_aco._model.instance import Instance
+from gpu_aco._model.objective import choose_objective, objective_for, pose
 from gpu_aco._steps.objective import Objective
+from gpu_aco._steps.problem import Problem
 
 _COUNT_RANGES = {
     "device": (0, 1023),
@@ -45,6 +47,7 @@ class Options:
     seed: int | None = None
     memory: int = DEFAULT_MEMORY_MB
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    then: str | None = None
 
     def __post_init__(self) -> None:
         for option in dataclasses.fields(self):
@@ -54,6 +57,8 @@ class Options:
         for name, (least, most) in _COUNT_RANGES.items():
             if (value := getattr(self, name)) is not None or name in ("device", "memory"):
                 object.__setattr__(self, name, require_count(name, value, least, most))
+        if self.then is not None:
+            require_choice("then", self.then, (*TIE_BREAKS, "none"))
         require_flag("fallback", self.fallback)
         limit: Any = self.time_limit
         is_number = isinstance(limit, numbers.Real) and not isinstance(limit, bool)
@@ -66,6 +71,15 @@ class Options:
 
     def goal(self) -> Objective:
         return choose_objective(self.objective, self.u, self.v)
+
+    def for_shop(self, shop: Instance) -> "Options":
+        """With the shop's own objective and tie-break where these options name none."""
+        objective = objective_for(shop, self.objective, self.u, self.v)
+        return dataclasses.replace(self, objective=objective, then=self.then or shop.then)
+
+    def pose(self, shop: Instance) -> Problem:
+        then = None if self.then in (None, "none") else choose_objective(self.then)
+        return pose(shop, self.goal(), then)
 
     def module(self) -> Any:
         """The algorithm's module: its `PRESETS`, `search`, and the features that it `SUPPORTS`."""

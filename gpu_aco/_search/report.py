@@ -11,7 +11,7 @@ from gpu_aco._search.options import Options
 from gpu_aco._search.run import Run
 from gpu_aco._steps.precedence import first_breach
 from gpu_aco._steps.problem import Problem
-from gpu_aco.cpu_reference import schedule
+from gpu_aco.cpu_reference.plan_check import PlanFault
 
 _HISTORY_POINTS = 100
 
@@ -40,7 +40,9 @@ class Reporter:
     def conclude(self, run: Run, backend: str) -> Result:
         shop, order = self._shop, run.best_order.tolist()
         checked = self._check(run)
-        initial = None if run.initial is None else schedule.cost(self._problem, run.initial)
+        initial = None
+        if run.initial is not None:
+            initial = Schedule(shop, tuple(run.initial), run.initial_plan).cost(self._problem)
         return Result(
             instance=shop.name,
             jobs=shop.jobs,
@@ -68,19 +70,25 @@ class Reporter:
                 (round(seconds, 4), self._value(cost), self._value(bound))
                 for seconds, cost, bound in _thin(run.history)
             ),
+            then=self._options.then if self._problem.then else None,
             _shop=shop,
+            _plan=run.best_plan and tuple(run.best_plan),
+            _initial_plan=run.initial_plan and tuple(run.initial_plan),
             _under_way=run.under_way,
         )
 
     def _check(self, run: Run) -> Schedule:
-        """Re-evaluate the best order with the reference, whichever backend found it."""
+        """Re-evaluate the best plan with the reference, whichever backend found it."""
         order = run.best_order.tolist()
         if sorted(order) != list(range(self._problem.jobs)):
             raise RuntimeError("internal error: the order found does not hold every job once")
         if first_breach(self._problem, order):
             raise RuntimeError("internal error: the order found breaks `first` or `after`")
-        checked = Schedule(self._shop, tuple(order))
-        cost = checked.cost(self._problem)
+        checked = Schedule(self._shop, tuple(order), run.best_plan)
+        try:
+            cost = checked.cost(self._problem)
+        except PlanFault as fault:
+            raise RuntimeError(f"internal error: in the plan found, {fault}") from None
         if cost != run.best_cost or cost < run.bound:
             raise RuntimeError(
                 f"internal error: the reference gives cost {cost}, "

@@ -133,6 +133,12 @@ class Problem:
                 found |= each.metadata["feature"]
         return found
 
+    @property
+    def machines_differ(self) -> bool:
+        """Whether the machines of some stage are not all alike."""
+        own = Feature.UNLIKE | Feature.OWN_READY | Feature.OWN_MOUNTED | Feature.OWN_BREAKS
+        return bool(self.features & own)
+
     @cached_property
     def by_machine(self) -> ByMachine:
         copies = np.ones(self.machines, np.int64) if self.copies is None else self.copies

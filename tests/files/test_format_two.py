@@ -85,7 +85,7 @@ def test_a_file_may_mix_the_formats(tmp_path):
         ({"setups": [[[0, 1], [1, 0]]] * 2, "products": ["b", "a"]}, "product_names"),
         ({"times": [[None, None], [1, 2]]}, r"times\[0\].*no operation"),
         ({"shifts": [{"day": "Mon"}]}, r"shifts\[0\]: there is no key 'day'"),
-        ({"format_version": 3}, "newer"),
+        ({"format_version": 4}, "newer"),
     ],
 )
 def test_refusals_name_the_key(read, keys, message):

@@ -8,9 +8,9 @@ from gpu_aco._files.read.headings import NOT_TIMES, kind_of
 from gpu_aco._files.write.destination import PathLike, check_output, write_atomically
 from gpu_aco._files.write.text_formats import delimited, encoded, json_text
 from gpu_aco._files.write.xlsx import SHEET_COLUMNS, SHEET_ROWS, Cell, workbook
-from gpu_aco._model.attributes import amount
 from gpu_aco._model.calendar_json import calendar_json
-from gpu_aco._model.constraints import Constraints
+from gpu_aco._model.constraints import CONSTRAINTS
+from gpu_aco._model.declaration import amount
 from gpu_aco._model.instance import Instance
 from gpu_aco._steps.problem import Feature, Whole
 
@@ -36,26 +36,33 @@ def print_instance(shop: Instance, stream: TextIO) -> None:
     stream.write(json_text(_content(shop)) if is_lossy else delimited(_rows(shop), ".csv"))
 
 
+def _given(shop: Instance) -> dict[str, object]:
+    """The flow, and whatever other constraints the shop has."""
+    values = {name: getattr(shop, name) for name in CONSTRAINTS}
+    return {name: x for name, x in values.items() if x is not None and x is not False}
+
+
 def _beyond_due(shop: Instance) -> list[str]:
     features = shop._problem.features & ~Feature.DUE
     others = {features.listed(): features, "products": shop.products, "dates": shop._calendar}
-    return [name for name, present in others.items() if present]
+    return [name for name, present in (others | dict(shop._labels)).items() if present]
 
 
 def _content(shop: Instance) -> dict[str, object]:
-    """A plain instance stays in format 1, which every release reads."""
+    """In the lowest format that holds the shop. Every release reads format 1."""
+    problem, given = shop._problem, _given(shop)
     is_plain = not (_beyond_due(shop) or shop.due)
-    content: dict[str, object] = {"format_version": 1 if is_plain else 2}
+    formats = [1] if is_plain else [CONSTRAINTS[name].since_format for name in given]
+    content: dict[str, object] = {"format_version": 3 if problem.machines_differ else max(formats)}
     content |= {key: getattr(shop, key) for key in ("name", "job_names", "machine_names")}
-    content["times"] = _times(shop)
+    content["times"] = shop._listed_times(amount)
     if is_plain:
         return content
-    setups = shop._problem.setups
     extras = {
         "unit": shop._unit,
-        "product_names": (shop.products or setups is not None) and shop.product_names,
-        **{key: getattr(shop, key) for key in Constraints._fields},
-        "setups": setups is not None and [_in_units(table, shop.scale) for table in setups],
+        "product_names": (shop.products or problem.setups is not None) and shop.product_names,
+        **given,
+        "setups": problem.setups is not None and [_in_units(x, shop.scale) for x in problem.setups],
         "calendar": shop._calendar and calendar_json(shop._calendar),
     }
     return content | {key: value for key, value in extras.items() if value}
@@ -66,16 +73,12 @@ def _in_units(table: Whole, scale: int) -> list[list[Cell]]:
     return rows if scale == 1 else [[amount(ticks, scale) for ticks in row] for row in rows]
 
 
-def _times(shop: Instance) -> list[list[Cell]]:
-    times, skips = _in_units(shop.ticks, shop.scale), shop._problem.skips
-    for job, machine in [] if skips is None else zip(*skips.nonzero(), strict=True):
-        times[job][machine] = None
-    return times
-
-
 def _rows(shop: Instance) -> list[list[Cell]]:
     rows: list[list[Cell]] = [["job", *shop.machine_names]]
-    rows += ([name, *times] for name, times in zip(shop.job_names, _times(shop), strict=True))
+    rows += (
+        [name, *times]
+        for name, times in zip(shop.job_names, shop._listed_times(amount), strict=True)
+    )
     for row, due in zip(rows, ["due", *shop.due], strict=True) if shop.due else ():
         row.append(due)
     return rows

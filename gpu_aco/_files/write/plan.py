@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable
@@ -13,13 +12,13 @@ from gpu_aco._files.write.xlsx import SHEET_ROWS, Cell, Table, workbook
 from gpu_aco._model.appraisal import baselines
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.moments import amount, due_dates, moment, spans
+from gpu_aco._model.operations import LATE, late_marks, operations_table, picked
 from gpu_aco._model.result import Result
 from gpu_aco._model.schedule import DUE_KEYS, Schedule
 from gpu_aco._steps.problem import Whole
 
 # Work lists repeat the Schedule sheet, so a huge plan does without them.
 _MOST_LISTED_OPERATIONS, _MOST_LISTED_MACHINES = 200_000, 200
-_LATE = "late", "yes"
 _SUMMARY = (
     *("instance", "jobs", "machines", "objective", "flowtime", "makespan", "u", "v"),
     *("lower_bound", "gap", "algorithm", "backend", "seed", "seconds", "stop_reason"),
@@ -51,35 +50,7 @@ def plan_workbook(result: Result) -> bytes:
         ("Jobs", _jobs_table(schedule)),
         *(_work_lists(schedule, operations) if is_listed else ()),
     ]
-    return workbook(sheets, red_where=_LATE)
-
-
-def operations_table(schedule: Schedule) -> Table:
-    """A plain shop has four columns. Each constraint adds those that show it."""
-    shop, steps = schedule.shop, schedule.operations
-    problem = shop._problem
-    starts, ends = spans(shop, steps.start, steps.end)
-    table: dict[str, Sequence[Cell]] = {
-        "job": _picked([shop.job_names[job] for job in schedule.order], steps.position),
-        "machine": _picked(shop.machine_names, steps.machine),
-        "start": starts,
-        "end": ends,
-    }
-    if not problem.is_plain or shop._calendar:  # with copies or skips, times do not tell the order
-        table["position"] = (steps.position + 1).tolist()
-    if problem.copies is not None:
-        table["copy"] = (steps.copy + 1).tolist()
-    if problem.setups is not None:
-        starts, ends = spans(shop, steps.setup_start, steps.setup_end)
-        table["setup_start"] = _only(starts, steps.setup > 0)
-        table["setup_end"] = _only(ends, steps.setup > 0)
-    if problem.flow == "blocking":
-        _, leaves = spans(shop, steps.end, steps.leave)
-        table["blocked_until"] = _only(leaves, steps.leave > steps.end)
-    if problem.due is not None:
-        table["due"] = _picked(due_dates(shop, schedule.order), steps.position)
-        table["late"] = _picked(_late_marks(schedule), steps.position)
-    return table
+    return workbook(sheets, red_where=("late", LATE))
 
 
 def _jobs_table(schedule: Schedule) -> Table:
@@ -95,25 +66,36 @@ def _jobs_table(schedule: Schedule) -> Table:
     if shop._problem.due is not None:
         table["due"] = due_dates(shop, order)
         table["lateness"] = [None if t is None else amount(shop, t) for t in schedule.lateness]
-        table["late"] = _late_marks(schedule)
+        table["late"] = late_marks(schedule)
     return table
 
 
 def _work_lists(schedule: Schedule, operations: Table) -> Iterator[tuple[str, Table]]:
     """Each machine's rows, copy by copy, with the columns in the order in which things happen."""
     steps = schedule.operations
-    headings = "setup_start", "setup_end", "start", "end", "blocked_until", "due", "late"
+    headings = (
+        "setup_start",
+        "setup_end",
+        "start",
+        "end",
+        "blocked_until",
+        "waits_until",
+        "due",
+        "late",
+    )
+    turns = schedule.plan.turn[np.array(schedule.order)[steps.position], steps.machine]
     for machine, name in enumerate(schedule.shop.machine_names):
         rows = np.flatnonzero(steps.machine == machine)
-        rows = rows[np.argsort(steps.copy[rows], kind="stable")]
+        rows = rows[np.lexsort((turns[rows], steps.copy[rows]))]
         yield (
             name,
             {
                 **({"copy": (steps.copy[rows] + 1).tolist()} if steps.copy[rows].any() else {}),
+                **{key: picked(operations[key], rows) for key in operations if key == "copy_name"},
                 "position": (steps.position[rows] + 1).tolist(),
-                "job": _picked(operations["job"], rows),
+                "job": picked(operations["job"], rows),
                 **_products(schedule, steps.position[rows]),
-                **{key: _picked(operations[key], rows) for key in headings if key in operations},
+                **{key: picked(operations[key], rows) for key in headings if key in operations},
             },
         )
 
@@ -128,6 +110,7 @@ def _summary(result: Result) -> dict[str, Cell]:
     if shop._calendar:
         rows["start"] = shop._calendar.start
         rows["finish"] = moment(shop, max(result._schedule.completions), ending=True)
+    rows |= {key: x for key in ("setups", "then") if (x := getattr(result, key)) is not None}
     if result.freeze:
         rows["freeze"] = result.freeze
     for other in baselines(result):
@@ -143,15 +126,3 @@ def _products(schedule: Schedule, positions: Whole) -> Table:
     if (products := shop.products) is None:
         return {}
     return {"product": [shop.product_names[products[schedule.order[at]]] for at in positions]}
-
-
-def _late_marks(schedule: Schedule) -> list[Cell]:
-    return [_LATE[1] if is_late else "no" for is_late in schedule.is_late]
-
-
-def _picked(cells: Sequence[Cell], indices: Whole) -> list[Cell]:
-    return [cells[index] for index in indices.tolist()]
-
-
-def _only(cells: Sequence[Cell], wanted: NDArray[np.bool_]) -> list[Cell]:
-    return [cell if keep else None for cell, keep in zip(cells, wanted.tolist(), strict=True)]

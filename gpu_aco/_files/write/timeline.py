@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import groupby, pairwise
 from typing import cast
 
 import numpy as np
@@ -35,9 +36,7 @@ class Timeline:
         np.maximum.at(used, steps.machine, steps.copy + 1)
         self._first_lane = np.concatenate([[0], np.cumsum(used)])
         self.lanes = [
-            f"{name} #{copy + 1}" if shop.copies and shop.copies[machine] > 1 else name
-            for machine, name in enumerate(shop.machine_names)
-            for copy in range(used[machine])
+            name for stage, count in enumerate(used) for name in shop._copy_labels(stage)[:count]
         ]
         whose = np.column_stack([steps.position, self._first_lane[steps.machine] + steps.copy])
 
@@ -60,19 +59,22 @@ class Timeline:
 
     def _pauses(self, horizon: int) -> Places:
         """A row for each time that no work is done: first lane, last lane + 1, left and right."""
-        problem, rows = self.shop._problem, []
+        machines, rows = self.shop._problem.by_machine, []
 
         def add(first: int, end: int, times: Places) -> None:
-            rows.append(
-                np.hstack([np.full((len(times), 2), self._first_lane[[first, end]]), times])
-            )
+            rows.append(np.hstack([np.full((len(times), 2), [first, end]), times]))
 
-        for machine in range(problem.machines):
-            pauses = problem.breaks[machine].tolist() if problem.breaks else []
-            pauses += [] if problem.ready is None else [[0, problem.ready[machine]]]
-            if shown := [(a, min(b, horizon)) for a, b in pauses if a < min(b, horizon)]:
-                add(machine, machine + 1, self._spans(*np.array(shown).T))
-        add(0, problem.machines, self.knots[2:-1, 1].reshape(-1, 2))
+        def pauses_of(machine: int) -> list[tuple[int, int]]:
+            pauses = [*machines.breaks[machine].tolist(), [0, machines.ready[machine]]]
+            return [(a, min(b, horizon)) for a, b in pauses if a < min(b, horizon)]
+
+        for stage, (lane, end) in enumerate(pairwise(self._first_lane.tolist())):
+            own = map(pauses_of, machines.starts[stage] + np.arange(end - lane))
+            for shown, alike in groupby(own):  # neighbours that stop together share their bars
+                first, lane = lane, lane + len(list(alike))
+                if shown:
+                    add(first, lane, self._spans(*np.array(shown).T))
+        add(0, len(self.lanes), self.knots[2:-1, 1].reshape(-1, 2))
         return np.vstack(rows)
 
     def _spans(self, starts: Whole, ends: Whole) -> Places:

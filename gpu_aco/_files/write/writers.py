@@ -5,9 +5,10 @@ import itertools
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.write.destination import PathLike, check_output, write_atomically
 from gpu_aco._files.write.instances import write_instance
-from gpu_aco._files.write.plan import check_fits, operations_table, plan_workbook
+from gpu_aco._files.write.plan import check_fits, plan_workbook
 from gpu_aco._files.write.text_formats import delimited, encoded, json_text
 from gpu_aco._model.instance import Instance
+from gpu_aco._model.operations import operations_table
 from gpu_aco._model.result import Result
 
 

@@ -19,7 +19,7 @@ from gpu_aco._files.read.json_text import (
     parse_json,
 )
 from gpu_aco._files.read.reading import Broken, Reading
-from gpu_aco._model.constraints import Constraints
+from gpu_aco._model.constraints import CONSTRAINTS
 
 TIMES_KEYS = (
     "times",
@@ -32,7 +32,7 @@ TIMES_KEYS = (
 )
 _JOBS = ("job_names", "jobs", "n", "n_jobs", "num_jobs", "index")
 _MACHINES = ("machine_names", "machines", "m", "n_machines", "num_machines")
-_SAYS_TWO = re.compile(r'"format_version"\s*:\s*"?2')
+_SAYS_TWO = re.compile(r'"format_version"\s*:\s*"?[23]')
 _TAG = re.compile(r"\[\s*(\w+)\s*=([^][]*)\]")
 
 
@@ -63,7 +63,7 @@ def _unwrapped(content: object) -> object:
 
 
 def _is_format_two(item: Mapping[str, object]) -> bool:
-    return "sequence" not in item and item.get("format_version") in (2, "2")
+    return "sequence" not in item and item.get("format_version") in (2, 3, "2", "3")
 
 
 def _read_object(item: dict[str, Any], exact: object, reading: Reading) -> Draft:
@@ -141,8 +141,10 @@ def _read_array(
             by_job = values if isinstance(values, list) and len(values) == len(cells) else []
             own = [Cell(json_cell(value), f"{name}[{job}]") for job, value in enumerate(by_job)]
             draft.left.append(column_of(name, own))
-    if item.keys() & {*Constraints._fields} - {"due"}:
-        draft.advice = '"format_version": 2 in the file'
+    if formats := [
+        CONSTRAINTS[key].since_format for key in item.keys() & CONSTRAINTS.keys() - {"due"}
+    ]:
+        draft.advice = f'"format_version": {max(formats)} in the file'
     return draft
 
 

@@ -1,4 +1,4 @@
-"""JSON instances that say "format_version": 2, in which every key takes effect."""
+"""JSON instances that say "format_version": 2 or 3, in which every key takes effect."""
 
 import difflib
 from collections.abc import Mapping
@@ -11,34 +11,39 @@ from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.floor import JSON_KEYS, floor_of_json, flow_of, unit_in
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.calendar_json import calendar_of
-from gpu_aco._model.constraints import Constraints
+from gpu_aco._model.constraints import CONSTRAINTS
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import Axis, Entry
-from gpu_aco._model.ticks import ticks_of_array
 
-_KEYWORDS = ("job_names", "machine_names", "product_names", *Constraints._fields)
-_KEYS = ("format_version", "name", "times", "calendar", *_KEYWORDS, *JSON_KEYS)
+_NAMES = ("job_names", "machine_names", "product_names")
 
 
 def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
+    version = int(str(content["format_version"]))
+    known = [*_NAMES, *(key for key, each in CONSTRAINTS.items() if each.since_format <= version)]
+    keys = ("format_version", "name", "times", "calendar", *known, *JSON_KEYS)
     if reading.picks_columns or reading.rows == "machines":
-        raise InputError("--rows, --columns, --ignore and --quantity do not apply to format 2")
+        raise InputError(
+            f"--rows, --columns, --ignore and --quantity do not apply to format {version}"
+        )
     if not isinstance(content.get("times"), list):
         raise InputError('expected "times": a list of times for each job')
-    left = [key for key in content if key not in _KEYS]
-    for key in left:
-        for meant in difflib.get_close_matches(key.lower(), _KEYS, 1, 0.85):
+    left = [key for key in content if key not in keys]
+    for key in (key for key in left if key not in CONSTRAINTS):
+        for meant in difflib.get_close_matches(key.lower(), keys, 1, 0.85):
             if meant not in content:
                 raise InputError(f"there is no key {quoted(key)}; is it {quoted(meant)}?")
     floor = floor_of_json(content)
-    keywords = {key: content[key] for key in _KEYWORDS if content.get(key) is not None}
+    keywords = {key: content[key] for key in known if content.get(key) is not None}
     if "flow" in floor.settings:
         keywords["flow"] = flow_of(floor.settings.pop("flow"))
     dated = {k: keywords.pop(k) for k in ("due", "release", "ready") if _has_text(keywords.get(k))}
     unit = unit_in(floor.settings.pop("unit", None))
-    keywords["times"] = ticks_of_array(content["times"])._replace(unit=unit)
+    keywords["times"] = content["times"]
     keywords["name"] = str(content.get("name") or "").encode(errors="replace").decode()
-    shop = Instance(**keywords)  # type: ignore[arg-type]
+    shop = Instance(**keywords)._with(_unit=unit)  # type: ignore[arg-type]
+    if version < 3 and shop._problem.machines_differ:
+        raise InputError('a list for each machine of a stage needs "format_version": 3')
     if "calendar" in content:
         if dated or floor.settings or any(floor.tables.values()):
             raise InputError("calendar holds the dates, so no other key may")
@@ -59,7 +64,8 @@ def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
     if features := shop._problem.features:
         draft.notes.append(f"with {features.listed()}")
     if left:
-        draft.notes.append(Doubt(f"left out: {listing(left)}"))
+        advice = ' (it takes "format_version": 3)' * any(key in CONSTRAINTS for key in left)
+        draft.notes.append(Doubt(f"left out: {listing(left)}{advice}"))
     return draft
 
 

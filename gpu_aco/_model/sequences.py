@@ -1,0 +1,121 @@
+"""Each machine's sequence, from a plan's rows of operations."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import listing, quoted
+from gpu_aco._model.instance import Instance
+from gpu_aco._model.order import name_index
+from gpu_aco._steps.plan import NO_COPY
+from gpu_aco._steps.problem import CANNOT, Whole
+from gpu_aco.cpu_reference.plan_check import PlanFault, check_turns
+
+COLUMNS = ("job", "machine", "start", "end")
+Listing = Sequence[tuple[Mapping[str, object], str]]  # rows by column, each with its place
+
+
+class Listed(NamedTuple):
+    """An operation of one of the shop's jobs, as a plan has it."""
+
+    start: float | datetime
+    turn: float | datetime
+    end: float | datetime
+    job: int
+    stage: int
+    copy: int  # NO_COPY if the plan names none, or one that cannot take the job
+
+
+def listed_operations(shop: Instance, rows: Listing, *, strict: bool) -> list[Listed]:
+    """By start. Unless `strict`, what the shop no longer has is passed over."""
+    jobs, stages = name_index(shop.job_names), name_index(shop.machine_names)
+    skips, found = shop._problem.skips, dict[tuple[int, int], Listed]()
+    for row, place in rows:
+        job, stage = jobs.get(str(row["job"]), -1), stages.get(str(row["machine"]), -1)
+        if job < 0 or stage < 0 or (skips is not None and skips[job, stage]):
+            if strict:
+                raise InputError(f"{place}: the shop has no operation of {_named(row)}")
+            continue
+        if (job, stage) in found:
+            raise InputError(f"{place}: the operation of {_named(row)} is listed twice")
+        start, end = (_moment(row[key], f"{place}, {key}") for key in ("start", "end"))
+        if len({type(x) for x in (start, end, next(iter(found.values()), [start])[0])}) > 1:
+            raise InputError(f"{place}: the plan has both dates and numbers for its times")
+        turn = _moment(row.get("turn") or 0, f"{place}, turn")
+        copy = _copy(shop, job, stage, row, place, strict)
+        found[job, stage] = Listed(start, turn, end, job, stage, copy)
+    for job, stage in np.ndindex(shop.ticks.shape) if strict else ():
+        if (job, stage) not in found and (skips is None or not skips[job, stage]):
+            missing = {"job": shop.job_names[job], "machine": shop.machine_names[stage]}
+            raise InputError(f"the plan leaves out the operation of {_named(missing)}")
+    return sorted(found.values())
+
+
+def sequences(shop: Instance, listed: list[Listed], order: Sequence[int]) -> tuple[Whole, Whole]:
+    """Turns and copies, by job and stage. One not listed follows its neighbour in `order`."""
+    turn, copy = np.full(shop.ticks.shape, -1), np.full(shop.ticks.shape, NO_COPY)
+    for rank, operation in enumerate(listed):
+        at = operation.job, operation.stage
+        turn[at], copy[at] = rank, operation.copy
+    ranked, positions = turn[list(order)], np.arange(len(order))[:, None]
+    neighbour = np.maximum.accumulate(np.where(ranked < 0, 0, positions), axis=0)
+    turn[list(order)] = np.take_along_axis(ranked, neighbour, axis=0) * len(order) + positions
+    return turn, copy
+
+
+def check_precedence(shop: Instance, listed: list[Listed]) -> None:
+    """Raises InputError if a job starts before one that `first` or `after` puts ahead of it."""
+    starts = np.zeros(shop.ticks.shape, np.int64)
+    for rank, (_, together) in enumerate(groupby(listed, lambda operation: operation.start)):
+        for operation in together:
+            starts[operation.job, operation.stage] = rank
+    try:
+        check_turns(shop._problem, starts)
+    except PlanFault as fault:
+        named = {"job": shop.job_names[fault.job], "machine": shop.machine_names[fault.stage]}
+        raise InputError(f"{_named(named)} {fault.fault}") from None
+
+
+def _named(row: Mapping[str, object]) -> str:
+    return f"job {quoted(row['job'])} at {quoted(row['machine'])}"
+
+
+def _moment(cell: object, place: str) -> float | datetime:
+    text = str(cell)
+    try:
+        if np.isfinite(number := float(text.replace(",", "."))):
+            return number
+    except ValueError:
+        pass
+    try:
+        return datetime.fromisoformat(text).replace(tzinfo=None)
+    except ValueError:
+        raise InputError(
+            f"{place}: {quoted(cell)} is not a number, or a date such as 2027-01-04 06:00"
+        ) from None
+
+
+def _copy(
+    shop: Instance, job: int, stage: int, row: Mapping[str, object], place: str, strict: bool
+) -> int:
+    """A name outlasts the removal of another machine, so it goes before the number."""
+    labels, problem = shop._copy_labels(stage), shop._problem
+    known = {str(number): number - 1 for number in range(1, len(labels) + 1)}
+    named = name_index(labels).get(str(row.get("copy_name")))
+    given = str(row.get("copy") or "").removesuffix(".0")
+    copy = (name_index(labels) | known).get(given, NO_COPY)
+    if named is not None and given and copy != named and strict:
+        raise InputError(f"{place}: copy {given} is not {quoted(labels[named])}; change both")
+    copy = copy if named is None else named
+    if copy == NO_COPY:
+        fault = given and f"there is no copy {quoted(given)}; the stage has {listing(labels)}"
+    else:
+        cannot = problem.machine_times[job, problem.by_machine.starts[stage] + copy] == CANNOT
+        fault = f"{quoted(labels[copy])} cannot take job {quoted(row['job'])}" if cannot else ""
+    if fault and strict:
+        raise InputError(f"{place}: {fault}")
+    return NO_COPY if fault else copy
