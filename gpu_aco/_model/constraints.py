@@ -1,7 +1,7 @@
 """Every constraint of a shop, declared once. docs/model.md says what each means."""
 
 from collections.abc import Iterable, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,9 +20,10 @@ from gpu_aco._model.kinds import (
     flag,
 )
 from gpu_aco._model.precedence import After, First
+from gpu_aco._model.work_done import Quantities, WorkDone
 from gpu_aco._steps.problem import Flow
 
-Given = Iterable[object] | Mapping[object, object] | bool | None
+Given = Iterable[object] | Mapping[Any, object] | bool | None
 Amount = int | float
 _Cell = TypeVar("_Cell")
 _List = tuple[_Cell, ...] | None
@@ -52,6 +53,8 @@ class Constraints:
     max_waits = Times[_List[tuple[Amount | None, ...]]](3, "job and stage", unbounded=True)
     sublots = Unitless[_List[int]](3, "job", lambda cell: cell.count(MOST_SUBLOTS), empty=1)
     unbroken = Unitless[_List[bool]](3, "stage", flag, empty=False)
+    quantities = Quantities[_List[Amount | None]](3)
+    progress = WorkDone[Mapping[str, Mapping[str, str | Amount]] | None](3)
     objective = Setting[str | None](3, *OBJECTIVES, label=True)
     then = Setting[str | None](3, *TIE_BREAKS, label=True)
 

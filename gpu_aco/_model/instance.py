@@ -20,6 +20,7 @@ from gpu_aco._model.constraints import CONSTRAINTS, Constraints, Given
 from gpu_aco._model.declaration import Convert, amount, by_stage, copy_labels, exact_amount
 from gpu_aco._model.tables import read_only
 from gpu_aco._model.ticks import Exact, Ticks, table_of
+from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.problem import CANNOT, Problem
 
 
@@ -54,6 +55,8 @@ class Instance(Constraints):
         "buffered", "blocking" or "no-wait"; and whether each machine may have an order of its own.
     first
         The jobs that every order begins with.
+    quantities, progress
+        By job: how many pieces it is, and for a replan, where its work differed from the plan.
     objective, then
         What `solve` and `evaluate` take unless they are told otherwise.
 
@@ -79,6 +82,7 @@ class Instance(Constraints):
     _labels: Mapping[str, Any]  # the keywords that the Problem has no use for
     _side_paths: tuple[str, ...]  # those of --shop and --setups
     _calendar: Calendar | None  # where the times have dates
+    _resumed: Mapping[str, Any] | None  # in a replan, what the past has settled: see past.py
 
     def __init__(
         self,
@@ -115,6 +119,7 @@ class Instance(Constraints):
             _labels=draft.labels,
             _side_paths=(),
             _calendar=None,
+            _resumed=None,
         )
 
     def replace(self, **changes: Any) -> "Instance":
@@ -188,6 +193,15 @@ class Instance(Constraints):
     def _was_guessed(self) -> bool:
         """Whether the notes say something that a user should check."""
         return any(isinstance(note, Doubt) for note in self.notes)
+
+    @property
+    def _open_problem(self) -> Problem:
+        """What is left to plan: in a replan, the past is pinned."""
+        if not self._resumed:
+            return self._problem
+        return replace(
+            self._problem, **self._resumed["changes"], pinned=Plan(*self._resumed["begun"])
+        )
 
     @property
     def _inputs(self) -> tuple[str | None, ...]:

@@ -47,7 +47,7 @@ def reported_objective(name: str, u: Rate, v: Rate) -> Objective:
 
 def pose(shop: Instance, goal: Objective, then: Objective | None = None) -> Problem:
     """The question in ticks, without the data that cannot change its answer."""
-    whole = shop._problem
+    whole = shop._open_problem
     if goal.needs_due and whole.due is None:
         raise InputError(
             f"{shop.name}: the objective {goal.name} needs due dates, and no job has one; "

@@ -32,7 +32,7 @@ def restored(state: State) -> State:
         problem = _fields_of(problem)
     shop = Problem(**problem | {"objective": Objective(flowtime=1)})
     made = {"_problem": shop, "ticks": read_only(shop.times), "_calendar": calendar, "notes": notes}
-    return {"_labels": {}} | state | made
+    return {"_labels": {}, "_resumed": None} | state | made
 
 
 def _fields_of(value: Any) -> State:

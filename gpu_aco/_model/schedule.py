@@ -56,9 +56,14 @@ class Schedule:
     order: tuple[int, ...]
     own_plan: Plan | None = None
 
+    @property
+    def now(self) -> int | None:
+        """The moment of a replan, in ticks."""
+        return self.shop._resumed["now"] if self.shop._resumed else None
+
     @cached_property
     def plan(self) -> Plan:
-        problem = self.shop._problem
+        problem = self.shop._open_problem
         if not self._is_textbook:
             return self.own_plan or plans.of_order(problem, self.order)
         turn = np.argsort(self.order)
@@ -90,6 +95,15 @@ class Schedule:
             for row in np.flatnonzero((machine == own) & (setup > 0)) if breaks else ():
                 setup_start[row] = clear_stretch(breaks, int(setup_start[row]), 1)
                 setup_end[row] = work(breaks, int(setup_start[row]), int(setup[row]))
+        if (
+            past := self.shop._resumed
+        ):  # changeovers that had begun are as the earlier plan had them
+            lengths, starts, ends = (table[at] for table in past["setups"])
+            setup_start = np.where(lengths > 0, starts, setup_start)
+            setup, setup_end = (
+                setup + lengths,
+                np.where((lengths > 0) & (setup == 0), ends, setup_end),
+            )
         times = setup_start, setup_end, start, end, checked.leave[at]
         return Operations(position, stage, copy, setup, *times)
 
@@ -122,7 +136,9 @@ class Schedule:
 
     def totals(self, problem: Problem) -> Totals:
         by_ends = reference.totals(problem, self.order, self.completions)
-        return by_ends._replace(setups=0 if self._is_textbook else self._checked.totals.setups)
+        if problem.setups is None:
+            return by_ends
+        return by_ends._replace(setups=sum(self.operations.setup.tolist()))
 
     def measures(self) -> Measures:
         problem, units = replace(self.shop._problem, weights=None), self.shop._in_units
@@ -138,8 +154,8 @@ class Schedule:
 
     @property
     def _is_textbook(self) -> bool:
-        return self.own_plan is None and self.shop._problem.within(reference.TEXTBOOK_TIMING)
+        return self.own_plan is None and self.shop._open_problem.within(reference.TEXTBOOK_TIMING)
 
     @cached_property
     def _checked(self) -> Checked:
-        return check(self.shop._problem, self.plan)
+        return check(self.shop._open_problem, self.plan)

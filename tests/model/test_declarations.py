@@ -34,6 +34,8 @@ EXAMPLES = {
     "max_waits": ({}, ((0, None),) * 3, ((0.1, None),) * 3),
     "sublots": ({}, (1, 2, 3), (1, 2, 4)),
     "unbroken": ({}, (True, False), (False, True)),
+    "quantities": ({}, (4, None, 2.5), (4, 1, 2.5)),
+    "progress": ({}, {"J1": {"M1": "finished", "M2": 1.5}}, {"J1": {"M1": "not begun"}}),
     "objective": ({}, "makespan", "flowtime"),
     "then": ({}, "makespan", "flowtime"),
 }
