@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from gpu_aco._base import frames as _frames
 
 if TYPE_CHECKING:
+    from gpu_aco._api.compare import compare as compare
     from gpu_aco._api.evaluate import Evaluation as Evaluation
     from gpu_aco._api.evaluate import evaluate as evaluate
     from gpu_aco._api.solve import solve as solve
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from gpu_aco._files.write.charts import plot_convergence as plot_convergence
     from gpu_aco._files.write.charts import plot_gantt as plot_gantt
     from gpu_aco._files.write.writers import write as write
+    from gpu_aco._model.comparison import Comparison as Comparison
     from gpu_aco._model.generate import generate as generate
     from gpu_aco._model.instance import Instance as Instance
     from gpu_aco._model.result import Progress as Progress
@@ -31,12 +33,14 @@ __version__ = "0.1.0"
 _HOMES = {
     "BackendError": "_base.errors",
     "BatchResult": "_batch",
+    "Comparison": "_model.comparison",
     "Evaluation": "_api.evaluate",
     "InputError": "_base.errors",
     "Instance": "_model.instance",
     "Progress": "_model.result",
     "Result": "_model.result",
     "batch": "_batch",
+    "compare": "_api.compare",
     "evaluate": "_api.evaluate",
     "generate": "_model.generate",
     "plot_convergence": "_files.write.charts",

@@ -15,10 +15,10 @@ from gpu_aco._cli.doctor import doctor
 from gpu_aco._cli.examples import generate, template
 from gpu_aco._cli.solve import solve
 from gpu_aco._cli.terminal import discard_messages, say
-from gpu_aco._cli.tools import evaluate
+from gpu_aco._cli.tools import compare, evaluate
 
 
-@click.group(commands=[solve, batch, evaluate, template, generate, doctor])
+@click.group(commands=[solve, batch, evaluate, compare, template, generate, doctor])
 @click.help_option("-h", "--help")
 @click.version_option(__version__, prog_name="gpu-aco")
 def commands() -> None:

@@ -1,27 +1,23 @@
 """`gpu-aco solve`."""
 
 import json
-import logging
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import click
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._cli.options import as_keywords, instance_option, search_options, take_reading
+from gpu_aco._cli.outputs import Outputs, output_options
 from gpu_aco._cli.reading_options import reading_options
 from gpu_aco._cli.signals import Signals
 from gpu_aco._cli.terminal import number, progress_line, say
 
 if TYPE_CHECKING:
-    from gpu_aco import Progress, Result
+    from gpu_aco import Progress
 
-_WRITERS = {"output": "write", "gantt": "plot_gantt", "convergence": "plot_convergence"}
-_KINDS = {"output": "result", "gantt": "gantt", "convergence": "chart"}
 _REPLAYED = (
     *("algorithm", "objective", "u", "v", "seed", "iterations", "parameters"),
     *("time_limit", "ants", "then"),
@@ -35,8 +31,7 @@ _REPLAYED = (
 @click.option("--initial", metavar="FILE", help="Start from this order, or an earlier plan.")
 @click.option("--freeze", type=int, metavar="N", help="Keep its first N remaining jobs in place.")
 @click.option("--replay", metavar="FILE", help="Repeat the run of this JSON result.")
-@click.option("--output", metavar="FILE", help="Write the result: .json, .csv, .tsv or .xlsx.")
-@click.option("--gantt", metavar="FILE", help="Draw the schedule: .html, .png, .svg or .pdf.")
+@output_options
 @click.option("--convergence", metavar="FILE", help="Draw objective and bound over time.")
 @reading_options
 @click.pass_obj
@@ -57,17 +52,16 @@ def solve(
     from gpu_aco._base.clock import Clock
     from gpu_aco._cli.summary import summary
     from gpu_aco._files.read.sources import read
-    from gpu_aco._files.write.plan import check_fits
     from gpu_aco._search.options import Options
 
     reading = take_reading(flags)
-    outputs = {name: str(path) for name in _WRITERS if (path := flags.pop(name)) is not None}
+    outputs = Outputs(flags)
     if replay:
         _refuse_settings()
     stored, options = Replay(replay) if replay else None, Options(**as_keywords(flags))
-    _check_outputs(outputs, [source, initial, replay, *map(str, reading.values())])
+    outputs.check_paths([source, initial, replay, *map(str, reading.values())])
     shop = read(source, instance=instance, **reading)
-    check_fits(shop, outputs.get("output", ""))
+    outputs.check_shop(shop)
     if as_json and not quiet and shop._was_guessed:
         say(f"read {shop.summary}")
 
@@ -84,12 +78,11 @@ def solve(
             result = stored.run(shop, options, initial, watcher, freeze)
         else:
             result = solve_instance(shop, options, initial, watcher, freeze or 0)
-    with _notices(watcher.say):
-        written = _write(result, outputs)
+    written = outputs.write(result, watcher.say)
     if as_json:
         click.echo(json.dumps(result.to_dict()))
     elif not (quiet and written):
-        click.echo(summary(result, whole_order="output" not in outputs or not written))
+        click.echo(summary(result, whole_order="output" not in outputs.paths or not written))
     if signals.status:  # a compilation may still be running, and must not hold up the exit
         sys.stdout.flush()
         os._exit(signals.status)
@@ -102,42 +95,3 @@ def _refuse_settings() -> None:
         if source_of(name) == click.core.ParameterSource.COMMANDLINE:
             flag = "set" if name == "parameters" else name.replace("_", "-")
             raise InputError(f"--replay takes its settings from the result: leave out --{flag}")
-
-
-def _check_outputs(outputs: dict[str, str], inputs: list[str | None]) -> None:
-    from gpu_aco._files.write.destination import check_not_in_use, check_output
-
-    if len({os.path.realpath(path) for path in outputs.values()}) < len(outputs):
-        raise InputError("two outputs have the same path")
-    for name, path in outputs.items():
-        check_output(path, kind=_KINDS[name], inputs=inputs)
-        check_not_in_use(path)
-
-
-@contextmanager
-def _notices(tell: Callable[[str], None]) -> Iterator[None]:
-    """Give what the library logs the form of the command's own notices."""
-
-    def divert(record: logging.LogRecord) -> bool:
-        tell(record.getMessage())
-        return False
-
-    logging.getLogger("gpu_aco").addFilter(divert)
-    try:
-        yield
-    finally:
-        logging.getLogger("gpu_aco").removeFilter(divert)
-
-
-def _write(result: "Result", outputs: dict[str, str]) -> bool:
-    """Write all that can be written. One failure costs neither the others nor the summary."""
-    import gpu_aco
-
-    written = True
-    for name, path in outputs.items():
-        try:
-            getattr(gpu_aco, _WRITERS[name])(result, path)
-        except (OSError, InputError) as error:
-            say(f"error: {error}")
-            written = False
-    return written

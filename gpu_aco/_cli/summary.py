@@ -24,8 +24,8 @@ _REMARKS = {
 }
 
 
-def value_rows(schedule: Schedule, values: Result | Evaluation) -> dict[str, str]:
-    shop = schedule.shop
+def value_rows(values: Result | Evaluation) -> dict[str, str]:
+    schedule, shop = values._schedule, values._shop
     unit = f" {shop._unit}" if shop._unit else ""
     rows = {
         "read": f"{printable(shop.name)}: {shop.summary}",
@@ -61,7 +61,7 @@ def value_rows(schedule: Schedule, values: Result | Evaluation) -> dict[str, str
 
 
 def summary(result: Result, whole_order: bool) -> str:
-    rows = value_rows(result._schedule, result)
+    rows = value_rows(result)
     rows["bound"] = f"{number(result.lower_bound)} ({_proof(result)})"
     if remark := _REMARKS.get(judge_gap(result)):
         rows["note"] = remark

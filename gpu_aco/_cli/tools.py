@@ -1,6 +1,5 @@
-"""`gpu-aco evaluate`."""
+"""`gpu-aco evaluate` and `gpu-aco compare`."""
 
-import dataclasses
 import json
 
 import click
@@ -8,7 +7,10 @@ import click
 import gpu_aco
 from gpu_aco._cli.layout import table
 from gpu_aco._cli.options import instance_option, objective_options, take_reading
+from gpu_aco._cli.outputs import Outputs, output_options
 from gpu_aco._cli.reading_options import reading_options
+
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
 
 
 @click.command()
@@ -16,7 +18,8 @@ from gpu_aco._cli.reading_options import reading_options
 @click.argument("schedule")
 @instance_option
 @objective_options
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
+@output_options
+@_json_option
 @reading_options
 def evaluate(
     source: str,
@@ -27,15 +30,27 @@ def evaluate(
     v: float | None,
     as_json: bool,
     **flags: object,
-) -> None:
-    """Value the order in SCHEDULE: an output of solve, or a list of job names."""
+) -> int:
+    """Value, date and draw the order in SCHEDULE: an output of solve, or a list of job names."""
     from gpu_aco._cli.summary import value_rows
 
-    shop = gpu_aco.read(source, instance=instance, **take_reading(flags))
+    outputs, reading = Outputs(flags), take_reading(flags)
+    outputs.check_paths([source, schedule, *map(str, reading.values())])
+    shop = gpu_aco.read(source, instance=instance, **reading)
+    outputs.check_shop(shop)
     values = gpu_aco.evaluate(shop, schedule, objective=objective, u=u, v=v)
-    if as_json:
-        about = {"instance": shop.name, "jobs": shop.jobs, "machines": shop.machines}
-        given = {key: x for key, x in dataclasses.asdict(values).items() if x is not None}
-        click.echo(json.dumps(about | given))
-    else:
-        click.echo(table(value_rows(values._schedule, values)))
+    written = outputs.write(values)
+    click.echo(json.dumps(values.to_dict()) if as_json else table(value_rows(values)))
+    return 0 if written else 1
+
+
+@click.command()
+@click.argument("before")
+@click.argument("after")
+@_json_option
+def compare(before: str, after: str, as_json: bool) -> None:
+    """Set two plans side by side: any outputs of solve or evaluate."""
+    from gpu_aco._cli.changes import comparison_text
+
+    comparison = gpu_aco.compare(before, after)
+    click.echo(json.dumps(comparison.to_dict()) if as_json else comparison_text(comparison))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco._model.result import Result
+from gpu_aco._model.result import Planned, Result
 from gpu_aco._model.schedule import Measures, Schedule
 from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco._steps.problem import Feature
@@ -30,7 +30,7 @@ class Gap(Enum):
     STILL_CLOSING = auto()
 
 
-def baselines(result: Result) -> list[Baseline]:
+def baselines(result: Planned) -> list[Baseline]:
     """The file's order and earliest due date first, each as far as `first` and `after` allow."""
     shop, problem = result._shop, result._shop._problem
     wishes = [("file_order", "the file's order", np.arange(shop.jobs))]

@@ -1,18 +1,21 @@
-"""A plan as a table with a row for each operation, in the user's names, units and dates."""
+"""A plan as tables of operations and of jobs, in the user's names, units and dates."""
 
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time, timedelta
+from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._model.moments import date_text, due_dates, spans
+from gpu_aco._model.moments import amount, date_text, due_dates, spans
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import Whole
 
 Cell = str | int | float | datetime | None
 Row = dict[str, Cell]
 LATE = "yes"
+DAY_END = time(23, 59, 59)  # how a due date without a time is shown
 
 
 def operations_table(schedule: Schedule) -> Mapping[str, Sequence[Cell]]:
@@ -57,11 +60,63 @@ def operation_rows(schedule: Schedule) -> list[Row]:
 
 
 def operations_json(schedule: Schedule) -> list[Row]:
-    """Dates are text."""
-    return [
-        {key: date_text(x) if isinstance(x, datetime) else x for key, x in row.items()}
-        for row in operation_rows(schedule)
-    ]
+    return [{key: as_json(x) for key, x in row.items()} for row in operation_rows(schedule)]
+
+
+def finishes(schedule: Schedule) -> dict[str, Sequence[Any]]:
+    """By position: when each job is complete, and how late that is."""
+    shop, ends = schedule.shop, np.array(schedule.completions)
+    table: dict[str, Sequence[Any]] = {"end": spans(shop, ends, ends)[1]}
+    if shop._problem.due is None:
+        return table
+    table["due"] = due_dates(shop, schedule.order)
+    table["lateness"] = [None if t is None else amount(shop, t) for t in schedule.lateness]
+    if shop._calendar:
+        unit = timedelta(seconds=float(shop._calendar.tick * shop.scale))
+        dates = zip(table["due"], table["end"], strict=True)
+        table["calendar_lateness"] = [due and tidy(past_due(due, end) / unit) for due, end in dates]
+    return table | {"late": late_marks(schedule)}
+
+
+def calendar_totals(schedule: Schedule) -> dict[str, float]:
+    """Lateness with the closed hours counted, which overtime cannot raise. In the shop's unit."""
+    if not schedule.shop._calendar or schedule.shop._problem.due is None:
+        return {}
+    late = list(compress(finishes(schedule)["calendar_lateness"], schedule.is_late))
+    return {"calendar_tardiness": tidy(sum(late)), "calendar_max_tardiness": max(late, default=0)}
+
+
+def finishes_json(schedule: Schedule) -> dict[str, Any]:
+    """What a JSON result needs to be compared without its shop. It grows with the jobs alone."""
+    table, keys = finishes(schedule), {"end": "completions", "due": "due_dates"}
+    lists = {keys.get(key, key): list(map(as_json, table[key])) for key in table if key != "late"}
+    unit = {"time_unit": schedule.shop._unit} if schedule.shop._unit else {}
+    return {**unit, **calendar_totals(schedule), **lists}
+
+
+def past_due(due: datetime, end: datetime) -> timedelta:
+    """A due date without a time is shown as the day's last second, and means midnight."""
+    return end - due - timedelta(seconds=due.time() == DAY_END)
+
+
+def tidy(value: float) -> float:
+    """Without the noise that arithmetic on floats leaves."""
+    return int(value) if value == int(value) else round(value, 9)
+
+
+def as_json(cell: Cell) -> Cell:
+    return date_text(cell) if isinstance(cell, datetime) else cell
+
+
+def moment_text(moment: float | datetime) -> str:
+    return f"{moment:%a %Y-%m-%d %H:%M}" if isinstance(moment, datetime) else f"{moment:,.15g}"
+
+
+def hours_text(hours: float) -> str:
+    """Time on the calendar, in its two largest units: 2 d 5 h."""
+    minutes = round(hours * 60) if hours < 24 else round(hours) * 60
+    parts = {"d": minutes // 1440, "h": minutes // 60 % 24, "min": minutes % 60}
+    return " ".join(f"{n:,} {unit}" for unit, n in parts.items() if n) or f"{hours * 3600:.0f} s"
 
 
 def late_marks(schedule: Schedule) -> list[Cell]:

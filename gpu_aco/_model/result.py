@@ -3,12 +3,13 @@
 import copy
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
+from gpu_aco._base.errors import InputError
 from gpu_aco._base.public import public
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.objective import choose_objective, reported_objective
-from gpu_aco._model.operations import Row, operation_rows, operations_json
+from gpu_aco._model.operations import Row, finishes_json, operation_rows, operations_json
 from gpu_aco._model.schedule import DUE_KEYS, Schedule
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.plan import Plan
@@ -22,6 +23,7 @@ class Planned:
     """What a Result and an Evaluation share: a schedule, which a pickle holds as plain data."""
 
     order: tuple[int, ...]
+    objective: int | float
     objective_name: str
     u: float
     v: float
@@ -33,8 +35,24 @@ class Planned:
         """A dictionary for each operation, with the columns of the schedule CSV."""
         return operation_rows(self._schedule)
 
+    def to_dict(self) -> JsonObject:
+        """The object that `--json` prints."""
+        shop, names = self._schedule.shop, (each.name for each in fields(cast(Any, self)))
+        shown = {"instance": shop.name, "jobs": shop.jobs, "machines": shop.machines}
+        shown |= {name: getattr(self, name) for name in names if name[0] != "_"}
+        for key in (*DUE_KEYS, "setups", "then"):
+            if shown.get(key) is None:
+                shown.pop(key, None)
+        shown |= {key: list(getattr(self, key)) for key in ("order", "sequence")}
+        shown |= finishes_json(self._schedule)
+        if self._plan or shop.overtaking:
+            shown["operations"] = operations_json(self._schedule)
+        return {"format_version": FORMAT_VERSION, **shown, "read": shop.summary}
+
     @cached_property
     def _schedule(self) -> Schedule:
+        if not hasattr(self, "_shop"):
+            raise InputError("this Evaluation is of an earlier release; evaluate its order again")
         return Schedule(self._shop, self.order, Plan(*self._plan) if self._plan else None)
 
     @property
@@ -147,22 +165,13 @@ class Result(Planned):
         dict
             The object that `--json` prints. It shares nothing with the result.
         """
-        shown = {f.name: getattr(self, f.name) for f in fields(self) if f.name[0] != "_"}
-        for key in (*DUE_KEYS, "setups", "then"):
-            if shown[key] is None:
-                del shown[key]
-        if self._plan or self._shop.overtaking:
-            shown["operations"] = operations_json(self._schedule)
+        shown = super().to_dict()
         if self._initial_plan and self.initial_order:
             initial = Schedule(self._shop, self.initial_order, Plan(*self._initial_plan))
             shown["initial_operations"] = operations_json(initial)
         return {
-            "format_version": FORMAT_VERSION,
             **shown,
-            "read": self._shop.summary,
-            "order": list(self.order),
             "initial_order": self.initial_order and list(self.initial_order),
-            "sequence": list(self.sequence),
             "parameters": copy.deepcopy(self.parameters),
             "history": [list(point) for point in self.history],
         }

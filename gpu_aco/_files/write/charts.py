@@ -9,21 +9,26 @@ from gpu_aco._base.text import shorten
 from gpu_aco._files.write.destination import PathLike, check_output, write_atomically
 from gpu_aco._files.write.gantt_page import gantt_page
 from gpu_aco._files.write.lettering import families_for
-from gpu_aco._model.result import Result
+from gpu_aco._files.write.timeline import check_colouring
+from gpu_aco._model.result import Planned, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_gantt(result: Result, path: PathLike | None = None) -> "Figure | None":
-    """Draw the schedule, with a row for each machine and a colour for each job.
+def plot_gantt(
+    result: Planned, path: PathLike | None = None, *, colour_by: str = "job"
+) -> "Figure | None":
+    """Draw the schedule, with a row for each machine.
 
     Parameters
     ----------
     result
-        What `solve` returned.
+        What `solve` or `evaluate` returned.
     path
         Where to save it, if anywhere: .png, .svg, .pdf, or .html for a page to zoom and search.
+    colour_by
+        "job", or "product" to show campaigns.
 
     Returns
     -------
@@ -38,6 +43,7 @@ def plot_gantt(result: Result, path: PathLike | None = None) -> "Figure | None":
         If the writing fails.
     """
     extension = _check(result, path, "gantt")
+    check_colouring(result._shop, colour_by)
     if path is not None and extension == ".html":
         write_atomically(path, gantt_page(result).encode())
         return None
@@ -90,9 +96,10 @@ def plot_convergence(result: Result, path: PathLike | None = None) -> "Figure":
 
 def _check(result: object, path: PathLike | None, kind: str) -> str:
     """Returns the extension."""
-    if not isinstance(result, Result):
+    if not isinstance(result, Planned if kind == "gantt" else Result):
         raise InputError(f"a chart needs a Result of solve, not {type(result).__name__}")
-    return "" if path is None else check_output(path, kind=kind, inputs=result._shop._inputs)
+    inputs = result._schedule.shop._inputs
+    return "" if path is None else check_output(path, kind=kind, inputs=inputs)
 
 
 def _saved(figure: "Figure", path: PathLike | None, extension: str) -> "Figure":

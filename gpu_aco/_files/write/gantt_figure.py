@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from gpu_aco._files.write.lettering import families_for, short_labels
 from gpu_aco._files.write.timeline import EPOCH, Places, Timeline, headline
-from gpu_aco._model.result import Result
+from gpu_aco._model.result import Planned
 
 _WIDTH = 13.0  # inches
 _MOST_IN_LEGEND = 40
@@ -36,17 +36,22 @@ def blank_figure(width: float, height: float) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def gantt_figure(result: Result) -> Figure:
+def gantt_figure(result: Planned) -> Figure:
     line = Timeline(result)
-    is_dated, has_legend = result.late_jobs is not None, result.jobs <= _MOST_IN_LEGEND
+    is_dated, has_legend = line.shop.due is not None, line.shop.jobs <= _MOST_IN_LEGEND
     lanes = short_labels(line.lanes) + ["Due"] * is_dated
-    labels = [f"{place}  {name}" for place, name in enumerate(short_labels(result.sequence), 1)]
+    labels = [
+        f"{place}  {name}"
+        for place, name in enumerate(
+            short_labels([line.shop.job_names[job] for job in result.order]), 1
+        )
+    ]
     columns = min(5, 150 // (max(map(_letters_wide, labels)) + 6))
-    legend_rows = -(-result.jobs // columns) + 1 if has_legend else 5
+    legend_rows = -(-line.shop.jobs // columns) + 1 if has_legend else 5
     figure, axes = blank_figure(_WIDTH, min(1.8 + 0.42 * len(lanes), 14) + 0.22 * legend_rows)
     shades = [*range(1, 20, 2), *range(0, 20, 2)]
     shades = [shade for shade in shades if shade not in (6, 7, 14, 15)]  # red and grey are marks
-    colours = colormaps["tab20"](np.resize(shades, result.jobs))
+    colours = colormaps["tab20"](np.resize(shades, line.shop.jobs))
 
     keys = _draw_bars(axes, line, colours)
     _number_bars(axes, line)
@@ -60,7 +65,7 @@ def gantt_figure(result: Result) -> Figure:
         legend = figure.legend(
             handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
         )
-        named, places = legend.get_texts(), np.arange(result.jobs)
+        named, places = legend.get_texts(), np.arange(line.shop.jobs)
     else:
         by_start = np.argsort(line.starts, kind="stable")
         wanted = np.linspace(line.starts.min(), line.starts.max(), _MOST_MARKED)

@@ -10,10 +10,10 @@ import numpy as np
 from gpu_aco._base.text import printable
 from gpu_aco._files.write.timeline import Places, Timeline, headline
 from gpu_aco._model.moments import amount
-from gpu_aco._model.result import Result
+from gpu_aco._model.result import Planned
 
 
-def gantt_page(result: Result) -> str:
+def gantt_page(result: Planned) -> str:
     line, shop = Timeline(result), result._shop
     products = shop.products
     plan = {
@@ -21,7 +21,7 @@ def gantt_page(result: Result) -> str:
         "unit": shop._unit,
         "span": line.span,
         "lanes": list(map(printable, line.lanes)),
-        "names": list(map(printable, result.sequence)),
+        "names": [printable(shop.job_names[job]) for job in result.order],
         "products": products and [printable(shop.product_names[products[j]]) for j in result.order],
         "lateness": [None if t is None else amount(shop, t) for t in result._schedule.lateness],
         **{key: _numbers(getattr(line, key)) for key in ("starts", "ends", "due", "knots")},

@@ -12,17 +12,17 @@ from gpu_aco._files.write.xlsx import SHEET_ROWS, Cell, Table, workbook
 from gpu_aco._model.appraisal import baselines
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.moments import amount, due_dates, moment, spans
-from gpu_aco._model.operations import LATE, late_marks, operations_table, picked
-from gpu_aco._model.result import Result
+from gpu_aco._model.operations import LATE, calendar_totals, late_marks, operations_table, picked
+from gpu_aco._model.result import Planned
 from gpu_aco._model.schedule import DUE_KEYS, Schedule
 from gpu_aco._steps.problem import Whole
 
 # Work lists repeat the Schedule sheet, so a huge plan does without them.
 _MOST_LISTED_OPERATIONS, _MOST_LISTED_MACHINES = 200_000, 200
 _SUMMARY = (
-    *("instance", "jobs", "machines", "objective", "flowtime", "makespan", "u", "v"),
+    *("objective", "flowtime", "makespan", "u", "v"),
     *("lower_bound", "gap", "algorithm", "backend", "seed", "seconds", "stop_reason"),
-    "objective_name",
+    *("objective_name", *DUE_KEYS, "setups", "then"),
 )
 
 
@@ -37,11 +37,11 @@ def check_fits(shop: Instance, path: PathLike) -> None:
         )
 
 
-def plan_workbook(result: Result) -> bytes:
+def plan_workbook(result: Planned) -> bytes:
     schedule = result._schedule
     operations, summary = operations_table(schedule), _summary(result)
     size = len(schedule.operations.end)
-    is_listed = size <= _MOST_LISTED_OPERATIONS and result.machines <= _MOST_LISTED_MACHINES
+    is_listed = size <= _MOST_LISTED_OPERATIONS and result._shop.machines <= _MOST_LISTED_MACHINES
     if not is_listed:
         summary["work_lists"] = "too many: filter the Schedule sheet by machine"
     sheets: list[tuple[str, Table]] = [
@@ -100,19 +100,24 @@ def _work_lists(schedule: Schedule, operations: Table) -> Iterator[tuple[str, Ta
         )
 
 
-def _summary(result: Result) -> dict[str, Cell]:
-    shop, dated = result._shop, () if result.tardiness is None else DUE_KEYS
-    rows: dict[str, Cell] = {key: getattr(result, key) for key in (*_SUMMARY, *dated)}
-    if result.seed > 10**15:  # a cell would round it
-        rows["seed"] = str(result.seed)
+def _summary(result: Planned) -> dict[str, Cell]:
+    shop = result._shop
+    rows: dict[str, Cell] = {"instance": shop.name, "jobs": shop.jobs, "machines": shop.machines}
+    rows |= {
+        key: x
+        for key in _SUMMARY
+        if (x := getattr(result, key, None)) is not None or (key == "gap" and hasattr(result, key))
+    }
+    rows |= calendar_totals(result._schedule)
+    if (seed := getattr(result, "seed", 0)) > 10**15:  # a cell would round it
+        rows["seed"] = str(seed)
     if shop._unit:
         rows["time_unit"] = shop._unit
     if shop._calendar:
         rows["start"] = shop._calendar.start
         rows["finish"] = moment(shop, max(result._schedule.completions), ending=True)
-    rows |= {key: x for key in ("setups", "then") if (x := getattr(result, key)) is not None}
-    if result.freeze:
-        rows["freeze"] = result.freeze
+    if freeze := getattr(result, "freeze", 0):
+        rows["freeze"] = freeze
     for other in baselines(result):
         values = {"objective": other.objective, **other.measures}
         for key, value in values.items():

@@ -8,10 +8,13 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco._base.checks import require_choice
+from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import counted, shorten
 from gpu_aco._model.calendar import Calendar
+from gpu_aco._model.instance import Instance
 from gpu_aco._model.moments import Moment, due_dates, spans
-from gpu_aco._model.result import Result
+from gpu_aco._model.result import Planned
 from gpu_aco._steps.problem import Whole
 
 Places = NDArray[np.float64]
@@ -27,7 +30,7 @@ class Timeline:
     into narrow bands. `knots` has a row for each bend: seconds since EPOCH, and place on the axis.
     """
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Planned) -> None:
         self.shop, schedule = result._shop, result._schedule
         shop, horizon = self.shop, max(schedule.completions)
         self.knots = _knots(shop._calendar, horizon) if shop._calendar else np.empty((0, 2))
@@ -100,7 +103,17 @@ def _knots(calendar: Calendar, horizon: int) -> Places:
     return np.column_stack([wall, np.concatenate([[0], np.cumsum(steps)]) - steps[0]])
 
 
-def headline(result: Result) -> str:
-    values = f"makespan {result.makespan:,.12g}, total completion time {result.flowtime:,.12g}"
-    late = "" if result.late_jobs is None else f", {counted(result.late_jobs, 'job')} late"
-    return f"{shorten(result.instance)}: {values}{late}"
+def check_colouring(shop: Instance, colour_by: str) -> None:
+    require_choice("colour_by", colour_by, ("job", "product"))
+    if colour_by == "product" and shop.products is None:
+        raise InputError("cannot colour by product: the shop has none; add a column Product")
+
+
+def headline(result: Planned) -> str:
+    shop, totals = result._shop, result._schedule.measures()
+    unit = f" {shop._unit}" if shop._unit else ""
+    parts = [f"makespan {totals['makespan']:,.12g}{unit}"]
+    parts.append(f"total completion time {totals['flowtime']:,.12g}{unit}")
+    if (late := totals["late_jobs"]) is not None:
+        parts.append(f"{counted(late, 'job')} late")
+    return f"{shorten(shop.name)}: {', '.join(parts)}"

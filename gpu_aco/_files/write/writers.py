@@ -9,16 +9,16 @@ from gpu_aco._files.write.plan import check_fits, plan_workbook
 from gpu_aco._files.write.text_formats import delimited, encoded, json_text
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.operations import operations_table
-from gpu_aco._model.result import Result
+from gpu_aco._model.result import Planned
 
 
-def write(result: Result | Instance, path: PathLike) -> None:
-    """Save a Result or an Instance.
+def write(result: Planned | Instance, path: PathLike) -> None:
+    """Save a Result, an Evaluation or an Instance.
 
     Parameters
     ----------
     result
-        What `solve` returned, or an Instance.
+        What `solve` or `evaluate` returned, or an Instance.
     path
         A .json, .csv, .tsv or .xlsx file, which is replaced in one step.
 
@@ -31,15 +31,11 @@ def write(result: Result | Instance, path: PathLike) -> None:
         If another program has locked it, the new one is saved beside it, and the error says where.
     """
     if isinstance(result, Instance):
-        write_instance(result, path)
-    elif isinstance(result, Result):
-        write_result(result, path)
-    else:
-        raise InputError(f"write takes a Result or an Instance, not {type(result).__name__}")
-
-
-def write_result(result: Result, path: PathLike) -> None:
-    extension = check_output(path, inputs=result._shop._inputs)
+        return write_instance(result, path)
+    if not isinstance(result, Planned):
+        kind = type(result).__name__
+        raise InputError(f"write takes a Result, an Evaluation or an Instance, not {kind}")
+    extension = check_output(path, inputs=result._schedule.shop._inputs)
     check_fits(result._shop, path)
     if extension == ".json":
         data = json_text(result.to_dict()).encode()
