@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+import numpy as np
+
 from gpu_aco._model.instance import Instance
+from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import NEVER_DUE, Whole
 
 Moment = int | float | datetime
@@ -29,6 +32,28 @@ def spans(shop: Instance, starts: Whole, ends: Whole) -> tuple[list[Moment], lis
         [moment(shop, start, ending=start == end) for start, end in pairs],
         [moment(shop, end, ending=True) for _, end in pairs],
     )
+
+
+def work_spans(schedule: Schedule) -> tuple[list[Moment], list[Moment]]:
+    """The `spans` of the operations, none of which is dated before its job or machine is there.
+
+    Closing time and the next opening are one tick. An operation of no length moves to the opening
+    if its job or machine comes only then, and so do those that follow it.
+    """
+    shop, steps, problem = schedule.shop, schedule.operations, schedule.shop._problem
+    starts, ends = spans(shop, steps.start, steps.end)
+    instant = np.flatnonzero(steps.start == steps.end)
+    if shop._calendar and instant.size:
+        jobs, stages = np.array(schedule.order)[steps.position], steps.machine
+        machines = problem.by_machine.starts[stages] + steps.copy
+        job_comes = np.zeros(shop.jobs, int) if problem.release is None else problem.release.copy()
+        machine_comes, turns = problem.by_machine.ready.copy(), schedule.plan.turn[jobs, stages]
+        for row in instant[np.lexsort((turns[instant], stages[instant], steps.start[instant]))]:
+            job, machine, tick = jobs[row], machines[row], steps.start[row]
+            if tick in (job_comes[job], machine_comes[machine]):
+                job_comes[job] = machine_comes[machine] = tick
+                starts[row] = ends[row] = moment(shop, tick, ending=False)
+    return starts, ends
 
 
 def due_dates(shop: Instance, order: Sequence[int]) -> list[Moment | None]:

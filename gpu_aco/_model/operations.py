@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._model.moments import amount, date_text, due_dates, spans
+from gpu_aco._model.moments import amount, date_text, due_dates, spans, work_spans
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import Whole
 
@@ -22,7 +22,7 @@ def operations_table(schedule: Schedule) -> Mapping[str, Sequence[Cell]]:
     """A plain shop has four columns. Each constraint adds those that show it."""
     shop, steps = schedule.shop, schedule.operations
     problem, jobs = shop._problem, np.array(schedule.order)[steps.position]
-    starts, ends = spans(shop, steps.start, steps.end)
+    starts, ends = work_spans(schedule)
     table: dict[str, Sequence[Cell]] = {
         "job": picked(shop.job_names, jobs),
         "machine": picked(shop.machine_names, steps.machine),

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import datetime
 from fractions import Fraction
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +15,13 @@ from gpu_aco._model.calendar import DAY, WEEK, Calendar, Span, gaps, merged, wee
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import scaled
 from gpu_aco._model.ticks import Exact
-from gpu_aco._steps.problem import Problem
+from gpu_aco._steps.problem import Feature, Problem
 
 LONGEST_PLAN = 100 * 365 * DAY
 _MOST_BREAKS = 2_000_000
+_ONE_PATH = (Feature.WEIGHTS | Feature.DUE | Feature.RELEASE | Feature.READY | Feature.SETUPS) | (
+    Feature.COPIES | Feature.SKIPS | Feature.BREAKS | Feature.AFTER | Feature.FIRST
+)
 
 
 class Hours(NamedTuple):
@@ -66,6 +69,9 @@ def breaks_for(shop: Instance, calendar: Calendar, machines: Sequence[Hours]) ->
         if given:
             pauses = [merged([*own, *more]) for own, more in zip(pauses, given, strict=True)]
         end = _latest_end(problem, pauses, tick)
+        if end > calendar.worked(until) * second and problem.within(_ONE_PATH):
+            weeks = [calendar.worked(wall) * second for wall in range(0, until + 1, WEEK)]
+            end = min(end, _end_of_longest_path(problem, pauses, weeks, tick) or end)
         if end <= calendar.worked(until) * second:
             return [_exact(own[: bisect_left(own, (end,))], shop.scale * tick) for own in pauses]
         if until >= LONGEST_PLAN or sum(map(len, pauses)) > _MOST_BREAKS:
@@ -73,7 +79,7 @@ def breaks_for(shop: Instance, calendar: Calendar, machines: Sequence[Hours]) ->
                 f"the plan could run for over {until // (365 * DAY)} years; "
                 "check the unit of the times, the release dates and the shifts"
             )
-        until = min(max(2 * until, end // second), LONGEST_PLAN)
+        until = min(2 * until, LONGEST_PLAN)
 
 
 def _exact(pauses: list[Span], scale: int) -> Exact:
@@ -84,7 +90,7 @@ def _exact(pauses: list[Span], scale: int) -> Exact:
 
 def _latest_end(problem: Problem, pauses: list[list[Span]], tick: int) -> int:
     """No order ends later than if each machine waited for the one before to finish every job."""
-    now = tick * max(0 if x is None else int(x.max()) for x in (problem.release, problem.ready))
+    now = tick * _last_arrival(problem)
     for machine, own in enumerate(pauses):
         left = tick * int(problem.times[:, machine].sum())
         if problem.setups is not None:
@@ -95,3 +101,35 @@ def _latest_end(problem: Problem, pauses: list[list[Span]], tick: int) -> int:
             left, now = left - max(begin - now, 0), end
         now += left
     return now
+
+
+def _last_arrival(problem: Problem) -> int:
+    return max(0 if x is None else int(x.max()) for x in (problem.release, problem.ready))
+
+
+def _end_of_longest_path(
+    problem: Problem, pauses: list[list[Span]], weeks: list[int], tick: int
+) -> int | None:
+    """A far earlier end for a long line with one order, or None if it is not within `weeks`.
+
+    Each step of a critical path goes to a later job or a later stage. In a week in which the path
+    stays at one stage, it works for at least as long as the stage that works least.
+    """
+    times = problem.times
+    if problem.setups is not None:
+        times = times + problem.setups.max(axis=1)[:, problem.products].reshape(times.T.shape).T
+    path = tick * (int(times.max(axis=1).sum()) + int(times.max(axis=0).sum()))
+    worked = []
+    for own in set(map(tuple, pauses)):
+        lost = [0, *accumulate(end - begin for begin, end in own)]
+        begun = [bisect_left(own, (edge,)) for edge in weeks]
+        done = [
+            edge - lost[count] + (max(own[count - 1][1] - edge, 0) if count else 0)
+            for edge, count in zip(weeks, begun, strict=True)
+        ]
+        worked.append([after - before for before, after in pairwise(done)])
+    least = [min(week) for week in zip(*worked, strict=True)]
+    first = bisect_left(weeks, tick * _last_arrival(problem))
+    needed = path + problem.machines * max(least)  # the weeks in which it moves on may be lost
+    count = bisect_left(list(accumulate(least[first:])), needed) + 1
+    return weeks[first + count] if first + count < len(weeks) else None

@@ -11,7 +11,7 @@ from gpu_aco._files.write.destination import PathLike
 from gpu_aco._files.write.xlsx import SHEET_ROWS, Cell, Table, workbook
 from gpu_aco._model.appraisal import baselines
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.moments import amount, due_dates, moment, spans
+from gpu_aco._model.moments import amount, due_dates, moment, spans, work_spans
 from gpu_aco._model.operations import LATE, calendar_totals, late_marks, operations_table, picked
 from gpu_aco._model.result import Planned
 from gpu_aco._model.schedule import DUE_KEYS, Schedule
@@ -60,9 +60,11 @@ def _jobs_table(schedule: Schedule) -> Table:
         "job": [shop.job_names[job] for job in order],
         **_products(schedule, np.arange(len(order))),
     }
-    table["start"], table["end"] = spans(
-        shop, steps.start[schedule.first_operations], np.array(schedule.completions)
-    )
+    (starts, ends), first = work_spans(schedule), schedule.first_operations
+    table["start"] = picked(starts, first)
+    done = spans(shop, steps.start[first], np.array(schedule.completions))[1]
+    last = [ends[row - 1] for row in (*first[1:], len(ends))]
+    table["end"] = list(map(max, done, last))  # a wait may follow the last operation
     if shop._problem.due is not None:
         table["due"] = due_dates(shop, order)
         table["lateness"] = [None if t is None else amount(shop, t) for t in schedule.lateness]

@@ -13,7 +13,7 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import counted, shorten
 from gpu_aco._model.calendar import Calendar
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.moments import Moment, due_dates, spans
+from gpu_aco._model.moments import Moment, due_dates, spans, work_spans
 from gpu_aco._model.result import Planned
 from gpu_aco._steps.problem import Whole
 
@@ -43,10 +43,10 @@ class Timeline:
         ]
         whose = np.column_stack([steps.position, self._first_lane[steps.machine] + steps.copy])
 
-        def bars(starts: Whole, ends: Whole, wanted: NDArray[np.bool_] | slice) -> Places:
+        def bars(starts: Whole, ends: Whole, wanted: NDArray[np.bool_]) -> Places:
             return np.hstack([whose[wanted], self._spans(starts[wanted], ends[wanted])])
 
-        self.work = bars(steps.start, steps.end, slice(None))
+        self.work = np.column_stack([whose, *map(self._places, work_spans(schedule))])
         self.setups = bars(steps.setup_start, steps.setup_end, steps.setup > 0)
         self.blocked = bars(steps.end, steps.leave, steps.leave > steps.end)
         self.starts = self.work[schedule.first_operations, 2]  # by position, as are the next three
