@@ -10,6 +10,18 @@ class Doubt(str):
     """A note on something that a reader assumed or left out, which the user should check."""
 
 
+class LeftOut(Doubt):
+    """A note on data that the shop lacks, so that its optimum may not be the file's."""
+
+
+class Unsure(Doubt):
+    """A doubt that is grave enough to be shown as a warning, on a line of its own."""
+
+
+class Unread(LeftOut, Unsure):
+    """A warning about numbers that nobody has said may be left out."""
+
+
 def printable(text: object) -> str:
     """`text` on one line, with control codes and direction overrides spelled out."""
     text = str(text)

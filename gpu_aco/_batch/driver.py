@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from gpu_aco._base.checks import require_count
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.public import public
-from gpu_aco._base.text import counted
+from gpu_aco._base.text import counted, printable
 from gpu_aco._batch import items as sourcing
 from gpu_aco._batch.cluster import connect, run_on_cluster
 from gpu_aco._batch.crew import worker_options
@@ -190,6 +190,9 @@ class _Plan:
             self.outcome.reused += len(items) - len(left)
             total += len(left)
             guessed += sum(item.shop._was_guessed and not item.run for item in left)
+            for shop in (item.shop for item in left if not item.run):
+                for warning in shop.warnings:
+                    _log.warning("%s: %s", printable(shop.name), warning)
             if left:
                 self._unfinished.append(left if source == "-" else source)
         if guessed:

@@ -16,7 +16,7 @@ from gpu_aco._base.checks import plain
 from gpu_aco._base.errors import InputError
 from gpu_aco._batch.folder import FAILURES, RESULTS, SETTINGS, SUMMARY, Finished, item_key
 from gpu_aco._files.read.reading import Broken, File
-from gpu_aco._files.read.sources import read, read_each
+from gpu_aco._files.read.sources import read_each, read_one
 from gpu_aco._model.calendar_json import calendar_json
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.taillard import taillard_number
@@ -83,7 +83,7 @@ def load(
         return [source]
     if instance is None:
         return read_each(source, **reading)
-    return [read(source, instance=instance, **reading)]
+    return [read_one(source, instance, reading)]
 
 
 def digest(shop: Instance) -> str:

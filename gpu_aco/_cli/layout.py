@@ -7,4 +7,5 @@ def table(rows: dict[str, str]) -> str:
     wrapper = textwrap.TextWrapper(
         100, subsequent_indent=" " * 11, break_on_hyphens=False, break_long_words=False
     )
-    return "\n".join(wrapper.fill(f"{label:11}{text}") for label, text in rows.items())
+    lines = (f"{label:11}{line}" for label, text in rows.items() for line in text.split("\n"))
+    return "\n".join(map(wrapper.fill, lines))

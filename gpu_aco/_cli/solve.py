@@ -51,7 +51,7 @@ def solve(
     from gpu_aco._api.solve import Watcher, solve_instance
     from gpu_aco._base.clock import Clock
     from gpu_aco._cli.summary import summary
-    from gpu_aco._files.read.sources import read
+    from gpu_aco._files.read.sources import read_one
     from gpu_aco._search.options import Options
 
     reading = take_reading(flags)
@@ -60,10 +60,12 @@ def solve(
         _refuse_settings()
     stored, options = Replay(replay) if replay else None, Options(**as_keywords(flags))
     outputs.check_paths([source, initial, replay, *map(str, reading.values())])
-    shop = read(source, instance=instance, **reading)
+    shop = read_one(source, instance, reading)
     outputs.check_shop(shop)
     if as_json and not quiet and shop._was_guessed:
-        say(f"read {shop.summary}")
+        say(f"read {shop._summary(with_warnings=False)}")
+    for warning in shop.warnings if as_json or quiet else ():
+        say(f"warning: {warning}")
 
     signals, clock, seen = Signals(), Clock(started), deque["Progress"](maxlen=1)
     watcher = Watcher(clock, seen.append, interrupt=signals.stop)

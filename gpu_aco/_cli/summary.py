@@ -4,7 +4,7 @@ from datetime import datetime
 
 from gpu_aco._api.evaluate import Evaluation
 from gpu_aco._base.choices import OBJECTIVES_BESIDE_U_AND_V
-from gpu_aco._base.text import counted, listing, printable
+from gpu_aco._base.text import LeftOut, counted, listing, printable
 from gpu_aco._cli.layout import table
 from gpu_aco._cli.terminal import number
 from gpu_aco._model.appraisal import Baseline, Gap, baselines, judge_gap
@@ -28,7 +28,8 @@ def value_rows(values: Result | Evaluation) -> dict[str, str]:
     schedule, shop = values._schedule, values._shop
     unit = f" {shop._unit}" if shop._unit else ""
     rows = {
-        "read": f"{printable(shop.name)}: {shop.summary}",
+        "read": f"{printable(shop.name)}: {shop._summary(with_warnings=False)}",
+        **({"warning": "\n".join(shop.warnings)} if shop.warnings else {}),
         "objective": f"{number(values.objective)} ({_goal(values, shop.weights is not None)})",
         "flowtime": number(values.flowtime) + unit,
         "makespan": number(values.makespan) + unit,
@@ -106,6 +107,8 @@ def _proof(result: Result) -> str:
     limits = ["keep the frozen jobs"] * bool(result.freeze)
     limits += ["hand the jobs to every stage in one order"] * _overtaking_may_help(result._shop)
     among = f" among those that {' and '.join(limits)}" if limits and result.objective else ""
+    if any(isinstance(note, LeftOut) for note in result._shop.notes):
+        among += ", without what was left out"
     return f"the schedule is optimal{among}"
 
 

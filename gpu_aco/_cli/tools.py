@@ -33,10 +33,13 @@ def evaluate(
 ) -> int:
     """Value, date and draw the order in SCHEDULE: an output of solve, or a list of job names."""
     from gpu_aco._cli.summary import value_rows
+    from gpu_aco._files.read.sources import read_one
 
     outputs, reading = Outputs(flags), take_reading(flags)
     outputs.check_paths([source, schedule, *map(str, reading.values())])
-    shop = gpu_aco.read(source, instance=instance, **reading)
+    shop = read_one(source, instance, reading)
+    for warning in shop.warnings if as_json else ():
+        click.echo(f"warning: {warning}", err=True)
     outputs.check_shop(shop)
     values = gpu_aco.evaluate(shop, schedule, objective=objective, u=u, v=v)
     written = outputs.write(values)

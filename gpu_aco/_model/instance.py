@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_aco._base import frames
 from gpu_aco._base.checks import is_frame
 from gpu_aco._base.public import public
-from gpu_aco._base.text import Doubt, counted, printable
+from gpu_aco._base.text import Doubt, Unsure, counted, printable
 from gpu_aco._model import pickling
 from gpu_aco._model.building import build
 from gpu_aco._model.calendar import Calendar
@@ -186,8 +186,17 @@ class Instance(Constraints):
     @property
     def summary(self) -> str:
         """One line, safe for a terminal, that says what was read."""
+        return self._summary(with_warnings=True)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The parts of `summary` that need a look, such as numbers that were left out."""
+        return tuple(printable(note) for note in self.notes if isinstance(note, Unsure))
+
+    def _summary(self, *, with_warnings: bool) -> str:
         size = f"{counted(self.jobs, 'job')} x {counted(self.machines, 'machine')}"
-        return printable(f"{size}, {'; '.join(self.notes)}") if self.notes else size
+        notes = [note for note in self.notes if with_warnings or not isinstance(note, Unsure)]
+        return printable(f"{size}, {'; '.join(notes)}") if notes else size
 
     @property
     def _was_guessed(self) -> bool:

@@ -45,6 +45,8 @@ class Planned:
                 shown.pop(key, None)
         shown |= {key: list(getattr(self, key)) for key in ("order", "sequence")}
         shown |= finishes_json(self._schedule)
+        if shop.warnings:
+            shown["warnings"] = list(shop.warnings)
         if self._plan or shop.overtaking:
             shown["operations"] = operations_json(self._schedule)
         return {"format_version": FORMAT_VERSION, **shown, "read": shop.summary}

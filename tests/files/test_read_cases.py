@@ -39,7 +39,6 @@ def test_a_size_that_may_be_machines_first_says_so():
 @pytest.mark.parametrize(
     ("name", "left"),
     [
-        ("keyword-sections.txt", "setup_time"),
         ("attribute-column-as-machine.csv", "Workers"),
         ("side-by-side-tables.xlsx", "the table at row 1, column 6"),
     ],

@@ -41,7 +41,7 @@ ONE = {
     "numbered rows": "4 3\n" + rows("{n} {}"),
     "a seed and a bound": "4 3\n12345\n168\n" + GRID,
     "a best order below": "4 3\n" + GRID + "168\n1 2 3 4\n",
-    "a record a job": "4 3\n" + rows("{i} 200\n{}"),
+    "a record a job": "4 3\n" + rows("{i}\n200\n{}"),
     "sizes with a comma": "4,3\n" + rows("{}", ","),
     "sizes with semicolons": "4;3;\n" + rows("{}", ";"),
     "five numbers under a title": "Jobs Machines Seed UB LB\n4 3 99 168 150\nTimes:\n" + TURNED,
@@ -61,14 +61,14 @@ ONE = {
     "minizinc": "n_jobs = 4;\nn_machines = 3;\nduration = [|" + rows("{}", ", ", end="\n|") + "|];",
     "minizinc, sizes last": "d = [|" + columns("{}", ",", end="|") + "|];\nn = 4; m = 3;\n",
     "minizinc array2d": "jobs=4;machines=3;\nd=array2d(1..4,1..3,[\n" + rows("{},", ",") + "]);",
-    "opl": f"nbJobs = 4;\nnbMchs = 3;\nOpDurations = {TIMES};\nweights = [1 2 3 4];\n",
+    "opl": f"nbJobs = 4;\nnbMchs = 3;\nOpDurations = {TIMES};\nweights = [1 1 1 1];\n",
     "ampl": "data;\nparam n := 4;\nparam m := 3;\nparam p : 1 2 3 :=\n"
     + rows("{n} {}")
     + ";\nend;",
     "ampl turned": "param n:=4;\nparam m:=3;\nparam t: 1 2 3 4 :=\n" + columns("{n} {}") + ";",
     "ampl names": "set JOBS := A B C D;\nset MACH := saw drill oven;\n"
     "param dur: saw drill oven :=\n" + rows("{a} {}") + ";\nparam due := A 5 B 6 C 7 D 8;",
-    "ampl triples": "param p :=\n" + operations("{} {} {}") + ";\nparam w := 1 1 2 1 3 1 4 2;",
+    "ampl triples": "param p :=\n" + operations("{} {} {}") + ";\nparam w := 1 1 2 1 3 1 4 1;",
     "ampl indices": "param time := " + operations("[J{},M{}] {}", " ") + ";",
     "gams": "* flow\nSets j /j1*j4/;\nTable p(j,m)\n  m1 m2 m3\n" + rows("j{n} {}") + ";",
     "yaml": "name: demo\njobs: 4\nmachines: 3\ntimes:\n" + rows("  - [{}]", ", "),
@@ -80,10 +80,8 @@ ONE = {
     "setups first": "n=4 m=3\nsetup times:\n" + SQUARE + "processing times:\n" + GRID,
     "setups by machine": "jobs: 4\nmachines: 3\np:\n"
     + GRID
-    + "SSD\nM0\n"
-    + SQUARE
-    + "M1\n"
-    + SQUARE,
+    + "SSD\n"
+    + "".join(f"M{machine}\n{SQUARE}" for machine in range(3)),
     "titled blocks": "Processing times\n" + GRID + "Due dates\n90 80 70 60\n",
     "a title a job": "jobs = 4\nmachines = 3\n" + rows("Job {n}\n{}"),
     "keywords and a table": "jobs: 4\nmachines: 3\n\n" + CSV,

@@ -125,7 +125,7 @@ def test_the_floor_serves_any_table_and_is_never_overwritten(template, tmp_path)
     table = "Order;Product;Saw (h);Paint (h);Due;Priority\n1;Black;1;2;05.01.2027;3\n2;Oak;2;1;;1\n"
     (tmp_path / "orders.csv").write_text(table)
     shop = gpu_aco.read(tmp_path / "orders.csv", shop=template)
-    assert (shop.copies, shop.due, shop.weights) == ((1, 2), (24, None), None)
+    assert (shop.copies, shop.due, shop.weights) == ((1, 2), (24, None), (3, 1))
     assert shop.setups[1, 0, 1] == 0.75
     assert "no job needs Drill, Assemble" in shop.summary
     result = gpu_aco.solve(shop, iterations=0, backend="reference")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, listing, quoted
+from gpu_aco._base.text import Unread, listing, quoted
 from gpu_aco._files.read.durations import unit_of
 from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.headings import words
@@ -24,6 +24,7 @@ class Cell(NamedTuple):
     place: str
     unit: str = ""  # of a bare number, where a heading states it
     separator: str = ""  # of the file, which is evidence for its decimal mark
+    decimal: str = ""  # the mark, where other cells of the file show it
 
     @property
     def is_blank(self) -> bool:
@@ -133,7 +134,7 @@ def rows_of(
             f"{quoted(missing[0].capitalize())}; there are {listing([*filter(None, header)])}"
         )
     if left := [h for c, h in enumerate(header) if c not in columns.values() and not is_remark(h)]:
-        notes.append(Doubt(f"left out of {grid.name}: {listing(left)}"))
+        notes.append(Unread(f"left out of {grid.name}: {listing(left)}"))
     return [
         {field: Cell("", f"{grid.name}, {grid.row_place(row)}") for field in headings}
         | {field: cell_at(grid, row, column, header[column]) for field, column in columns.items()}

@@ -23,9 +23,13 @@ class Column:
     cells: list[str]
     where: Callable[[int], str]  # the place of a cell
     separator: str = ""  # of the file
+    decimal: str = ""  # "point" or "comma", where the times beside it show that
     copies: int = 1  # of the machine, if the column is one
+    unlike: Sequence["Column"] = ()  # the stage's machines, where each has times of its own
     # Where a job has several cells: by job and machine, the index of the cell, or -1 for none.
     operations: Sequence[Sequence[int]] = ()
+    pairs: Grid | None = None  # in place of cells, a number for each pair of jobs or products
+    question: str = ""  # why the run has to stop, unless the column is used or ignored
 
     @property
     def kind(self) -> Kind:
@@ -49,6 +53,10 @@ class Column:
         return [rough_value(cell) or 0 for cell in self.cells[:SAMPLE]]
 
     @property
+    def is_filled(self) -> bool:
+        return any(self.cells) or self.pairs is not None
+
+    @property
     def is_distinct(self) -> bool:
         return len(set(self.cells)) == len(self.cells)
 
@@ -57,8 +65,8 @@ class Column:
         unit = stated_unit(self.heading)
 
         def cell(at: int, own: Sequence[int]) -> Cell:
-            text, place = (self.cells[at], at) if at >= 0 else ("", max(own))
-            return Cell(text, self.where(place), unit, self.separator)
+            text, place = (self.cells[at], at) if at >= 0 else ("", max(0, *own))
+            return Cell(text, self.where(place), unit, self.separator, self.decimal)
 
         jobs = self.operations or [[at] for at in range(len(self.cells))]
         return [[cell(at, own) for at in own] for own in jobs]
@@ -79,9 +87,9 @@ class Column:
         return found
 
 
-def column_of(heading: str, cells: Sequence[Cell]) -> Column:
+def column_of(heading: str, cells: Sequence[Cell] = (), place: str = "") -> Column:
     """A list that stands in no table."""
-    return Column(-1, "a list", heading, [cell.text for cell in cells], lambda at: cells[at].place)
+    return Column(-1, place, heading, [cell.text for cell in cells], lambda at: cells[at].place)
 
 
 def columns_of(grid: Grid, has_header: bool) -> list[Column]:
@@ -103,7 +111,7 @@ def find_column(columns: list[Column], name: object, flag: str) -> Column:
     found = (
         [c for c in columns if c.heading == wanted]
         or [c for c in columns if c.heading.casefold() == wanted.casefold()]
-        or [c for c in columns if c.place.split()[1] == wanted]
+        or [c for c in columns if c.place.partition(" ")[2] == wanted]
     )
     if len(found) > 1:
         raise InputError(f"{flag}: {len(found)} columns are headed {quoted(wanted)}; use numbers")

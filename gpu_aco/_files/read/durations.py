@@ -223,3 +223,16 @@ def _minutes(clock: re.Match[str]) -> Fraction:
         int(g or 0) for g in (clock[1], clock[2] or clock[5], clock[3] or clock[6])
     )
     return (days * 24 + hours) * 60 + minutes + Fraction((clock[4] or "0").replace(",", ".")) / 60
+
+
+def with_units(head: list[str], below: list[str]) -> list[str]:
+    """The headings with the units of the row below them. Empty if that is no row of units."""
+    own = [
+        cell for heading, cell in zip(head[1:], below[1:], strict=True) if cell not in ("", heading)
+    ]
+    if not own or not all(unit_of(cell) or (cell == "-" and not below[0]) for cell in own):
+        return []
+    return [
+        f"{h} ({u.strip('([])')})" if unit_of(u) and u != h else h
+        for h, u in zip(head, below, strict=True)
+    ]

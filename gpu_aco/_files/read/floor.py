@@ -6,16 +6,22 @@ from dataclasses import dataclass, field, replace
 
 from gpu_aco._base.choices import FLOWS
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, listing, quoted
-from gpu_aco._files.read.cells import Cell, Row, cell_at, key_of, phrase, rows_of
-from gpu_aco._files.read.durations import unit_of
-from gpu_aco._files.read.grid import Grid
+from gpu_aco._base.text import Unread, listing, quoted
+from gpu_aco._files.read.cells import Cell, Row, cell_at, find_headings, key_of, phrase, rows_of
+from gpu_aco._files.read.durations import is_time, rough_value, unit_of
+from gpu_aco._files.read.grid import Grid, filled
 from gpu_aco._files.read.sheets import Sheet
 from gpu_aco._model.tables import Axis, Entry
 
 MACHINE = r"(machine|stage|station|resource|work ?cent(re|er)|maschine)s?( name| id)?"
 _FROM = r"(from|start|starts|begin|begins|first|von)( (date|time|day))?"
 _TO = r"(to|until|till|end|ends|finish|last|bis)( (date|time|day))?"
+_PRODUCT = "( (product|job|order|item|part|family|colou?r|sku|type)( id)?)?"
+CHANGE_HEADINGS = {
+    "from": f"(product |job )?(from|before|previous|prev|old|von){_PRODUCT}",
+    "to": f"(product |job )?(to|after|next|new|nach){_PRODUCT}",
+    "machine": MACHINE,
+}
 TITLES = {
     "jobs": r"jobs?|orders?",
     "machines": MACHINE,
@@ -42,6 +48,7 @@ _SETTINGS = {
     "flow": r"flow",
     "dates": r"dates?( order)?",
 }
+_SHEET_SETTINGS = _SETTINGS | {"ignore": r"ignore( columns?)?|not (a )?machines?"}
 _JSON_TABLES = {"shifts": "shifts", "holidays": "closures", "downtime": "closures"}
 BY_MACHINE = ("setups", "mounted", "ready", "copies", "breaks")
 JSON_KEYS = (*_SETTINGS, *_JSON_TABLES)
@@ -62,6 +69,21 @@ def sheet_role(sheet: Sheet) -> str:
     return next((role for role, pattern in TITLES.items() if re.fullmatch(pattern, title)), "")
 
 
+def holds_changeovers(grid: Grid) -> bool:
+    """Whether it has columns From and To, or the same names across the top and down the side."""
+    if {"from", "to"} <= find_headings(grid, CHANGE_HEADINGS)[1].keys():
+        return True
+    top = next((at for at, row in enumerate(grid.rows[:9]) if filled(row) > 1), 0)
+    across = {key_of(cell): at for at, cell in enumerate(grid.rows[top]) if at and cell}
+    diagonal = [
+        row[across[key]] for row in grid.rows[top + 1 :] if (key := key_of(row[0])) in across
+    ]
+    is_numbered = any(map(is_time, across))  # as jobs and machines could both be
+    return len(diagonal) > max(1, len(across) / 2) and not (
+        is_numbered and any(map(rough_value, diagonal))
+    )
+
+
 def sheet_grid(sheet: Sheet, prefix: str = "") -> Grid:
     return replace(sheet.grid, name=f"{prefix}sheet {sheet.title}", has_letters=True)
 
@@ -77,7 +99,7 @@ def floor_of_sheets(sheets: Sequence[Sheet], prefix: str = "") -> Floor:
         elif role == "settings":
             floor.settings |= _settings(grid, floor.notes)
     if left := [sheet.title for sheet in sheets if not sheet_role(sheet)]:
-        floor.notes.append(Doubt(f"sheets left out as hidden or unknown: {listing(left)}"))
+        floor.notes.append(Unread(f"sheets left out as hidden or unknown: {listing(left)}"))
     return floor
 
 
@@ -85,13 +107,15 @@ def _settings(grid: Grid, notes: list[str]) -> Row:
     """A name in the first column, and its value in the next."""
     found = {}
     for index, (name, *rest) in enumerate(grid.rows):
-        key = next((k for k, said in _SETTINGS.items() if re.fullmatch(said, phrase(name))), "")
+        key = next(
+            (k for k, said in _SHEET_SETTINGS.items() if re.fullmatch(said, phrase(name))), ""
+        )
         if not any(rest[:1]) or grid.column_numbers[1] != grid.column_numbers[0] + 1:
             continue
         if key:
             found[key] = cell_at(grid, index, 1, name)._replace(unit="")
         elif index:
-            notes.append(Doubt(f"left out of {grid.name}: {quoted(name)}"))
+            notes.append(Unread(f"left out of {grid.name}: {quoted(name)}"))
     return found
 
 

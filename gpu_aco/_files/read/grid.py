@@ -16,7 +16,7 @@ from gpu_aco._model.ticks import MOST_OPERATIONS
 MOST_CELLS = 3 * MOST_OPERATIONS
 _SEPARATORS = ("\t", ";", "|", ",")  # a comma last: it may be a decimal mark
 # Headings of several words: "Oven 1" or "Saw time (h)"; and "Work centre 1".
-_HEADINGS = (r"\S+(?: (?:\d+|[A-Z]|[Tt]ime|[(\[]\S+)(?!\S))*", r"^\S+|\S\D*\d+")
+_HEADINGS = (r"\S+(?: (?:\d+|[A-Z]|[Tt]ime|[(\[][^)\]]*[)\]])(?!\S))*", r"^\S+|\S\D*\d+")
 _RULER = re.compile(r"[-=+|: ]*(---|===|--:|:--|\|--\|)[-=+|: ]*")
 
 

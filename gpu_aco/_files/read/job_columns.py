@@ -1,12 +1,13 @@
 """The columns that say something about a job other than its times."""
 
 import re
+from contextlib import suppress
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._files.read.cells import phrase
+from gpu_aco._files.read.cells import phrase, without_unit
 from gpu_aco._files.read.columns import Column, find_column, find_columns
-from gpu_aco._files.read.headings import Kind
-from gpu_aco._files.read.reading import COLUMN_OPTIONS, Reading
+from gpu_aco._files.read.headings import NAMING, Kind, kind_of
+from gpu_aco._files.read.reading import COLUMN_OPTIONS, Reading, split_names
 
 Chosen = dict[str, list[Column]]  # by option
 
@@ -14,30 +15,49 @@ Chosen = dict[str, list[Column]]  # by option
 _SUGGESTIONS = {
     "": r"amount|balance|cost|price|penalty|qty|quantity|weeks?|wk|kw|months?|year|kg|lbs?"
     r"|status|past",
-    "release": r"released?|ready|arrival|available|earliest|not before|freigabe\w*|starttermin"
-    r"|^r( j)?$",
-    "due": r"due|duedate|^d( j|d)?$|deadlines?|promised?"
+    "release": r"release[ds]?|releasedates?|ready|arrival|available|earliest|not before"
+    r"|freigabe\w*|starttermin|^r( j)?$",
+    "due": r"due|duedates?|^d( j|d)?$|deadlines?|promised?"
     r"|(ship|needed|need|deliver|finish|required) by"
     r"|(delivery|ship|required|requested|need) date|(liefer|end|fertig|wunsch)?termin|liefer(datum"
     r"|frist)|frist|fa?e?llig\w*|echeance|delai|livraison|entrega|vencimiento|plazo|prazo|scadenza"
     r"|consegna|leverdatum|срок|термін|\w*(交期|交货期|截止|納期|납기)\w*",
-    "weights": r"weights?|^w( j)?$|prio|priori\w+|importance|gewichtung|权重|优先\w*|優先\w*|重み",
-    "setup": r"set ?ups?|change ?overs?|ru?e?stzeit|rusten|reglage",
+    "weights": r"weights?|^w( j)?$|prio|priori\w+|importance|gewichtung"
+    r"|权重|權重|优先\w*|優先\w*|重み",
+    "setup": r"set ?up(times?|s)?|change ?overs?|ru?e?stzeit|rusten|reglage|ssd|sdst|s ?ijk?"
+    r"|\w*(换模|換模|换型|切换|准备时间|段取)\w*",
     "products": r"family|familie|colou?r|recipe",
     "after": r"after|predecessors?|depends|follows|vorga?e?nger",
     "first": r"frozen|locked",
 }
 
 
-def option_for(column: Column) -> str:
-    """The option that a column's heading suggests, if any."""
-    if re.search(r"(?i)[(\[](kg|lbs?|g|t|weeks?)[)\]]", column.heading):
+# The columns of the template's sheet Jobs, by the option that each stands for.
+_TEMPLATE = {
+    "quantity": r"quantity|qty|pieces|pcs",
+    "products": r"product( family| type)?|family",
+    "due": r"due( date| by)?|deadline",
+    "release": r"released?( date)?|not before|earliest start",
+    "weights": r"priority|prio",  # a column headed Weight may be kilograms
+    "after": r"after|predecessors?",
+    "first": r"frozen",
+}
+
+
+def template_option(heading: str) -> str:
+    said = phrase(without_unit(heading))
+    return next((option for option, form in _TEMPLATE.items() if re.fullmatch(form, said)), "")
+
+
+def option_for(heading: str) -> str:
+    """The option that a heading suggests, if any."""
+    if re.search(r"(?i)[(\[](kg|lbs?|g|t|weeks?)[)\]]", heading):
         return ""
-    said = phrase(column.heading)
+    said = phrase(heading)
     for option, pattern in _SUGGESTIONS.items():
         if re.search(rf"(?<!\w)({pattern})(?!\w)", said):
             return option
-    return "products" if column.kind is Kind.PRODUCT else ""
+    return "products" if kind_of(heading) is Kind.PRODUCT else ""
 
 
 def asked_columns(columns: list[Column], reading: Reading) -> Chosen:
@@ -59,9 +79,10 @@ def asked_columns(columns: list[Column], reading: Reading) -> Chosen:
 
 def claimed(columns: list[Column], reading: Reading) -> list[Column]:
     """The columns that flags keep from being machines. Products may still name the jobs."""
-    return find_columns(columns, reading.ignore, "--ignore") + [
-        column
-        for option, own in asked_columns(columns, reading).items()
-        for column in own
-        if option != "products" or column.kind not in (Kind.JOB, Kind.PRODUCT)
-    ]
+    found = []
+    for option in "ignore", *COLUMN_OPTIONS:
+        for name in split_names(getattr(reading, option), [c.heading for c in columns]):
+            with suppress(*[InputError] * (reading._has_neighbours or name.lower() == "none")):
+                column = find_column(columns, name, f"--{option}")
+                found += [column] * (option != "products" or column.kind not in NAMING)
+    return found

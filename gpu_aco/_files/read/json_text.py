@@ -75,3 +75,14 @@ def json_cell(cell: object) -> str:
 
 def is_list_of(value: object, kind: type[_Kind]) -> TypeGuard[list[_Kind]]:
     return isinstance(value, list) and bool(value) and all(isinstance(v, kind) for v in value)
+
+
+def json_rows(value: object, *keys: str) -> list[list[str]]:
+    """The innermost lists, each after the keys that lead to it."""
+    if isinstance(value, dict):
+        return [row for key, own in value.items() for row in json_rows(own, *keys, key)]
+    if is_list_of(value, list) or is_list_of(value, dict):
+        return [row for own in value for row in json_rows(own, *keys)]
+    return [
+        [*keys, *(json_cell(x) or "-" for x in (value if isinstance(value, list) else [value]))]
+    ]

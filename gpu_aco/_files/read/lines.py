@@ -64,7 +64,7 @@ def code_lines(text: str) -> list[Line]:
         if not re.search(r"[\[{]\s*[\d\[{|(][^a-z]{5}", text):
             text = re.sub(r"[][{}]", " ", text)  # a stray one among words opens no matrix
     found: list[Line] = []
-    for line in _segments("\n".join(map(_spaced, text.split("\n")))):
+    for line in _segments("\n".join(map(spaced, text.split("\n")))):
         if line.in_brackets and "..." in (line.label, *line.cells):
             raise InputError(f"row {line.number}: '...' stands for times that were not printed")
         if line.cells and not line.label and found and not found[-1].cells:
@@ -77,7 +77,7 @@ def code_lines(text: str) -> list[Line]:
     return found
 
 
-def _spaced(line: str) -> str:
+def spaced(line: str) -> str:
     """With spaces for the commas and semicolons that only separate numbers."""
     if re.fullmatch(r"[\w.,]+(; ?[\d.,]+)+;*\s*", line):
         return line.replace(";", " ")

@@ -1,13 +1,15 @@
 """Lines of bare numbers, laid out to fit a stated size."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Doubt, quoted
-from gpu_aco._files.read.draft import Draft, draft_of
+from gpu_aco._files.read.draft import Draft, Neighbour, draft_of
 from gpu_aco._files.read.durations import parse_times
-from gpu_aco._files.read.grid import counts_up
+from gpu_aco._files.read.grid import Grid, counts_up
 from gpu_aco._files.read.lines import Line
 from gpu_aco._files.read.reading import Reading
 
@@ -33,6 +35,7 @@ class _Layout(NamedTuple):
     lines: list[Line]
     cells: slice = slice(None)  # the times of a line
     note: str = ""
+    others: Sequence[Neighbour] = ()  # the rest of each job's record
 
 
 def extent(lines: list[Line], size: Size) -> int:
@@ -46,11 +49,10 @@ def extent(lines: list[Line], size: Size) -> int:
     return wrapped if wrapped == 1 or _wraps_evenly(lines[:wrapped], size.jobs) else 0
 
 
-def read_matrix(body: list[Line], size: Size, reading: Reading, notes: list[str]) -> Draft:
-    if reading.picks_columns:
-        raise InputError("--columns, --ignore and --quantity are for tables with headings")
+def read_matrix(body: list[Line], size: Size, reading: Reading, notes: Sequence[str] = ()) -> Draft:
+    reading.refuse_columns()
     doubts: list[str] = []
-    size, rows, lines, cells, note = _choose(body, size, reading.rows, doubts)
+    size, rows, lines, cells, note, others = _choose(body, size, reading.rows, doubts)
     jobs, machines = size.jobs, size.machines
     spots: _Spots = [(line, c) for line in lines for c in range(len(line.cells))[cells]]
     if rows == "machines":
@@ -64,7 +66,8 @@ def read_matrix(body: list[Line], size: Size, reading: Reading, notes: list[str]
     names = _route(lines, machines) if cells.step else None
     by_job = [texts[job * machines : (job + 1) * machines] for job in range(jobs)]
     said = [note or f"a row for each {rows[:-1]}", *doubts, *notes]
-    return draft_of(parse_times(by_job, place, reading), reading, said, None, names)
+    draft = draft_of(parse_times(by_job, place, reading), reading, said, None, names)
+    return replace(draft, neighbours=list(others))
 
 
 def _layouts(body: list[Line], size: Size) -> list[_Layout]:
@@ -101,8 +104,16 @@ def _records(body: list[Line], size: Size) -> list[_Layout]:
     if widths[0] == size.machines or not counts_up([line.cells[0] for line in body[::period]]):
         return []
     lines = body[widths.index(size.machines) :: period]
-    note = Doubt(f"{period} rows for each job; left out: all but the one with its times")
-    return [_Layout(size, "jobs", lines, note=note)]
+    is_dated = widths[:period] == [1, 1, size.machines]  # Liefooghe's layout: number, due, times
+    others = [
+        Neighbour(
+            "due" if is_dated else f"row {body[at].number}",
+            Grid.of((n.number, n.cells[not at :]) for n in body[at::period]),
+        )
+        for at, width in enumerate(widths[:period])
+        if width > (not at) and body[at] is not lines[0]
+    ]
+    return [_Layout(size, "jobs", lines, note=f"{period} rows for each job", others=others)]
 
 
 def _choose(body: list[Line], size: Size, rows: str | None, doubts: list[str]) -> _Layout:

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import date
+from typing import Any
 
 from gpu_aco._base.checks import plain
 from gpu_aco._base.choices import DATE_ORDERS, FLOWS, PARALLEL
@@ -50,11 +51,12 @@ class Reading:
     start: str | date | None = None
     unit: str | None = None
     dates: str | None = None
+    _has_neighbours: bool = False  # then a flag may name something that is outside the table
 
     @classmethod
     def of(cls, keywords: Mapping[str, object]) -> "Reading":
         keywords = {key: plain(value) for key, value in keywords.items()}
-        known = [field.name for field in fields(cls)]
+        known = [field.name for field in fields(cls) if field.name[0] != "_"]
         for key, value in keywords.items():
             if key not in known:
                 raise InputError(f"there is no option {key}; the options are {', '.join(known)}")
@@ -65,14 +67,13 @@ class Reading:
                 raise InputError(f"{key} must be the path of a file, not {quoted(value)}")
         return cls(**keywords)  # type: ignore[arg-type]
 
-    def implying(self, **flags: object) -> "Reading":
+    def implying(self, **flags: Any) -> "Reading":
         """With these flags too, unless the user gave them."""
-        unset = {key: value for key, value in flags.items() if getattr(self, key) is None}
-        return Reading.of(vars(self) | unset)
+        return replace(self, **{key: x for key, x in flags.items() if getattr(self, key) is None})
 
-    @property
-    def picks_columns(self) -> bool:
-        return any(flag is not None for flag in (self.columns, self.ignore, self.quantity))
+    def refuse_columns(self) -> None:
+        if self.columns is not None:
+            raise InputError("--columns is for tables with headings")
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,15 @@
 import io
 import re
 import warnings
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import shorten
 from gpu_aco._files.read.durations import is_time
-from gpu_aco._files.read.grid import MOST_CELLS, Grid, cell_text, split_text
-from gpu_aco._files.read.workbook_xml import Markup, survey
+from gpu_aco._files.read.grid import MOST_CELLS, Grid, cell_text, filled, split_text
+from gpu_aco._files.read.workbook_xml import Markup, Range, survey
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SHEET_ROWS = 1_048_576
@@ -60,16 +61,39 @@ def _sheets(data: bytes, only: str | None) -> Iterator[Sheet]:
             continue
         markup = markups.get(sheet.name, Markup({}))
         if markup.is_scattered:
-            rows = _streamed(data, sheet.name)
+            rows, merged = _streamed(data, sheet.name), markup.merged
         else:
-            rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-        grid = Grid.of(_texts(rows, markup, sheet.name))
+            cells = book.get_sheet_by_name(sheet.name)
+            rows, merged = (
+                cells.to_python(skip_empty_area=False),
+                cells.merged_cell_ranges or markup.merged,
+            )
+        grid = _unmerged(Grid.of(_texts(rows, markup, sheet.name)), merged)
         if len(grid.column_numbers) == 1 and all(re.search("[;,\t]", r[0]) for r in grid.rows):
             grid = split_text("\n".join(row[0] for row in grid.rows))  # a CSV pasted into column A
         notes = ("the workbook hides rows or columns, which are read like the rest",)
         if grid.rows:
             is_hidden = sheet.visible != SheetVisibleEnum.Visible
             yield Sheet(sheet.name, grid, is_hidden, notes * markup.hides)
+
+
+def _unmerged(grid: Grid, merged: Sequence[Range]) -> Grid:
+    """Repeats the value of a merged range in each of its rows and columns that the table uses.
+
+    Words are only repeated downwards, since those that span columns are titles.
+    """
+    for (top, left), (bottom, right) in merged:
+        rows = range(
+            bisect_right(grid.row_numbers, top), bisect_right(grid.row_numbers, bottom + 1)
+        )
+        columns = range(
+            bisect_right(grid.column_numbers, left), bisect_right(grid.column_numbers, right + 1)
+        )
+        if rows and columns and (value := grid.rows[rows[0]][columns[0]]):
+            width = len(columns) if is_time(value) and filled(grid.rows[rows[0]]) > 1 else 1
+            for row in rows:
+                grid.rows[row][columns[0] : columns[0] + width] = [value] * width
+    return grid
 
 
 def _streamed(data: bytes, title: str) -> Iterable[Sequence[object]]:

@@ -1,16 +1,16 @@
 """One instance from lines that begin with its size."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, quoted
-from gpu_aco._files.read.cells import Cell
-from gpu_aco._files.read.columns import Column, column_of
-from gpu_aco._files.read.draft import Draft
+from gpu_aco._base.text import quoted
+from gpu_aco._files.read.draft import Draft, Neighbour
+from gpu_aco._files.read.durations import rough_value
+from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.lines import Line
 from gpu_aco._files.read.matrix import Size, extent, read_matrix
 from gpu_aco._files.read.reading import Reading
+from gpu_aco._files.read.sections import reldue_columns, sections
 from gpu_aco._model.ticks import check_size
 
 
@@ -27,14 +27,21 @@ def read_from_size(lines: list[Line], reading: Reading, settle: Callable[[Size],
     if fits and end < len(lines) and len(lines[end].cells) == len(lines[end - 1].cells):
         while end < len(lines) and not lines[end].is_words:
             end += 1  # more rows than were announced
-    skipped = [line for line in lines[start:begin] if not line.is_words]
-    notes: list[str] = [Doubt(f"left out: row {line.number} ({line.text})") for line in skipped]
-    rest = lines[end:]
-    if not (left := _reldue(rest, size.jobs)) and rest:
-        notes.append(
-            Doubt(f"left out: everything from row {rest[0].number} ({quoted(rest[0].text)})")
+    draft = read_matrix(lines[begin:end], size, reading)
+    above = [line for line in lines[start:begin] if not line.is_words]
+    above += [Line(size.row, lines[0].cells[2:])] * (len(lines[0].cells) == 3)
+    for line in above:  # a seed or a bound is far larger than a count of factories
+        is_count = len(above) == 1 and 1 < (rough_value(line.text) or 0) <= min(size.jobs, 20)
+        title = "factories" if is_count else f"row {line.number}"
+        draft.neighbours += [Neighbour(title, Grid.of([line[:2]]))] * (
+            is_count or line.number != size.row
         )
-    return replace(read_matrix(lines[begin:end], size, reading, notes), left=left)
+    for block in sections(lines[end:], draft.shop.job_names):
+        draft.left += (columns := reldue_columns(block, draft.shop.jobs))
+        draft.neighbours += [block] * (not columns)
+    if any(column.heading == "release" for column in draft.left):
+        draft.reading = reading.implying(release="release")
+    return draft
 
 
 def size_at(lines: list[Line], start: int) -> tuple[Size, int] | None:
@@ -60,17 +67,3 @@ def times_after(lines: list[Line], size: Size, start: int) -> tuple[int, int, bo
         if len(lines[begin].cells) > 1 or min(size.jobs, size.machines) < 2:
             break
     return start, next((i for i in range(end, len(lines)) if lines[i].is_words), len(lines)), False
-
-
-def _reldue(lines: list[Line], jobs: int) -> list[Column]:
-    """The section `Reldue`, whose rows are release, due date, deadline and weight; -1 is none."""
-    rows = lines[1 : jobs + 1]
-    if not lines or lines[0].cells != ["Reldue"] or [len(row.cells) for row in rows] != [4] * jobs:
-        return []
-    if any(line.cells[0] != "LB" for line in lines[jobs + 1 :]):
-        return []
-    found = []
-    for at, name in enumerate(("release", "due", "latest", "weights")):
-        cells = [Cell(row.cells[at], f"row {row.number}, column {at + 1}") for row in rows]
-        found.append(column_of(name, [c._replace(text="") if c.text == "-1" else c for c in cells]))
-    return [column for column in found if any(column.cells)]

@@ -1,21 +1,24 @@
 """Recognises what a source is, and hands it to its reader."""
 
+import logging
 import os
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from gpu_aco._base.checks import is_frame
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import listing, quoted
+from gpu_aco._base.text import listing, printable, quoted
 from gpu_aco._files.read.constraints.constrain import constrain
 from gpu_aco._files.read.decoding import decode, load, naming
 from gpu_aco._files.read.draft import Draft, Found, attempt, noted
 from gpu_aco._files.read.exact.arrays import read_json, read_tagged
 from gpu_aco._files.read.exact.benchmarks import read_by_heading, read_by_shape
 from gpu_aco._files.read.frames import frame_grid
+from gpu_aco._files.read.guess.neighbours import with_neighbours
 from gpu_aco._files.read.guess.several import read_sheets, read_tables
 from gpu_aco._files.read.guess.text import guess_text
 from gpu_aco._files.read.reading import Broken, Reading
@@ -45,7 +48,7 @@ def read(source: object, *, instance: str | int | None = None, **reading: object
     Returns
     -------
     Instance
-        Its `summary` says how the source was read.
+        Its `summary` says how the source was read. Its `warnings` are also logged.
 
     Raises
     ------
@@ -53,6 +56,11 @@ def read(source: object, *, instance: str | int | None = None, **reading: object
         If the source is broken, or can be read in two ways. The message names the place, and
         any keyword that settles it.
     """
+    return _warned(read_one(source, instance, reading))
+
+
+def read_one(source: object, instance: str | int | None, reading: Mapping[str, object]) -> Instance:
+    """`read`, for a caller that shows the warnings itself."""
     options = Reading.of(reading)
     with naming(_label(source)):
         return _build(source, _choose(_entries(source, options), instance)[1])
@@ -78,7 +86,7 @@ def read_all(source: object, **reading: object) -> list[Instance]:
     """
     options = Reading.of(reading)
     with naming(_label(source)):
-        return [_build(source, draft) for _, draft in _entries(source, options)]
+        return [_warned(_build(source, draft)) for _, draft in _entries(source, options)]
 
 
 def read_each(source: object, **reading: object) -> list[Instance | Broken]:
@@ -96,11 +104,18 @@ def read_each(source: object, **reading: object) -> list[Instance | Broken]:
     return found
 
 
+def _warned(shop: Instance) -> Instance:
+    for warning in shop.warnings:
+        logging.getLogger("gpu_aco").warning("%s: %s", printable(shop.name), warning)
+    return shop
+
+
 def _build(source: object, draft: Draft | Broken) -> Instance:
     if isinstance(draft, Broken):
         raise InputError(draft.cause)
     is_file = not is_frame(source) and os.path.isfile(path := _label(source))
-    return constrain(draft)._with(_path=os.path.abspath(path) if is_file else None)
+    shop = draft.shop._with(_path=os.path.abspath(path) if is_file else None)
+    return constrain(with_neighbours(replace(draft, shop=shop)))
 
 
 def _label(source: object) -> str:
@@ -121,7 +136,15 @@ def _entries(source: object, reading: Reading) -> list[_Entry]:
             raise InputError("no such file, and Taillard's instances are ta001 to ta120")
         return _numbered([Draft(Instance(taillard_times(number)), reading)], path.lower())
     stem = "stdin" if path == "-" else Path(path.removesuffix(".gz")).stem
-    if not is_workbook(data := load(path)):
+    return _entries_in(load(path), stem, reading)
+
+
+def read_bytes(data: bytes) -> list[Instance]:
+    return [_build("", draft) for _, draft in _entries_in(data, "", Reading())]
+
+
+def _entries_in(data: bytes, stem: str, reading: Reading) -> list[_Entry]:
+    if not is_workbook(data):
         text, notes = decode(data, reading.encoding)
         return _numbered(noted(_read_text(text, reading), *notes), stem)
     if is_shop_workbook(data, sheets := workbook_sheets(data)):

@@ -9,19 +9,20 @@ tarea tareas pedido orden nombre codigo tarefa trabalho ordem encomenda nome lav
 codice taak opdracht naam zadanie zadania zlecenie zamowienie numer nazwa kod zakazka uloha cislo
 nazev jobb namn navn tyo tilaus nimi siparis gorev feladat rendeles sorszam pekerjaan pesanan nama
 заказ задача задание работа деталь номер название наименование замовлення
-工件 订单 訂單 任务 作业 编号 序号 名称 工单 ジョブ 注文 番号 작업 주문 번호
+工件 工單 編號 序號 名稱 任務
+订单 訂單 任务 作业 编号 序号 名称 工单 ジョブ 注文 番号 작업 주문 번호
 """
 # Can name a job too, but may repeat.
 PRODUCT = """
 product products part parts item items sku article model batch lot produkt artikel teil los charge
 bezeichnung produit producto articulo pieza lote produto artigo peca prodotto articolo lotto wyrob
-vyrobek urun изделие продукт артикул 产品 製品 品名 제품
+vyrobek urun изделие продукт артикул 产品 產品 製品 品名 제품
 """
 QUANTITY = """
 quantity quantities qty qnty pcs pieces units count amount volume demand copies menge anzahl stuck
 stk stueck quantite qte cantidad cant unidades piezas quantidade qtd qtde quantita qta pezzi aantal
 ilosc sztuk szt liczba pocet mnozstvi antal antall maara kpl adet miktar mennyiseg darab jumlah
-количество кол шт кількість 数量 個数 수량
+количество кол шт кількість 数量 數量 批量 個数 수량
 """
 TOTAL = """
 all total totals subtotal sum sums overall summe gesamt insgesamt zwischensumme somme totaux totale
@@ -51,7 +52,7 @@ prijs opmerking levering waga priorytet klient cena koszt uwagi tydzien vaha hmo
 vaegt vekt kund pris paino hinta asiakas tarih tarihi teslim oncelik agirlik musteri fiyat hatarido
 suly tanggal berat harga срок дата вес приоритет клиент заказчик цена стоимость примечание термін
 вага пріоритет 交期 交货期 日期 截止 权重 重量 优先 客户 备注 价格 納期 優先 顧客 備考 重み
-납기 우선 가중치 무게 고객 비고
+类型 類型 类别 類別 种类 種類 權重 客戶 備註 價格 납기 우선 가중치 무게 고객 비고
 predecessor successor pred succ precedence dependency dependencies depends prerequisite skill skills
 efficiency utilisation utilization availability available yield scrap energy power kwh emission
 budget salary wage duedates tardy late early overdue idle waiting turnaround vorganger

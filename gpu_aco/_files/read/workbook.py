@@ -1,31 +1,28 @@
 """The workbook that `gpu-aco template` writes: a sheet of jobs, and sheets for the floor."""
 
 import io
-import re
 from dataclasses import replace
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._files.read.cells import Names, find_headings, phrase, without_unit
+from gpu_aco._files.read.cells import Names, find_headings, without_unit
 from gpu_aco._files.read.columns import Column, columns_of, find_columns
-from gpu_aco._files.read.constraints.setup_tables import CHANGE_HEADINGS
-from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.floor import HEADINGS, Floor, floor_of_sheets, sheet_grid, sheet_role
+from gpu_aco._files.read.draft import Draft, Neighbour
+from gpu_aco._files.read.floor import (
+    CHANGE_HEADINGS,
+    HEADINGS,
+    Floor,
+    floor_of_sheets,
+    sheet_grid,
+    sheet_role,
+)
 from gpu_aco._files.read.guess.outline import find_header
 from gpu_aco._files.read.guess.table import read_table
 from gpu_aco._files.read.headings import NOT_TIMES
+from gpu_aco._files.read.job_columns import template_option
 from gpu_aco._files.read.reading import COLUMN_OPTIONS, Reading, split_names
 from gpu_aco._files.read.sheets import Sheet
 
 MARK = "gpu-aco-shop"  # among the document's keywords
-_COLUMNS = {
-    "quantity": r"quantity|qty|pieces|pcs",
-    "products": r"product( family| type)?|family",
-    "due": r"due( date| by)?|deadline",
-    "release": r"released?( date)?|not before|earliest start",
-    "weights": r"priority|prio",  # a column headed Weight may be kilograms
-    "after": r"after|predecessors?",
-    "first": r"frozen",
-}
 # Headings that only a workbook made after the template is likely to have.
 _TELLING = {
     "machines": {"ready": "free from", "mounted": "set up for", "copies": "how many"},
@@ -65,7 +62,12 @@ def read_shop_workbook(sheets: list[Sheet], reading: Reading) -> Draft:
             "give it with --shop"
         )
     is_replaced = reading.shop is not None
-    floor = floor_of_sheets([s for s in sheets if not is_replaced or sheet_role(s) == "settings"])
+    others = [sheet for sheet in sheets if not sheet_role(sheet) and not sheet.hidden]
+    own = [s for s in sheets if sheet_role(s) == "settings" or not (is_replaced or s in others)]
+    floor = floor_of_sheets(own)
+    reading = replace(reading, _has_neighbours=bool(others))
+    if ignore := floor.settings.pop("ignore", None):
+        reading = reading.implying(ignore=ignore.text)
     grid = sheet_grid(found[0])
     try:
         header, has_header = find_header(grid, reading, [])
@@ -79,7 +81,8 @@ def read_shop_workbook(sheets: list[Sheet], reading: Reading) -> Draft:
     names = tuple(map(without_unit, draft.shop.machine_names))
     if len(set(names)) == len(names):
         draft.shop = draft.shop._with(machine_names=names)
-    return replace(draft, floor=floor)
+    neighbours = [Neighbour(sheet.title, sheet_grid(sheet), True) for sheet in others]
+    return replace(draft, floor=floor, neighbours=neighbours)
 
 
 def _with_every_column(columns: list[Column], floor: Floor, reading: Reading) -> Reading:
@@ -93,8 +96,7 @@ def _with_every_column(columns: list[Column], floor: Floor, reading: Reading) ->
     flags: dict[str, str] = {}
     timed = []
     for column in free:
-        said = phrase(without_unit(column.heading))
-        option = next((key for key, form in _COLUMNS.items() if re.fullmatch(form, said)), "")
+        option = template_option(column.heading)
         if machines.get(column.heading) is not None:
             timed.append(column)
         elif option:

@@ -3,6 +3,7 @@
 import html
 import io
 import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from gpu_aco._base.errors import InputError
@@ -18,10 +19,14 @@ _CELL = re.compile(rb"<(?:\w+:)?c (?P<tag>[^<>]*)(?<!/)>(?P<body>.*?)</(?:\w+:)?
 _CLUES = (rb' t="e"', rb"</f>(?:<v ?/>|<v></v>)?</c>", rb"<v>(?:-|[0-9]{16})")
 
 
+Range = tuple[tuple[int, int], tuple[int, int]]  # the first and last row and column, from 0
+
+
 class Markup(NamedTuple):
     shown: dict[int, list[tuple[int, str]]]  # by row: a column and its text, both from 1
     hides: bool = False
     is_scattered: bool = False  # calamine would fill the whole rectangle around its cells
+    merged: Sequence[Range] = ()  # of an ods file
 
 
 def survey(data: bytes) -> dict[str, Markup]:
@@ -116,13 +121,18 @@ def _open_document(xml: bytes) -> dict[str, Markup]:
         name = re.search(rb'table:name="([^"]*)"', table)
         title = html.unescape(name[1].decode()) if name else ""
         row = column = last_row = width = 0
+        merged = []
         for kind, tag in re.findall(rb"<table:(?:covered-)?table-(row|cell)\b([^<>]*)", table):
             repeats = re.search(rb'-repeated="([0-9]+)"', tag)
             count = int(repeats[1]) if repeats else 1
             row, column = (row + count, 0) if kind == b"row" else (row, column + count)
             if b"office:" in tag or b"table:formula" in tag:
                 last_row, width = row, max(width, column)
+            if len(spans := dict(re.findall(rb'(rows|columns)-spanned="([0-9]{1,7})"', tag))) == 2:
+                last = row - 2 + int(spans[b"rows"]), column - 2 + int(spans[b"columns"])
+                merged.append(((row - 1, column - 1), last))
         if last_row * width > MOST_CELLS:
             raise InputError(f"sheet {title} is over {MOST_CELLS:,} cells")
-        markups[title] = Markup({}, bool(re.search(rb'visibility="(collapse|filter)"', table)))
+        hides = bool(re.search(rb'visibility="(collapse|filter)"', table))
+        markups[title] = Markup({}, hides, merged=merged)
     return markups

@@ -1,10 +1,16 @@
 """Instances as JSON, CSV, TSV and xlsx. A format that would lose something is refused."""
 
+import re
+from contextlib import suppress
+from itertools import zip_longest
 from typing import TextIO
+
+import numpy as np
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable, quoted
 from gpu_aco._files.read.headings import NOT_TIMES, kind_of
+from gpu_aco._files.read.sources import read_bytes
 from gpu_aco._files.write.destination import PathLike, check_output, write_atomically
 from gpu_aco._files.write.text_formats import delimited, encoded, json_text
 from gpu_aco._files.write.xlsx import SHEET_COLUMNS, SHEET_ROWS, Cell, workbook
@@ -19,21 +25,20 @@ def write_instance(shop: Instance, path: PathLike) -> None:
     extension = check_output(path, kind="instance", inputs=shop._side_paths)
     if extension == ".json":
         data = json_text(_content(shop)).encode()
-    elif fault := _table_fault(shop, extension):
-        raise InputError(f"cannot write {printable(path)}: {fault}")
-    elif extension == ".xlsx":
-        data = workbook(
-            [("Times", {str(h): cells for h, *cells in zip(*_rows(shop), strict=True)})]
-        )
     else:
-        data = encoded(delimited(_rows(shop), extension))
+        try:
+            data = _table(shop, extension)
+        except InputError as error:
+            raise InputError(f"cannot write {printable(path)}: {error}") from None
     write_atomically(path, data)
 
 
 def print_instance(shop: Instance, stream: TextIO) -> None:
     """As CSV, or as JSON if a table cannot hold it."""
-    is_lossy = _table_fault(shop, ".csv")
-    stream.write(json_text(_content(shop)) if is_lossy else delimited(_rows(shop), ".csv"))
+    try:
+        stream.write(_table(shop, ".csv").decode("utf-8-sig"))
+    except InputError:
+        stream.write(json_text(_content(shop)))
 
 
 def _given(shop: Instance) -> dict[str, object]:
@@ -84,14 +89,44 @@ def _rows(shop: Instance) -> list[list[Cell]]:
     return rows
 
 
-def _table_fault(shop: Instance, extension: str) -> str:
+def _table(shop: Instance, extension: str) -> bytes:
     if lost := _beyond_due(shop):
-        return f"a table would lose its {', '.join(lost)}; use .json"
-    # A table is read by its labels, so a machine named Weight would be lost.
-    lost = [name for name in shop.machine_names if kind_of(name) in NOT_TIMES]
-    if lost := lost + [name for name in shop.job_names if name.lower() == "total"]:
-        return f"{quoted(lost[0])} would not be read back from a table as it is meant; use .json"
-    columns = shop.machines + 1 + bool(shop.due)
-    if extension == ".xlsx" and (shop.jobs >= SHEET_ROWS or columns > SHEET_COLUMNS):
-        return f"{shop.jobs:,} rows x {columns:,} columns do not fit a worksheet; use .csv"
-    return ""
+        raise InputError(f"a table would lose its {', '.join(lost)}; use .json")
+    rows = _rows(shop)
+    if extension != ".xlsx":
+        data = encoded(_unambiguous(delimited(rows, extension), extension))
+    elif len(rows) > SHEET_ROWS or len(rows[0]) > SHEET_COLUMNS:
+        size = f"{shop.jobs:,} rows x {len(rows[0]):,} columns"
+        raise InputError(f"{size} do not fit a worksheet; use .csv")
+    else:
+        data = workbook([("Times", {str(h): cells for h, *cells in zip(*rows, strict=True)})])
+    if fault := _misread(shop, data):
+        raise InputError(f"{fault} would not be read back from a table as it is meant; use .json")
+    return data
+
+
+def _unambiguous(text: str, extension: str) -> str:
+    """Quotes a name that starts like a comment. Between tabs, 1.250 could be thousands."""
+    separator = "\t" if extension == ".tsv" else ","
+    text = re.sub(rf"(?m)^[#/%!*][^{separator}\n]*", r'"\g<0>"', text)
+    return re.sub(r"\t\d{1,3}\.\d{3}(?=[\t\n])", r"\g<0>0", text)
+
+
+def _misread(shop: Instance, data: bytes) -> str:
+    """A table is read by its labels, so a machine named Weight or a job named Total is lost."""
+    names = [printable(name) for name in (*shop.machine_names, *shop.job_names)]  # as written
+    if (
+        shop.scale == 1
+        and not shop.due
+        and all(re.fullmatch(r"M\d+", x) for x in shop.machine_names)
+    ):
+        if all(re.fullmatch(r"J\d+", name) for name in shop.job_names):
+            return ""  # nothing can go wrong, and a large table takes long to read
+    with suppress(InputError):
+        back, *others = read_bytes(data)
+        for name, own in zip_longest(names, (*back.machine_names, *back.job_names)):
+            if name != own:
+                return quoted(name or own)
+        is_same = (back.scale, back.due) == (shop.scale, shop.due) and not others
+        return "" if is_same and np.array_equal(back.ticks, shop.ticks) else "a number"
+    return next((quoted(name) for name in names if kind_of(name) in NOT_TIMES), "a name")

@@ -77,6 +77,7 @@ _SHEETS: dict[str, _Rows] = {
         ["Time unit", "min", "Of all times: s, min, h or d."],
         ["Flow", "buffered", "Or blocking, or no-wait."],
         ["Dates", None, "For dates typed as text: is 03/04/2027 day-first or month-first?"],
+        ["Ignore", None, "Columns of Jobs that are not machines, with commas between them."],
     ],
     "Notes": [
         ["Where", "Note"],

@@ -1,6 +1,7 @@
 """Decides where a shop's changeovers and its jobs' products come from."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
@@ -10,6 +11,7 @@ from gpu_aco._files.read.constraints.machines import Machines
 from gpu_aco._files.read.constraints.setup_tables import SetupTable
 from gpu_aco._files.read.constraints.setups import (
     Keywords,
+    bare_setups,
     fixed_setups,
     named_products,
     tabled_setups,
@@ -17,7 +19,7 @@ from gpu_aco._files.read.constraints.setups import (
 from gpu_aco._files.read.constraints.side_files import load_changeovers
 from gpu_aco._files.read.constraints.values import Values
 from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.floor import unit_in
+from gpu_aco._files.read.floor import holds_changeovers, unit_in
 from gpu_aco._files.read.job_columns import Chosen
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import Axis, Entry
@@ -31,13 +33,19 @@ def changeover_keywords(
     path, grids, unit = draft.reading.setups, floor.changeovers, unit_in(floor.settings.get("unit"))
     if path is not None:
         grids, unit = load_changeovers(path, draft.reading.encoding), ""
+    if pairs := [column.pairs for column in chosen.get("setup", ()) if column.pairs]:
+        if (grids and path is not None) or "setups" in floor.keywords:
+            raise InputError("give either --setup or a table of changeovers")
+        if not grids and len(pairs[0].rows[0]) == shop.jobs and not holds_changeovers(pairs[0]):
+            return bare_setups(shop, pairs, draft.reading)
+        grids = [*grids, *(replace(g, name=g.name or "the changeovers") for g in pairs)]
     table = SetupTable(grids, machines, shop.job_names) if grids else None
     if table and not table.changes and path is not None:
         raise InputError(f"{table.name}: there are no changeovers in it")
 
     def made(known: list[str]) -> list[Cell]:
         if "products" not in chosen and not shop.products:
-            chosen["products"] = _product_column(draft, known)
+            chosen["products"] = _product_column(draft, known, bool(table and table.is_by_job))
         if chosen.get("products"):
             return chosen["products"][0].by_job()
         names = [shop.product_names[p] for p in shop.products] if shop.products else shop.job_names
@@ -45,7 +53,7 @@ def changeover_keywords(
         pairs = zip(names, shop.job_names, strict=True)
         return [Cell(name, f"job {quoted(job)}{advice}") for name, job in pairs]
 
-    if chosen.get("setup"):
+    if chosen.get("setup") and not pairs:
         if (table and table.changes) or "setups" in floor.keywords:
             raise InputError("give either a column of setup times or a table of changeovers")
         by_column = [column.by_operation() for column in chosen["setup"]]
@@ -91,13 +99,15 @@ def _product_names(machines: Machines) -> list[str]:
     return list(dict.fromkeys(key for t in tables if isinstance(t, Mapping) for key in t))
 
 
-def _product_column(draft: Draft, known: Sequence[str]) -> list[Column]:
+def _product_column(draft: Draft, known: Sequence[str], is_by_job: bool) -> list[Column]:
     """The column that best fits the products of a setup table. None if the jobs' names do."""
     keys, jobs = set(map(key_of, known)), draft.shop.job_names
 
     def fit(names: Sequence[str]) -> float:
         return sum(key_of(name) in keys for name in names) / max(len(names), 1)
 
+    if (is_by_job and fit(jobs) > 0.5) or keys == set(map(key_of, jobs)):
+        return []
     likely = draft.suggested("products")
     best = max([*likely, *draft.left], key=lambda column: fit(column.cells), default=None)
     if best and fit(best.cells) > 0 and fit(best.cells) >= fit(jobs):

@@ -9,14 +9,15 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable
 from gpu_aco._files.read.cells import Cell, Names, entries
 from gpu_aco._files.read.constraints.changes import changeover_keywords
-from gpu_aco._files.read.constraints.jobs import column_notes, frozen, multiplied, predecessors
+from gpu_aco._files.read.constraints.jobs import frozen, multiplied, predecessors
 from gpu_aco._files.read.constraints.machines import Machines
 from gpu_aco._files.read.constraints.side_files import load_floor
 from gpu_aco._files.read.constraints.timing import timed
+from gpu_aco._files.read.constraints.unread import ask_about_unread, column_notes
 from gpu_aco._files.read.constraints.values import coded_dates, setting, values_for
 from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.floor import Floor, flow_of, unit_in
-from gpu_aco._files.read.job_columns import Chosen, asked_columns
+from gpu_aco._files.read.job_columns import Chosen, asked_columns, template_option
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.instance import Instance
 
@@ -28,6 +29,7 @@ def constrain(draft: Draft) -> Instance:
     """Every instance that is read passes through here once."""
     reading, said = draft.reading, len(draft.notes)
     chosen, due = asked_columns(draft.columns, reading), draft.suggested("due")
+    _choose_unasked(draft, chosen)
     is_due_free = "due" not in chosen and len(due) == 1
     flags = reading.setups, reading.shop, reading.flow, reading.start, reading.unit
     if chosen or draft.floor or any(flag is not None for flag in flags):
@@ -39,10 +41,28 @@ def constrain(draft: Draft) -> Instance:
     if is_due_free and not shop._calendar:
         with suppress(InputError):  # a column that nobody asked for stops no run
             shop, chosen["due"] = _with_due(shop, reading, due[0].by_job()), due
+    ask_about_unread(draft, chosen)
     draft.notes[said:said] = column_notes(draft, chosen, shop._calendar is not None)
     notes = tuple(dict.fromkeys([*draft.notes, *shop.notes]))
     paths = [os.path.abspath(path) for path in (reading.shop, reading.setups) if path is not None]
     return shop._with(name=draft.name, notes=notes, _side_paths=tuple(paths))
+
+
+def _choose_unasked(draft: Draft, chosen: Chosen) -> None:
+    """Changeovers that are titled as such take effect. So do the template's columns with --shop."""
+    reading, ignored = draft.reading, draft.ignored
+    tables = [column for column in draft.suggested("setup") if column.pairs]
+    if tables and not (reading.setups or reading.shop or draft.advice):
+        chosen.setdefault("setup", tables)
+    if reading.setups and os.path.abspath(reading.setups) == draft.shop._path:
+        draft.left = [column for column in draft.left if not column.pairs]
+    used = [*ignored, *(column for own in chosen.values() for column in own)]
+    for column in draft.left if reading.shop else ():
+        option = template_option(column.heading) if column not in used and column.is_filled else ""
+        if option == "quantity" and set(column.cells) - {"", "1"}:
+            column.question = "multiplies the times in the template, if they are for one piece"
+        elif option in ("release", "weights", "after", "first"):
+            chosen.setdefault(option, [column])
 
 
 def _with_due(shop: Instance, reading: Reading, cells: list[Cell]) -> Instance:

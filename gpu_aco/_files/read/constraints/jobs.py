@@ -1,32 +1,16 @@
-"""Reads the columns of job constraints, and says what became of the others."""
+"""Reads the columns of job constraints."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, listing, quoted
 from gpu_aco._files.read.cells import Cell, Names, entries, key_of
 from gpu_aco._files.read.columns import Column
-from gpu_aco._files.read.constraints.dates import is_date
 from gpu_aco._files.read.constraints.values import Values
-from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.headings import Kind
-from gpu_aco._files.read.job_columns import Chosen, claimed
-from gpu_aco._files.read.reading import COLUMN_OPTIONS
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import Entry
 from gpu_aco._model.ticks import Exact, scale_exactly
 
-_MEANINGS = {
-    "quantity": "quantities",
-    "due": "due dates",
-    "weights": "weights",
-    "release": "release dates",
-    "products": "products",
-    "setup": "setup times",
-    "after": "predecessors",
-    "first": "frozen jobs",
-}
 _TICKS = {"x", "yes", "y", "true"}
 
 
@@ -65,26 +49,3 @@ def frozen(cells: Sequence[Cell], values: Values) -> list[Entry]:
     )
     ranked = sorted((number, job) for job, number in enumerate(numbers) if number)
     return [Entry(job, cells[job].place) for job in [*(job for _, job in ranked), *ticked]]
-
-
-def column_notes(draft: Draft, chosen: Chosen, has_start: bool) -> list[str]:
-    used = [column for own in chosen.values() for column in own]
-    notes: list[str] = [
-        f"{_MEANINGS[option]} from {listing([column.label for column in own])}"
-        for option, own in chosen.items()
-        if any(any(column.cells) for column in own)
-    ]
-    if left := [column.label for column in draft.left if column not in used]:
-        notes.append(Doubt(f"left out: {listing(left, 30)}"))
-    for column in draft.left if "quantity" not in chosen else ():
-        if column.kind is Kind.QUANTITY and column not in claimed(draft.columns, draft.reading):
-            notes.append(f"if times are per piece, give --quantity {quoted(column.heading)}")
-    offers = []
-    for option in COLUMN_OPTIONS:
-        spare = [c for c in draft.suggested(option) if c in draft.left and c not in used]
-        if spare and option not in chosen and (option == "due" or not draft.advice):
-            needs_start = not has_start and any(map(is_date, spare[0].cells[:50]))
-            offers.append(f"--{option} {quoted(spare[0].heading)}{' --start DATE' * needs_start}")
-    if left and (ways := [*offers, *filter(None, [draft.advice])]):
-        notes.append(f"to use {'it' if len(left) == 1 else 'them'}, give {', '.join(ways)}")
-    return notes

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, counted, listing, quoted
+from gpu_aco._base.text import Doubt, Unsure, counted, listing, quoted
 from gpu_aco._files.read.cells import Cell, Names, Row
 from gpu_aco._files.read.constraints.values import Values
 from gpu_aco._files.read.floor import Floor
@@ -26,6 +26,15 @@ class Machines(Names):
             notes.append(Doubt(f"no job needs {listing(spare)}"))
         if used != sorted(used):
             notes.append(Doubt("the line runs in the order of the jobs' table, not of the floor's"))
+        unlisted = [name for number, name in enumerate(names) if number not in used]
+        if 0 < len(unlisted) <= len(used):
+            way = "" if floor.prefix else ", or add it to the row Ignore of sheet Settings"
+            notes.append(
+                Unsure(
+                    f"{listing(unlisted)} is taken for a machine, though it is not listed as one; "
+                    f"if it is none, give --ignore {quoted(','.join(unlisted))}{way}"
+                )
+            )
         self.rows: dict[int, Row] = {}
         for row in floor.tables["machines"]:
             if (number := self.number(row["machine"])) in self.rows:

@@ -1,23 +1,39 @@
 """Tables of changeovers: a matrix by product, one for each machine, or a row for each change."""
 
+import re
 from collections.abc import Sequence
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, listing, quoted
-from gpu_aco._files.read.cells import Cell, cell_at, find_headings, is_remark, key_of
+from gpu_aco._base.text import Doubt, Unread, listing, quoted
+from gpu_aco._files.read.cells import Cell, cell_at, find_headings, is_remark, key_of, phrase
 from gpu_aco._files.read.constraints.machines import Machines
-from gpu_aco._files.read.durations import is_time, unit_of
-from gpu_aco._files.read.floor import MACHINE
+from gpu_aco._files.read.durations import is_time, unit_of, with_units
+from gpu_aco._files.read.floor import CHANGE_HEADINGS
 from gpu_aco._files.read.grid import Grid, filled
-from gpu_aco._files.read.headings import NOT_TIMES, kind_of
+from gpu_aco._files.read.headings import NOT_TIMES, Kind, kind_of, words
+from gpu_aco._files.read.job_columns import option_for
 
 ANY = "*"
-_PRODUCT = "( (product|job|item|part|family|colou?r|sku))?"
-CHANGE_HEADINGS = {
-    "from": f"(product |job )?(from|before|previous|prev|old|von){_PRODUCT}",
-    "to": f"(product |job )?(to|after|next|new|nach){_PRODUCT}",
-    "machine": MACHINE,
-}
+
+
+def _says_time(heading: str) -> bool:
+    is_timed = unit_of(heading) or any(kind_of(word) is Kind.DURATION for word in words(heading))
+    return bool(is_timed) or option_for(heading) == "setup"
+
+
+def _without_totals(grid: Grid) -> Grid:
+    """Without rows of sums and averages. "All" is no sum here, but any product."""
+    labels = [next(filter(None, row)) for row in grid.rows]
+    is_sum = [
+        kind_of(x) in (Kind.TOTAL, Kind.STATISTIC) and not Cell(x, "").means_all for x in labels
+    ]
+    named = {cell for row in grid.rows[1:] for cell in row[1:]}  # a product may be called Max
+    across = grid.rows[0] if len(set(grid.rows[0]) & set(labels[:-1])) > 1 else []
+    return grid.keep(
+        at
+        for at, x in enumerate(labels)
+        if not at or not is_sum[at] or x in named or x in across[:-1]
+    )
 
 
 class SetupTable:
@@ -27,8 +43,12 @@ class SetupTable:
         self.name = listing([grid.name for grid in grids], 1) if len(grids) > 1 else grids[0].name
         self.changes: dict[int | None, dict[tuple[str, str], Cell]] = {}
         self.products: dict[str, str] = {}  # as first spelled, by key
-        self._machines = machines
-        for grid in grids:
+        self._machines, self._left = machines, list[str]()
+        headings = (cell for grid in grids for row in grid.rows[:2] for cell in row[:4])
+        self.is_by_job = any(
+            re.fullmatch(r"(\w+ )?(job|order)( \D+)?", phrase(h)) for h in headings
+        )
+        for grid in map(_without_totals, grids):
             top, columns = find_headings(grid, CHANGE_HEADINGS)
             title = grid.name.rpartition("sheet ")[2] if grid.has_letters else ""
             owner = self._named_in(title) or Cell(title if len(grids) > 1 else "", grid.name)
@@ -49,7 +69,8 @@ class SetupTable:
         keys = set(map(key_of, made))
         unmade = [name for key, name in self.products.items() if key not in keys]
         doubts = [Doubt(f"no job makes {listing(unmade, 6)}")] * bool(has_any and unmade)
-        return [f"changeovers from {self.name}", *doubts]
+        left = [Unread(f"left out of {self.name}: {listing(self._left)}")] * bool(self._left)
+        return [f"changeovers from {self.name}", *doubts, *left]
 
     def cell(self, machine: int | None, before: str, after: str) -> Cell | None:
         """A machine's own row goes before the shop's, and a named product before ANY."""
@@ -83,14 +104,18 @@ class SetupTable:
                 raise time.error(f"this changeover is {quoted(stated.text)} at {stated.place}")
 
     def _read_changes(self, grid: Grid, top: int, fields: dict[str, int], owner: Cell) -> None:
-        header, machines = grid.rows[top], self._machines
+        folded = with_units(*grid.rows[top : top + 2]) if grid.rows[top + 1 :] else []
+        header, machines = folded or grid.rows[top], self._machines
         rest = [c for c, name in enumerate(header) if name and c not in fields.values()]
         timed = [
-            c
-            for c in rest
-            if machines.is_known(header[c])
-            or not (is_remark(header[c]) or kind_of(header[c]) in NOT_TIMES)
-        ] or rest[:1]
+            c for c in rest if not is_remark(header[c]) and kind_of(header[c]) not in NOT_TIMES
+        ]
+        named = [c for c in rest if machines.is_known(header[c])]
+        if len(named) < len(machines.names):  # then any other column may be a misspelt machine
+            said = [c for c in timed if _says_time(header[c]) and not named]
+            named = sorted({*named, *timed}) if len(said) != 1 else said
+        timed = named or rest[:1]
+        self._left += [header[c] for c in rest if c not in timed and not is_remark(header[c])]
         if not timed:
             raise InputError(f"{grid.name}, {grid.row_place(top)}: no column holds the times")
         own = {
@@ -98,7 +123,7 @@ class SetupTable:
             for c in timed
             if len(timed) > 1 or machines.is_known(header[c])
         }
-        for row in range(top + 1, len(grid.rows)):
+        for row in range(top + 1 + bool(folded), len(grid.rows)):
             cells = {field: cell_at(grid, row, c, header[c]) for field, c in fields.items()}
             times = {c: cell_at(grid, row, c, header[c]) for c in timed}
             if not any(cell.text for cell in (cells["to"], *times.values())):
@@ -145,10 +170,11 @@ class SetupTable:
             titles += [cell_at(grid, top - 1, 0)] * (top > 0 and filled(grid.rows[top - 1]) == 1)
             named = next(filter(None, (self._named_in(title.text) for title in titles)), None)
             machine = named or (titles[-1] if len(tops) > 1 and not labels else owner)
-            unit = next(filter(None, (unit_of(title.text) for title in titles)), "")
+            said = [*(title.text for title in titles), *with_units(*grid.rows[top : top + 2])[-1:]]
+            unit, begin = next(filter(None, map(unit_of, said)), ""), top + len(said) - len(titles)
             columns = [c for c in range(labels + 1, len(first)) if grid.rows[top][c]]
             keys = [self._key(cell_at(grid, top, column)) for column in columns]
-            for row in (row for row in wide if top < row < end):
+            for row in (row for row in wide if begin < row < end):
                 machine = cell_at(grid, row, 0) if labels and grid.rows[row][0] else machine
                 whose, before = self._machines.meant(machine), self._key(cell_at(grid, row, labels))
                 for column, after in zip(columns, keys, strict=True):

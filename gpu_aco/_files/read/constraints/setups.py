@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from gpu_aco._base.text import counted, listing, quoted
 from gpu_aco._files.read.cells import Cell, key_of
 from gpu_aco._files.read.constraints.setup_tables import SetupTable
 from gpu_aco._files.read.constraints.values import Values
+from gpu_aco._files.read.durations import parse_times
+from gpu_aco._files.read.grid import Grid
+from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.changeovers import check_setups_size
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import Number
@@ -23,6 +27,29 @@ def named_products(shop: Instance, made: Sequence[Cell]) -> Keywords:
     names = [cell.text or job for cell, job in zip(made, shop.job_names, strict=True)]
     products = [spelled.setdefault(key_of(name), name) for name in names]
     return {"products": products, "product_names": list(spelled.values())}
+
+
+def bare_setups(shop: Instance, grids: Sequence[Grid], reading: Reading) -> Keywords:
+    """From a matrix by job, or one for each machine. A benchmark's may hold millions of times."""
+    spots = [(grid, row) for grid in grids for row in range(len(grid.rows))]
+    if len(spots) not in (shop.jobs, shop.jobs * shop.machines):
+        raise InputError(f"{len(spots)} rows of setups do not fit {shop.jobs} jobs")
+    check_setups_size(shop.machines, shop.jobs)
+    tables = []
+    for first in range(0, len(spots), shop.jobs):
+        own = spots[first : first + shop.jobs]
+        rows = [list(grid.rows[row]) for grid, row in own]
+        for job, row in enumerate(rows):  # no job follows itself, so files put anything there
+            row[job] = row[job] if row[job].isdecimal() else "0"
+        times = parse_times(rows, partial(_place, own), Reading(decimal=reading.decimal))
+        tables.append(
+            times.ticks if times.scale == 1 else times.ticks / np.array(Fraction(times.scale))
+        )
+    return {"setups": tables * (shop.machines // len(tables))}
+
+
+def _place(spots: list[tuple[Grid, int]], row: int, column: int) -> str:
+    return spots[row][0].place(spots[row][1], column)
 
 
 def tabled_setups(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, listing, printable
+from gpu_aco._base.text import Unread, listing, printable
 from gpu_aco._files.read.cells import Cell
 from gpu_aco._files.read.decoding import decode, load, naming
 from gpu_aco._files.read.floor import (
@@ -15,6 +15,7 @@ from gpu_aco._files.read.floor import (
     Floor,
     floor_of_json,
     floor_of_sheets,
+    holds_changeovers,
     sheet_grid,
     sheet_role,
 )
@@ -55,7 +56,7 @@ def _json_floor(content: Mapping[str, object], label: str) -> Floor:
         floor.tables["machines"].append(blank | {"machine": Cell(str(name).strip(), place)})
     used = {"format_version", "name", "machine_names", *JSON_KEYS, *_JSON_KEYWORDS}
     if left := [key for key in content if key not in used]:
-        floor.notes.append(Doubt(f"left out of {label}: {listing(left)}"))
+        floor.notes.append(Unread(f"left out of {label}: {listing(left)}"))
     return floor
 
 
@@ -65,7 +66,10 @@ def load_changeovers(path: File, encoding: str | None) -> list[Grid]:
         data = load(path)
         if is_workbook(data):
             sheets = [sheet for sheet in workbook_sheets(data) if not sheet.hidden]
-            sheets = [sheet for sheet in sheets if sheet_role(sheet) == "changeovers"] or sheets
+            titled = [sheet for sheet in sheets if sheet_role(sheet) == "changeovers"]
+            sheets = (
+                titled or [sheet for sheet in sheets if holds_changeovers(sheet.grid)] or sheets
+            )
             grids = [sheet_grid(sheet, f"{label}, ") for sheet in sheets]
         elif is_json(text := decode(data, encoding)[0]):
             raise InputError("--setups takes a table; give JSON with --shop")

@@ -1,5 +1,6 @@
 """From the cells of constraints and settings to numbers, moments and choices."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
 from gpu_aco._files.read.cells import Cell, Row
 from gpu_aco._files.read.constraints.dates import EXAMPLE, Dates, Typed, is_date, seconds_of_day
-from gpu_aco._files.read.durations import is_time, parse_times
+from gpu_aco._files.read.durations import is_time, parse_times, shown_decimal
 from gpu_aco._files.read.floor import choice_in, unit_in
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.calendar import DAY, SECOND
@@ -19,6 +20,11 @@ from gpu_aco._model.calendar import DAY, SECOND
 ASK_FOR_START = f'say when the plan begins, as in --start "{EXAMPLE}"'
 ASK_FOR_UNIT = "the times state no unit; give --unit s, min, h or d"
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_DATE_LIKE = [
+    *((r"\d{5,6}", form) for form in ("%y%m%d", "%d%m%y", "%m%d%y")),
+    *((r"\d{7,8}", form) for form in ("%Y%m%d", "%d%m%Y", "%m%d%Y")),
+    (r"\d\d?\.\d\d?", "%d.%m.%Y"),
+]
 _NEAR = timedelta(days=3 * 365)
 
 Moment = Fraction | Typed | None  # a number is working time since the start
@@ -55,7 +61,9 @@ class Values:
         times = parse_times(
             [[cell.text] for cell in cells],
             lambda row, _: cells[row].place,
-            Reading(decimal=self.decimal),
+            Reading(
+                decimal=self.decimal or shown_decimal(c.text for c in cells) or cells[0].decimal
+            ),
             units=[cells[0].unit or self.unit],
             separator=cells[0].separator,
         )
@@ -73,6 +81,8 @@ class Values:
         coded = coded_dates(cells)
         if self.start and coded and all(abs(d.moment - self.start) < _NEAR for d in coded.values()):
             dates = [date or coded.get(cell.text) for cell, date in zip(cells, dates, strict=True)]
+        elif self.start and not self.decimal:
+            _refuse_possible_dates([c for c in cells if is_time(c.text) and not c.unit], self.start)
         texts = ["" if date else cell.text for cell, date in zip(cells, dates, strict=True)]
         signs = [-1 if signed and text.startswith(("-", "\u2212")) else 1 for text in texts]
         numbers = self.durations(
@@ -110,6 +120,27 @@ class Values:
                 f"{quoted(cell.text)} is neither a number nor a date, such as {EXAMPLE}"
             )
         return None
+
+
+def _refuse_possible_dates(cells: Sequence[Cell], start: datetime) -> None:
+    """Numbers such as 270105, 05012027 or 5.1, if all could be days of the plan in one form."""
+    for pattern, form in _DATE_LIKE if cells else ():
+        with suppress(ValueError):
+            texts = [cell.text for cell in cells if re.fullmatch(pattern, cell.text)]
+            if "." in form:  # beside times with a decimal point, these are numbers too
+                texts = [f"{text}.{start.year}" for text in texts if cells[0].decimal != "point"]
+            dates = [
+                datetime.strptime(t.zfill(len(t) + len(t) % 2 * t.isdecimal()), form) for t in texts
+            ]
+            reach = _NEAR * (10 if len(cells[0].text) > 6 else 1)
+            if len(dates) == len(cells) and all(abs(date - start) < reach for date in dates):
+                break
+    else:
+        return
+    raise cells[0].error(
+        f"{quoted(cells[0].text)} may be a date or a time after the start; write dates as in "
+        f"{EXAMPLE}; for times, put a unit such as (min) in the heading or give --decimal point"
+    )
 
 
 def coded_dates(cells: Sequence[Cell]) -> dict[str, Typed]:

@@ -2,24 +2,36 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
 from gpu_aco._files.read.cells import Cell
 from gpu_aco._files.read.columns import column_of
-from gpu_aco._files.read.draft import Draft, Found, attempt, draft_of
+from gpu_aco._files.read.draft import (
+    Draft,
+    Found,
+    Neighbour,
+    as_stage,
+    attempt,
+    draft_of,
+    draft_of_columns,
+)
 from gpu_aco._files.read.durations import parse_times
 from gpu_aco._files.read.exact.format_two import read_format_two
+from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.json_text import (
     is_list_of,
     json_cell,
     json_document,
+    json_rows,
     parse_exact_json,
     parse_json,
 )
 from gpu_aco._files.read.reading import Broken, Reading
 from gpu_aco._model.constraints import CONSTRAINTS
+from gpu_aco._model.ticks import Place
 
 TIMES_KEYS = (
     "times",
@@ -31,7 +43,15 @@ TIMES_KEYS = (
     "data",
 )
 _JOBS = ("job_names", "jobs", "n", "n_jobs", "num_jobs", "index")
-_MACHINES = ("machine_names", "machines", "m", "n_machines", "num_machines")
+_MACHINES = (
+    "machine_names",
+    "machines",
+    "m",
+    "n_machines",
+    "num_machines",
+    "num_stages",
+    "n_stages",
+)
 _SAYS_TWO = re.compile(r'"format_version"\s*:\s*"?[23]')
 _TAG = re.compile(r"\[\s*(\w+)\s*=([^][]*)\]")
 
@@ -97,6 +117,7 @@ def _read_tags(text: str, reading: Reading) -> Draft:
         raise InputError("[ROUTING=...] describes a job shop; here all jobs take the same route")
     table = [row.split(",") for row in item["PT"].split(";")]
     lists = {name: text.split(",") if "," in text else text for name, text in item.items()}
+    reading = reading.implying(release="R") if "," in item.get("R", "") else reading
     return _read_array(lists, "PT", table, "machines", reading)
 
 
@@ -107,13 +128,14 @@ def _read_array(
     usual: str,
     reading: Reading,
 ) -> Draft:
-    if reading.picks_columns:
-        raise InputError("--columns, --ignore and --quantity are for tables with headings")
+    reading.refuse_columns()
     rows = [list(map(json_cell, row)) for row in table]
     for index, row in enumerate(rows):
         if len(row) != len(rows[0]) or not row:
             raise InputError(f"{key}[{index}] has {len(row)} times; {key}[0] has {len(rows[0])}")
     facts = {name.lower(): value for name, value in item.items()}
+    if any("[...]" in row for row in rows):  # then its machines are not our stages
+        facts = {k: x for k, x in facts.items() if "machine" not in k and k != "m"}
     jobs, machines = ([facts[k] for k in keys if k in facts] for keys in (_JOBS, _MACHINES))
     shapes = {"jobs": (len(rows), len(rows[0])), "machines": (len(rows[0]), len(rows))}
     fitting = [way for way, (n, m) in shapes.items() if _agree(jobs, n) and _agree(machines, m)]
@@ -128,23 +150,67 @@ def _read_array(
     def place(job: int, machine: int) -> str:
         return f"{key}[{job}][{machine}]" if layout == "jobs" else f"{key}[{machine}][{job}]"
 
+    nested = table if layout == "jobs" else list(zip(*table, strict=True))
     names = (
         next((list(map(json_cell, s)) for s in stated if isinstance(s, list)), None)
         for stated in (jobs, machines)
     )
-    times = parse_times(cells, place, reading)
-    draft = draft_of(times, reading, [f"a row for each {layout[:-1]}"], *names)
+    said = [f"a row for each {layout[:-1]}"]
+    if any("[...]" in row for row in cells):
+        draft = _with_alternatives(nested, place, reading, said, *names)
+    else:
+        draft = draft_of(parse_times(cells, place, reading), reading, said, *names)
     draft.name = json_cell(facts.get("name")).encode(errors="replace").decode()
-    used = {key.lower(), "name", "format_version", *_JOBS, *_MACHINES}
-    for name, values in item.items():
-        if name.lower() not in used:
-            by_job = values if isinstance(values, list) and len(values) == len(cells) else []
-            own = [Cell(json_cell(value), f"{name}[{job}]") for job, value in enumerate(by_job)]
-            draft.left.append(column_of(name, own))
-    if formats := [
-        CONSTRAINTS[key].since_format for key in item.keys() & CONSTRAINTS.keys() - {"due"}
-    ]:
-        draft.advice = f'"format_version": {max(formats)} in the file'
+    counts = [
+        k for k in map(str.lower, item) if "machine" in k and any("[...]" in row for row in rows)
+    ]
+    return with_other_keys(
+        draft, item, {key.lower(), "name", "format_version", *_JOBS, *_MACHINES, *counts}
+    )
+
+
+def _with_alternatives(
+    table: Sequence[Sequence[object]],
+    place: Place,
+    reading: Reading,
+    notes: list[str],
+    jobs: list[str] | None,
+    stages: list[str] | None,
+) -> Draft:
+    """Times by job, stage and machine. A machine without one cannot take the job."""
+    columns = []
+    for at, name in enumerate(stages or [f"M{n + 1}" for n in range(len(table[0]))]):
+        lists = [json_rows(row[at])[0] for row in table]
+        for job in (job for job, own in enumerate(lists) if len(own) != len(lists[0]) or not own):
+            raise InputError(
+                f"{place(job, at)} has {len(lists[job])} times, and not one for each machine"
+            )
+        group = [
+            column_of(name, [Cell(text, f"{place(job, at)}[{n}]") for job, text in enumerate(own)])
+            for n, own in enumerate(zip(*lists, strict=True))
+        ]
+        columns += (
+            as_stage(group, reading, notes)
+            if reading.parallel
+            else [replace(group[0], unlike=group)]
+        )
+    return draft_of_columns(columns, [], jobs, reading, notes)
+
+
+def with_other_keys(draft: Draft, item: Mapping[str, object], used: set[str]) -> Draft:
+    """Our own lists wait for a format version, and scheptk's weights for their flag."""
+    for name in (name for name in item if name.lower() not in used):
+        rows = json_rows(item[name])
+        if name in (*CONSTRAINTS, "W") and list(map(len, rows)) == [draft.shop.jobs]:
+            cells = [Cell(text, f"{name}[{job}]") for job, text in enumerate(rows[0])]
+            draft.left.append(column_of(name, cells))
+        else:
+            draft.neighbours.append(
+                Neighbour(name, replace(Grid.of(enumerate(rows, 1)), name=name))
+            )
+    if own := item.keys() & CONSTRAINTS.keys() - {"due"}:
+        version = max(CONSTRAINTS[key].since_format for key in own)
+        draft.advice = f'"format_version": {version} in the file'
     return draft
 
 

@@ -22,7 +22,7 @@ _SIZES = re.compile(r"\s*([0-9]{1,8})([ \t]+|[ \t]*\n\s*)([0-9]{1,8})[ \t]*\n")
 
 def read_by_shape(text: str, reading: Reading) -> Found | None:
     """The instance, or None unless whole numbers fill one of these layouts exactly."""
-    if not (sizes := _SIZES.match(text)) or reading.header is False or reading.picks_columns:
+    if not (sizes := _SIZES.match(text)) or reading.header is False:
         return None
     jobs, machines, is_stacked = int(sizes[1]), int(sizes[3]), "\n" in sizes[2]
     lines = [line for line in text[sizes.end() :].split("\n") if line.strip()]
@@ -45,12 +45,12 @@ def read_by_shape(text: str, reading: Reading) -> Found | None:
     first, usual = rows[0].mean(), np.concatenate(rows[1:]).mean()
     is_odd = widths[0] != widths[1]
     are_copies = widths[0] == machines and rows[0].min() >= 1
-    are_copies &= is_odd or (rows[0].max() <= 10 and 3 * first < usual)
-    if is_stacked and are_copies and widths[1:] == [machines] * jobs:
+    are_copies &= is_odd or (rows[0].max() <= 10 and 2 * first < usual)
+    if are_copies and widths[1:] == [machines] * jobs and (is_stacked or jobs != machines):
         return found(
             rows[1:], "the machines at each stage, then a row for each job", copies=rows[0]
         )
-    if not is_stacked and are_copies and widths[1:] == [jobs] * machines:
+    if are_copies and widths[1:] == [jobs] * machines:
         said = "the machines at each stage, then a row for each stage"
         return found(np.array(rows[1:]).T, said, copies=rows[0])
     if is_stacked and (is_odd or first > 3 * usual) and widths == [jobs] + [machines] * jobs:

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Mapping
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, listing, quoted
+from gpu_aco._base.text import Unread, listing, quoted
 from gpu_aco._files.read.cells import Cell
 from gpu_aco._files.read.columns import column_of
 from gpu_aco._files.read.draft import Draft
@@ -22,7 +22,7 @@ def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
     version = int(str(content["format_version"]))
     known = [*_NAMES, *(key for key, each in CONSTRAINTS.items() if each.since_format <= version)]
     keys = ("format_version", "name", "times", "calendar", *known, *JSON_KEYS)
-    if reading.picks_columns or reading.rows == "machines":
+    if reading.columns or reading.ignore or reading.quantity or reading.rows == "machines":
         raise InputError(
             f"--rows, --columns, --ignore and --quantity do not apply to format {version}"
         )
@@ -65,7 +65,7 @@ def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
         draft.notes.append(f"with {features.listed()}")
     if left:
         advice = ' (it takes "format_version": 3)' * any(key in CONSTRAINTS for key in left)
-        draft.notes.append(Doubt(f"left out: {listing(left)}{advice}"))
+        draft.notes.append(Unread(f"left out: {listing(left)}{advice}"))
     return draft
 
 

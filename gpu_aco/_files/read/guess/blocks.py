@@ -30,6 +30,9 @@ class Block:
     heads: list[str] = field(default_factory=list)
     sizes: dict[str, int] = field(default_factory=dict)  # of "jobs" and "machines", where stated
     size_row: int = 0
+    opening: list[Line] = field(
+        default_factory=list
+    )  # its first line and the words above, as typed
 
     @property
     def name(self) -> str:
@@ -66,7 +69,9 @@ def _runs(lines: list[Line]) -> Iterator[Block]:
     """Runs of lines that are alike, each under the words that came last."""
     block: Block | None = None
     above: list[str] = []
+    opening: list[Line] = []
     for line, below in zip(lines, [*lines, Line(0, [])][1:], strict=True):
+        opening.append(line)
         if not line.cells:
             above.append(line.label)
             continue
@@ -78,6 +83,7 @@ def _runs(lines: list[Line]) -> Iterator[Block]:
                 line = line._replace(label="")
         if block and not above and _continues(block, line):
             block.lines.append(line)
+            opening = []
             continue
         if block:
             yield block
@@ -89,7 +95,7 @@ def _runs(lines: list[Line]) -> Iterator[Block]:
         told = [label for label in near if says_times(label) or says_other_data(label)]
         carried = block.title if block and len(block.lines) > 1 else ""  # as to a second matrix
         block = Block((told or above or [carried])[-1] + " :=" * is_assigned, [line], heads)
-        above = []
+        block.opening, above, opening = opening, [], []
     if block:
         yield block
 
@@ -133,7 +139,7 @@ def _with_sizes(blocks: list[Block], text: str) -> list[Block]:
             if line.number == last.number + 1 and len(line.cells) == len(last.cells):
                 break
             found.append(replace(block, lines=lines[:count]))
-            lines = lines[count:]
+            block, lines = replace(block, opening=[]), lines[count:]
         is_rest = lines is not block.lines and not replace(block, lines=lines).fits
         found.append(replace(block, lines=lines, title="" if is_rest else block.title))
     return found

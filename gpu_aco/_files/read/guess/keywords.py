@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, listing
-from gpu_aco._files.read.draft import Draft, Found, attempt, noted
+from gpu_aco._files.read.draft import Draft, Found, attempt
 from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.grid import Grid, counts_up
 from gpu_aco._files.read.guess.blocks import Block, operations, split_blocks
@@ -14,6 +14,7 @@ from gpu_aco._files.read.headings import Kind, kind_of, says_other_data, says_ti
 from gpu_aco._files.read.lines import counted_by, without_code_comments
 from gpu_aco._files.read.matrix import Size, read_matrix
 from gpu_aco._files.read.reading import Reading
+from gpu_aco._files.read.sections import sections
 
 # An assignment or a bracket before any separator of cells, or a title of several instances.
 _CODE = re.compile(
@@ -24,7 +25,10 @@ _CODE = re.compile(
 def read_keywords(text: str, reading: Reading, if_sure: bool) -> Found | None:
     """The instances, or None. `if_sure` passes over any text that could also be a plain table."""
     code = without_code_comments(text[:20_000])
-    if re.match(r"\s*\d+(?!\d| [a-z]{4,}\s*\n)", code) or (if_sure and not _CODE.search(code)):
+    titles = re.findall(r"(?m)^([^\d,;\t|\n]+)\n\s*[\d.]+[\d\s.,;]*$", code)
+    has_titles = any(map(says_times, titles)) and any(map(says_other_data, titles))
+    is_code = has_titles or _CODE.search(code)
+    if re.match(r"\s*\d+(?!\d| [a-z]{4,}\s*\n)", code) or (if_sure and not is_code):
         return None
     blocks = split_blocks(text)
     chosen = [
@@ -35,16 +39,21 @@ def read_keywords(text: str, reading: Reading, if_sure: bool) -> Found | None:
     chosen = [b for b in chosen if any(set(line.cells[1:]) - {"0"} for line in b.lines)] or chosen
     chosen = [b for b in chosen if says_times(b.title)] or chosen
     chosen = [b for b in chosen if b.fits] or chosen
-    if not chosen or not _is_evident(chosen[0], blocks, if_sure):
+    if not chosen or not _is_evident(chosen[0], blocks, if_sure and not has_titles):
         return None
     left = [b for b in blocks if b not in chosen and not _is_size(b)]
     _refuse_job_shop(left)
-    names = list(dict.fromkeys(block.name for block in left))
-    found: Found = [
-        attempt(b.name if b.title else "", _read, b, reading) for b in chosen if chosen[1:]
-    ]
-    found = found or [_read(chosen[0], reading)]
-    return noted(found, Doubt(f"left out: {listing(names)}")) if names else found
+    # Each instance has as many blocks ahead of its times as the first has.
+    lead = sum(blocks.index(block) < blocks.index(chosen[0]) for block in left)
+    kept = [block for block in blocks if block in left or block in chosen]
+    spans = pairwise([*(kept.index(block) - lead for block in chosen), len(kept)])
+    found: Found = []
+    for block, (start, end) in zip(chosen, spans, strict=True):
+        others = [b for b in kept[max(start, 0) : end] if b in left]
+        found.append(
+            attempt(block.name * bool(block.title and chosen[1:]), _read, block, others, reading)
+        )
+    return found
 
 
 def _is_size(block: Block) -> bool:
@@ -91,7 +100,14 @@ def _refuse_job_shop(blocks: list[Block]) -> None:
             )
 
 
-def _read(block: Block, reading: Reading) -> Draft:
+def _read(block: Block, others: list[Block], reading: Reading) -> Draft:
+    draft = _read_times(block, replace(reading, _has_neighbours=bool(others)))
+    lines = [line for own in others for line in (*(own.opening or own.lines[:1]), *own.lines[1:])]
+    draft.neighbours += sections(lines, draft.shop.job_names)
+    return draft
+
+
+def _read_times(block: Block, reading: Reading) -> Draft:
     said = [f"times from {block.name}"]
     lines, size = block.lines, block.size
     if triples := operations(block):

@@ -7,14 +7,20 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, listing, quoted
+from gpu_aco._base.text import Doubt, LeftOut, listing, quoted
 from gpu_aco._files.read import vocabulary
 from gpu_aco._files.read.cells import key_of
-from gpu_aco._files.read.columns import Column, column_of, columns_of, find_column
-from gpu_aco._files.read.draft import Draft, draft_of_columns
-from gpu_aco._files.read.durations import ASK_ABOUT_EMPTY, is_time, rough_value, unit_of
+from gpu_aco._files.read.columns import SAMPLE, Column, column_of, columns_of, find_column
+from gpu_aco._files.read.draft import Draft, as_stage, draft_of_columns
+from gpu_aco._files.read.durations import (
+    ASK_ABOUT_EMPTY,
+    is_time,
+    rough_value,
+    shown_decimal,
+    unit_of,
+)
 from gpu_aco._files.read.grid import Grid
-from gpu_aco._files.read.guess.parallel import as_stage, grouped, stages_by_name
+from gpu_aco._files.read.guess.parallel import grouped, stages_by_name
 from gpu_aco._files.read.guess.rows import without_totals
 from gpu_aco._files.read.guess.units import spelled_out
 from gpu_aco._files.read.headings import MACHINES, NAMING, NOT_TIMES, Kind, kind_of, words
@@ -51,7 +57,12 @@ def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Draft | No
     line = _line(routes, machine, step, reading, notes)
     check_size(len(routes), len(line))
     rows = [[route.get(name, -1) for name in line] for route in routes.values()]
-    left = [replace(column, operations=rows) for column in columns if column not in roles]
+    decimal = shown_decimal(time.cells[:SAMPLE])
+    left = [
+        replace(column, operations=rows, decimal=decimal)
+        for column in columns
+        if column not in roles
+    ]
     time = replace(time, cells=spelled_out(time, left), operations=rows)
     pivoted = [
         replace(column_of(name, cells), separator=grid.separator)
@@ -168,7 +179,7 @@ def _line(
         if unknown := [name for name in chosen if name not in names]:
             raise InputError(f"--columns: no machine {quoted(unknown[0])} in {listing(names)}")
         if unused := [name for name in names if name not in chosen]:
-            notes.append(Doubt(f"machines left out: {listing(unused)}"))
+            notes.append(LeftOut(f"machines left out: {listing(unused)}"))
         return chosen
     numbered = all(is_time(name) or kind_of(name) is Kind.NUMBERED_MACHINE for name in names)
     by_number = sorted(names, key=lambda n: [(len(w), w) for w in re.findall(r"\d+|\D+", n)])

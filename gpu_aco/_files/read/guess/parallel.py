@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Doubt, listing
 from gpu_aco._files.read.columns import Column
-from gpu_aco._files.read.durations import is_time, parse_times, unit_of
+from gpu_aco._files.read.draft import as_stage
+from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.headings import MACHINES, NOT_TIMES, Kind, counts_machines, kind_of
 from gpu_aco._files.read.job_columns import claimed
@@ -23,11 +23,6 @@ _JOINT = re.compile(
     r"\s*(?:[/|;+&(\n]|, |\b(?:or|ou|oder|o|lub|to)\b|(?<=\d)[-\u2013](?=\d))\s*|(?<=\d)\s+(?=\d)"
 )
 _DATE = re.compile(r".*\b\d{4}\b.*|.*\b0\d.*")
-_QUESTION = (
-    "give --parallel copies if they are identical, --parallel fastest to plan with one machine "
-    "and the shortest times, or --parallel series if a job visits them all "
-    "(--ignore leaves out a column that holds no times)"
-)
 
 
 def stages_by_name(names: Sequence[str], reading: Reading, notes: list[str]) -> list[list[int]]:
@@ -57,37 +52,6 @@ def grouped(keys: Sequence[str]) -> list[list[int]]:
     for index, key in enumerate(keys):
         groups.setdefault(key or index, []).append(index)
     return list(groups.values())
-
-
-def as_stage(group: list[Column], reading: Reading, notes: list[str]) -> list[Column]:
-    """What --parallel makes of the alternative machines of one stage."""
-    names = [column.heading for column in group]
-    if len(set(names)) < len(names):
-        names = [f"{name} ({number})" for number, name in enumerate(names, 1)]
-    if len(group) < 2 or reading.parallel == "series":
-        return [replace(column, heading=name) for column, name in zip(group, names, strict=True)]
-    if not reading.parallel:
-        raise InputError(f"{listing(names)} seem to be alternatives at one stage; {_QUESTION}")
-    if len(set(map(unit_of, names))) > 1:
-        raise InputError(f"{listing(names)}: write the times of one stage in one unit")
-    rows, are_copies = (
-        list(zip(*(c.cells for c in group), strict=True)),
-        reading.parallel == "copies",
-    )
-    lenient = Reading(empty="zero", decimal=reading.decimal)
-    times = parse_times(rows, lambda job, at: group[at].where(job), lenient).ticks.tolist()
-    chosen = []
-    for job, (cells, ticks) in enumerate(zip(rows, times, strict=True), 1):
-        if are_copies and len(set(ticks)) > 1:
-            raise InputError(
-                f"{listing(names)} are not identical: job {job} takes {listing(cells)}; "
-                "give --parallel fastest, or the same times"
-            )
-        offers = [(tick, cell) for tick, cell in zip(ticks, cells, strict=True) if is_time(cell)]
-        chosen.append(min(offers, default=(0, ""))[1])
-    how = "as copies" if are_copies else "as one, with the shortest times"
-    notes.append(f"{listing(names)} read {how}")
-    return [replace(group[0], cells=chosen, copies=len(group) if are_copies else 1)]
 
 
 def without_parallel(columns: list[Column], reading: Reading, notes: list[str]) -> list[Column]:

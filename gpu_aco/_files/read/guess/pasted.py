@@ -4,9 +4,9 @@ import html
 import re
 from collections import Counter
 
-from gpu_aco._base.text import Doubt, counted, listing
+from gpu_aco._base.text import Unread, counted, listing
 from gpu_aco._files.read.durations import is_time
-from gpu_aco._files.read.grid import separator_of
+from gpu_aco._files.read.grid import separator_of, split_text
 from gpu_aco._files.read.headings import Kind, counts_machines, kind_of
 
 _MARKED = re.compile(  # perhaps in a terminal's colours
@@ -21,13 +21,15 @@ _BOX = str.maketrans(
     | dict.fromkeys("─━═", "-")
     | dict.fromkeys("┌┬┐├┼┤└┴┘╔╦╗╠╬╣╚╩╝╞╪╡", "+")
 )
+_REMARK = r"[(\[][^\W\d][^()[\]\n]*[)\]]"
+_WRAPPED = re.compile(rf"(?m)^(.*[^\W\d].*)\n( *{_REMARK}.*)")
 _SAMPLE = 20_000
 
 
 def plain_table(text: str, notes: list[str]) -> str:
     """The table alone. Rows keep their numbers, except in HTML."""
     text = without_comments(_without_markup(text), notes)
-    return _unstacked(_without_colons(_without_leaders(text)))
+    return _unstacked(_without_colons(_without_leaders(_with_whole_headings(text))))
 
 
 def _without_markup(text: str) -> str:
@@ -86,7 +88,7 @@ def without_comments(text: str, notes: list[str]) -> str:
                 lines[index] = ""
                 doubtful.append(index + 1)
     if doubtful:
-        notes.append(Doubt(f"rows left out as comments: {listing(doubtful, 6)}"))
+        notes.append(Unread(f"rows left out as comments: {listing(doubtful, 6)}"))
     elif comments:
         notes.append(f"{counted(comments, 'comment line')} left out")
     return "\n".join(lines)
@@ -97,7 +99,29 @@ def _is_a_name(cell: str, stems: set[str]) -> bool:
     if kind_of(cell) is Kind.JOB or counts_machines(cell):
         return True
     is_like_the_rest = stems in ({""}, {re.sub(r"^[#%! ]+|\d+", "", cell)})
-    return bool(re.match(r"# ?\d|[#%!]\w", cell)) and not is_like_the_rest
+    is_marked_name = re.match(r"# ?\d|#\w|(?!#|//)\S+ ?[^\W\d]|[%!]\w", cell)
+    return bool(is_marked_name) and not is_like_the_rest
+
+
+def _with_whole_headings(text: str) -> str:
+    """Puts a remark in brackets, such as a unit, back beside the heading from which it wrapped."""
+    while wrap := _WRAPPED.search(text[:2000]):
+        above, below = wrap[1].rstrip(), wrap[2].strip()
+        remarks, start = re.findall(_REMARK, below), text[: wrap.start()]
+        if (
+            re.search(r"(?m)\d[ \t,;|]+\d+\s*$", f"{start}{above}")
+            or start.count('"') % 2
+            or above.count('"') % 2
+        ):
+            break
+        if len(remarks) < 2 or re.search(r"\w", re.sub(_REMARK, "", below)):
+            text = f"{start}\n{above} {below}{text[wrap.end() :]}"
+            continue
+        head, *rows = split_text(f"{above}\n{text[wrap.end() :]}").rows
+        remarks = [""] * (len(head) - len(remarks)) + remarks
+        head = [f"{heading} {remark}" for heading, remark in zip(head, remarks, strict=False)]
+        return start + "\n".join(map("\t".join, [head, [], *rows]))
+    return text
 
 
 def _without_leaders(text: str) -> str:

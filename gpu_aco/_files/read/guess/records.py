@@ -1,10 +1,11 @@
 """JSON that holds a table: a list of rows, or a record for each job or operation."""
 
+from dataclasses import replace
 from typing import Any
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.draft import Found
-from gpu_aco._files.read.exact.arrays import TIMES_KEYS
+from gpu_aco._files.read.exact.arrays import TIMES_KEYS, with_other_keys
 from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.guess.table import read_table
 from gpu_aco._files.read.json_text import is_list_of, json_cell, json_document, parse_json
@@ -15,6 +16,7 @@ def read_records(text: str, reading: Reading) -> Found | None:
     if not (text := json_document(text)):
         return None
     content, rows = parse_json(text, str, str, str), list[Any]()
+    keyed = content if isinstance(content, dict) else {}
     if isinstance(content, dict):
         if is_list_of(content.get("data"), list) and isinstance(content.get("columns"), list):
             content = [content["columns"], *content["data"]]
@@ -30,7 +32,11 @@ def read_records(text: str, reading: Reading) -> Found | None:
         rows = [keys, *([record.get(key) for key in keys] for record in records)]
     else:
         raise InputError('expected an object with "times": a list of times for each job')
-    return [read_table(Grid.of(enumerate([list(map(json_cell, row)) for row in rows])), reading)]
+    grid = Grid.of(enumerate([list(map(json_cell, row)) for row in rows]))
+    draft = read_table(grid, replace(reading, _has_neighbours=len(keyed) > 1))
+    return [
+        with_other_keys(draft, keyed, {"columns", "index", "data", "instances", "jobs", "name"})
+    ]
 
 
 def _flattened(record: dict[str, object]) -> dict[str, object]:

@@ -6,12 +6,15 @@ from statistics import median
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Doubt, listing, quoted
+from gpu_aco._files.read.cells import phrase
 from gpu_aco._files.read.columns import SAMPLE, Column, find_column
+from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.grid import counts_up
 from gpu_aco._files.read.headings import MACHINES, NAMING, NOT_TIMES, Kind
 from gpu_aco._files.read.job_columns import option_for
 from gpu_aco._files.read.reading import Reading
 
+_MEASURE = re.compile(r"\b(kg|lbs?|mm|cm|eur|usd|gbp|weeks?|kw|months?|year)\b")
 _BROKEN_NUMBER = re.compile(r"[=#].*|[-+]?(nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -95,6 +98,9 @@ def machine_columns(columns: list[Column], notes: list[str]) -> list[Column]:
     for column in timed[:SAMPLE]:
         if has_headings and (doubt := _doubt(column, [c for c in timed if c is not column])):
             raise _question(column, doubt)
+    for column in columns if timed else ():
+        if column.kind in NOT_TIMES and _could_be_a_machine(column, timed):
+            raise _question(column, "its heading suggests not, but it looks like the other times")
     odd = [c.heading for c in timed[:SAMPLE] if _stands_out(c, [o for o in timed if o is not c])]
     if odd and len(odd) < len(timed):
         flag = f"--ignore {quoted(','.join(odd))}"
@@ -102,9 +108,31 @@ def machine_columns(columns: list[Column], notes: list[str]) -> list[Column]:
     return timed
 
 
+def _could_be_a_machine(column: Column, machines: list[Column]) -> bool:
+    """A heading such as Due or Quantity is believed, unless it stands among the machines."""
+    is_within = machines[0].index < column.index < machines[-1].index
+    is_understood = (
+        column.kind is not Kind.OTHER
+        or option_for(column.heading)
+        or _MEASURE.search(phrase(column.heading))
+    )
+    if (is_understood and not is_within) or column.kind in (Kind.TOTAL, Kind.STATISTIC):
+        return False
+    if (
+        not all(map(is_time, column.cells[:SAMPLE]))
+        or len(set(column.values)) < 3
+        or counts_up(column.cells)
+    ):
+        return False
+    usual = [median(machine.values) for machine in machines]
+    is_alike = min(usual) / 2 <= median(column.values) <= 2 * max(usual)
+    return is_alike and max(column.values) <= 3 * max(max(machine.values) for machine in machines)
+
+
 def _question(column: Column, doubt: str) -> InputError:
     name = quoted(column.heading or column.place.split()[1])
-    use = f"use it with --{option} {name}, " if (option := option_for(column)) else ""
+    option = "quantity" if column.kind is Kind.QUANTITY else option_for(column.heading)
+    use = f"use it with --{option} {name}, " if option else ""
     return InputError(
         f"{column.place}, {quoted(column.heading)}, may not be a machine: {doubt}; "
         f"{use}leave it out with --ignore {name}, or list the machines with --columns"

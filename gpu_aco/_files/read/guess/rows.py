@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Doubt, listing, quoted, shorten
-from gpu_aco._files.read.durations import is_time, rough_value, unit_of
+from gpu_aco._files.read.durations import is_time, rough_value, with_units
 from gpu_aco._files.read.grid import Grid, filled
 from gpu_aco._files.read.headings import (
     NAMING,
@@ -44,11 +44,8 @@ def without_remarks(grid: Grid, has_header: bool, notes: list[str]) -> Grid:
         if is_comment or (has_header and row == head and not any(map(is_time, row[1:]))):
             dropped.append(index)
     if has_header and len(rows) > 2 and not any(map(is_time, rows[1])):
-        if any(rows[1][1:]) and all(
-            unit_of(cell) or (cell == "-" and not rows[1][0]) for cell in rows[1][1:] if cell
-        ):
-            pairs = zip(head, rows[1], strict=True)
-            head = [f"{h} ({u.strip('([])')})" if unit_of(u) else h for h, u in pairs]
+        if folded := with_units(head, rows[1]):
+            head = folded
             dropped.append(1)
         elif filled(rows[1]) == 1 and not head[0] and kind_of(rows[1][0]) in NAMING:
             head = [rows[1][0], *head[1:]]

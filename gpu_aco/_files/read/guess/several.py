@@ -7,15 +7,26 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, listing
-from gpu_aco._files.read.draft import Draft, Found, attempt, noted
+from gpu_aco._base.text import Unread, listing
+from gpu_aco._files.read.draft import Draft, Found, Neighbour, attempt, beside, noted
 from gpu_aco._files.read.durations import is_time, rough_value
+from gpu_aco._files.read.floor import holds_changeovers, sheet_grid
 from gpu_aco._files.read.grid import Grid, filled
 from gpu_aco._files.read.guess.table import read_table
-from gpu_aco._files.read.headings import NAMING, Kind, kind_of, says_other_data, words
+from gpu_aco._files.read.headings import (
+    NAMING,
+    NOT_TIMES,
+    Kind,
+    kind_of,
+    says_other_data,
+    says_times,
+    words,
+)
+from gpu_aco._files.read.job_columns import option_for
 from gpu_aco._files.read.reading import Broken, Reading
 from gpu_aco._files.read.sheets import Sheet
 
+_CONSTRAINTS = ("due", "release", "weights", "setup")
 _INSTANCE = {"instance", "instancia", "instanz", "instancja", "istanza", "scenario", "dataset"}
 
 
@@ -34,24 +45,40 @@ class Part(NamedTuple):
 
     @property
     def place(self) -> str:
-        return f"the table at {self.grid.place(0, 0)}" + f" ({self.title})" * bool(self.title)
+        return f"the table at {self.grid.place(0, 0)}"
 
 
 def read_sheets(sheets: list[Sheet], reading: Reading) -> dict[str, Found]:
     """By title, what each sheet with times holds."""
-    tables = [sheet for sheet in sheets if sheet.has_times and not sheet.hidden]
-    tables = tables or [sheet for sheet in sheets if not sheet.hidden][:1] or sheets
+    shown = [sheet for sheet in sheets if not sheet.hidden]
+    tables = [sheet for sheet in shown if sheet.has_times]
+    tables = (
+        [s for s in tables if not _holds_constraints(s.title, s.grid)]
+        or tables
+        or shown[:1]
+        or sheets
+    )
     if not tables:
         raise InputError("the workbook is empty")
-    unused = listing([sheet.title for sheet in sheets if sheet not in tables])
-    notes = [Doubt(f"sheets left out as hidden or without times: {unused}")] if unused else []
+    neighbours = [Neighbour(s.title, sheet_grid(s), True) for s in shown if s not in tables]
+    hidden = listing([sheet.title for sheet in sheets if sheet not in shown + tables])
+    notes = [Unread(f"hidden sheets left out: {hidden}")] if hidden else []
+    reading = replace(reading, _has_neighbours=bool(neighbours))
     found: dict[str, Found] = {}
     for sheet in tables:
         name = f"sheet {sheet.title}"
-        own = _read_parts(_split_tables(sheet.grid), reading)
+        own = beside(_read_parts(_split_tables(sheet.grid), reading), neighbours)
         own = [Broken(d.name, f"{name}: {d.cause}") if isinstance(d, Broken) else d for d in own]
         found[sheet.title] = noted(own, *sheet.notes, *[name] * (len(sheets) > 1), *notes)
     return found
+
+
+def _holds_constraints(title: str, grid: Grid) -> bool:
+    """Changeovers, or due dates and the like, with no column of times."""
+    if holds_changeovers(grid) or (option_for(title) in _CONSTRAINTS and not says_times(title)):
+        return True
+    headings = grid.rows[_header_row(grid)][1:]
+    return bool(headings) and all(option_for(h) or kind_of(h) in NOT_TIMES for h in headings)
 
 
 def read_tables(grid: Grid, reading: Reading) -> Found:
@@ -67,16 +94,22 @@ def _split_tables(grid: Grid) -> list[Part]:
 
 
 def _read_parts(parts: list[Part], reading: Reading) -> Found:
-    """The tables that hold processing times. The notes name the others."""
+    """The tables that hold processing times. The others are their neighbours."""
+    reading = replace(reading, _has_neighbours=reading._has_neighbours or len(parts) > 1)
     drafts = [attempt(part.title, read_table, part.grid, reading) for part in parts]
-    wanted = [i for i, part in enumerate(parts) if part.name or not says_other_data(part.title)]
+    wanted = [
+        i
+        for i, (grid, name) in enumerate(parts)
+        if name or not (says_other_data(parts[i].title) or _holds_constraints(parts[i].title, grid))
+    ]
     main = max(wanted or [0], key=lambda i: (_timed_cells(parts[i].grid), -i))
     alike = [i for i in wanted or [0] if _is_like(parts[i], drafts[i], parts[main])]
     kept = [i for i in alike if parts[i].name or not _is_schedule(drafts[i], drafts[alike[0]])]
     found = [drafts[i] if kept[1:] else replace(drafts[i], name="") for i in kept]
-    left = [part.place for i, part in enumerate(parts) if i not in kept]
-    more = "; and more" * (len(left) > 4)
-    return noted(found, Doubt(f"left out: {'; '.join(left[:4])}{more}")) if left else found
+    return beside(
+        found,
+        [Neighbour(p.title or p.place, p.grid, True) for i, p in enumerate(parts) if i not in kept],
+    )
 
 
 def _timed_cells(grid: Grid) -> int:

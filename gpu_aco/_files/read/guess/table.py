@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import listing, quoted, shorten
-from gpu_aco._files.read.columns import Column, columns_of, find_columns
+from gpu_aco._files.read.columns import SAMPLE, Column, columns_of, find_columns
 from gpu_aco._files.read.draft import Draft, draft_of_columns
-from gpu_aco._files.read.durations import is_time
-from gpu_aco._files.read.grid import Grid
+from gpu_aco._files.read.durations import is_time, shown_decimal
+from gpu_aco._files.read.grid import Grid, filled
 from gpu_aco._files.read.guess.long_form import read_long_form
 from gpu_aco._files.read.guess.outline import find_header, rows_are_machines
 from gpu_aco._files.read.guess.parallel import without_parallel, without_stage_rows
@@ -33,6 +33,7 @@ def read_table(grid: Grid, reading: Reading, said: Sequence[str] = ()) -> Draft:
         raise InputError("there are only remarks in it")
     if len(grid.rows) == has_header:
         raise InputError(f"there are no times below {grid.row_place(0)} ({listing(grid.rows[0])})")
+    _refuse_ragged(grid, has_header, reading)
     if has_header and (long_form := read_long_form(grid, reading, notes)):
         return long_form
     if rows_are_machines(grid, has_header, reading, notes):
@@ -65,7 +66,9 @@ def _read_columns(grid: Grid, columns: list[Column], reading: Reading, notes: li
         _refuse_split_decimals(columns)
     left = [column for column in columns if column not in (*machines, names)]
     units = heading_units(machines, notes)
-    timed = [replace(column, cells=spelled_out(column, left)) for column in machines]
+    timed = [
+        replace(c, heading=_unguarded(c.heading), cells=spelled_out(c, left)) for c in machines
+    ]
     if any(c.heading and c.kind is not Kind.NUMBERED_MACHINE for c in machines):
         notes.insert(0, f"machines {listing([c.label for c in machines], 30)}")
     if names:
@@ -73,7 +76,26 @@ def _read_columns(grid: Grid, columns: list[Column], reading: Reading, notes: li
         notes.insert(0, f"names from {kind} {shorten(names.heading or names.place.split()[1])}")
     jobs = _job_names(names, notes) if names else None
     draft = draft_of_columns(timed, units, jobs, reading, notes)
+    decimal = shown_decimal(cell for column in machines for cell in column.cells[:SAMPLE])
+    for column in left:
+        column.decimal = decimal
     return replace(draft, left=left, taken=[c for c in columns if c not in left])
+
+
+def _refuse_ragged(grid: Grid, has_header: bool, reading: Reading) -> None:
+    """With nothing to hold their places, short rows do not show which times are missing."""
+    if reading.empty in (None, "error") and not has_header:
+        lengths = [filled(row) for row in grid.rows[:200]]
+        is_short = [
+            not row[-1] and all(row[:n]) for row, n in zip(grid.rows, lengths, strict=False)
+        ]
+        if any(is_short) and (grid.separator == " " or sum(is_short) > 1):
+            short, full = is_short.index(True), lengths.index(max(lengths))
+            raise InputError(
+                f"{grid.row_place(short)} has {lengths[short]} numbers, but "
+                f"{grid.row_place(full)} has {lengths[full]}; this may be a job shop, and in a "
+                "flow shop all jobs take the same route"
+            )
 
 
 def _refuse_split_decimals(columns: list[Column]) -> None:
@@ -87,9 +109,13 @@ def _refuse_split_decimals(columns: list[Column]) -> None:
             )
 
 
+def _unguarded(name: str) -> str:
+    """Our own CSV puts a quote mark before a name that starts like a formula."""
+    return name[1:] if re.match(r"'+[-=+@]", name) else name
+
+
 def _job_names(column: Column, notes: list[str]) -> list[str]:
-    # Our own CSV puts a quote mark before a name that starts like a formula.
-    names = [name[1:] if re.match(r"'+[-=+@]", name) else name for name in column.cells]
+    names = list(map(_unguarded, column.cells))
     if "" in names:
         raise InputError(
             f"{column.where(names.index(''))}: the job has no name; add one, or give --names none"

@@ -30,7 +30,11 @@ def guess_text(text: str, reading: Reading) -> Found:
         if is_short and (second := _second_reading(text, reading)):
             return second
         raise
-    if is_short and not reading.picks_columns and _belies_stated_size(found[0], text):
+    if (
+        is_short
+        and not (reading.columns or reading.quantity)
+        and _belies_stated_size(found[0], text)
+    ):
         return read_keywords(text, reading, if_sure=False) or found
     return found
 
@@ -41,10 +45,10 @@ def _second_reading(text: str, reading: Reading) -> Found | None:
         if size := re.match(r"\s*?(\d+)[ \t]+(\d+)[ \t]*(?=\n\s*[^\W\d]+ ?\d)", text):
             stated = "\n" * size[0].count("\n") + f"jobs = {size[1]}; machines = {size[2]};"
             return read_keywords(stated + text[size.end() :], reading, if_sure=False)  # J1 5 4 3
-        if count := re.match(r"\s*?(\d{1,9})[ \t]*(?=\n\s*\d+[ \t]+\d)", text):
-            draft = read_table(
-                split_text("\n" * count[0].count("\n") + text[count.end() :]), reading
-            )
+        text = re.sub(r"(?m)^[ \t]*([=*-])\1\1.*", "", text)  # banners
+        if count := re.match(r"\s*?(\d{1,9})[ \t;,]*(?=\n\s*\d[\d.]*[ \t;,]+\d)", text):
+            grid = split_text("\n" * count[0].count("\n") + text[count.end() :])
+            draft = read_table(grid, reading)
             if int(count[1]) in draft.shop.ticks.shape:
                 return noted([draft], f"{count[1]} at the top is a count")
     return read_keywords(text, reading, if_sure=False)
