@@ -17,21 +17,31 @@ _WORK = 4_000_000  # operations, over all rounds
 
 
 class Blend(NamedTuple):
-    """Machines that take all the jobs in one order, as [job, machine] tables."""
+    """Stages that have done the first k jobs when the k-th is complete, in [job, stage] tables."""
 
     work: Whole
     heads: Whole
     tails: Whole
     weights: Whole  # [job]
+    copies: Whole  # [stage]
 
     @classmethod
     def of(cls, shop: Relaxed, weights: Whole | None = None) -> "Blend":
+        """The stages that take all the jobs in one order."""
         tables = shop.times + shop.setups, shop.heads - shop.setups, shop.tails
         work, heads, tails = (table[:, shop.in_line] for table in tables)
-        return cls(work, heads, tails, np.ones(len(work), np.int64) if weights is None else weights)
+        weights = np.ones(len(work), np.int64) if weights is None else weights
+        return cls(work, heads, tails, weights, np.ones(len(shop.in_line), np.int64))
+
+    @classmethod
+    def of_any_plan(cls, shop: Relaxed, weights: Whole) -> "Blend":
+        """All stages, with the jobs in order of completion. Any of them may be first or last."""
+        tables = (table * shop.visits for table in (shop.heads - shop.setups, shop.tails))
+        heads, tails = (np.broadcast_to(table.min(axis=0), table.shape) for table in tables)
+        return cls(shop.times + shop.setups, heads, tails, weights, np.array(shop.copies))
 
     def only(self, rows: np.ndarray) -> "Blend":
-        return Blend._make(table[rows] for table in self)
+        return Blend._make([*(table[rows] for table in self[:-1]), self.copies])
 
     def flowtime(self, shares: NDArray[np.float64]) -> int:
         """Floats only choose the shares; the bound is exact for the shares that they round to."""
@@ -40,7 +50,7 @@ class Blend(NamedTuple):
         parts = (shares * min(1 << 16, COST_LIMIT // (weight * latest + 1))).astype(np.int64)
         if not (weight and parts.any()):
             return 0
-        work = self.work @ parts
+        work = self.work @ (parts // self.copies)
         order = by_ratio(work, self.weights)
         total = int(self.weights[order] @ work[order].cumsum())
         total += weight * int((self.heads @ parts).min()) + int(self.weights @ self.tails @ parts)
@@ -48,7 +58,8 @@ class Blend(NamedTuple):
 
     def best_shares(self) -> NDArray[np.float64]:
         """The bound is concave in the shares, so steps along its slope find the top."""
-        work, heads, tails, weights = (table.astype(np.float64) for table in self)
+        work, heads, tails, weights, copies = (table.astype(np.float64) for table in self)
+        work /= copies
         after = np.einsum("j,jm->m", weights, tails)
         best = shares = np.full(work.shape[1], 1 / work.shape[1])
         highest = 0.0

@@ -7,26 +7,26 @@ import numpy as np
 
 from gpu_aco._bounds.blend import Blend
 from gpu_aco._bounds.one_machine import Queue, by_ratio
-from gpu_aco._bounds.relaxed import Relaxed, relax
+from gpu_aco._bounds.relaxed import ONE_ORDER, Relaxed, relax
 from gpu_aco._bounds.scope import Scope
 from gpu_aco._steps.objective import Totals
-from gpu_aco._steps.problem import Feature, Order, Problem, Whole
+from gpu_aco._steps.problem import NOTHING_MOUNTED, Feature, Order, Problem, Whole
 from gpu_aco.cpu_reference import schedule
 
 SCOPE = Scope(
-    (Feature.WEIGHTS | Feature.DUE | Feature.RELEASE | Feature.READY | Feature.SETUPS)
-    | (Feature.BLOCKING | Feature.NO_WAIT | Feature.COPIES | Feature.SKIPS | Feature.BREAKS)
-    | (Feature.AFTER | Feature.FIRST),
-    ("flowtime", "makespan", "tardiness", "late_jobs", "max_tardiness"),
+    ONE_ORDER | Feature.OVERTAKING | Feature.PINNED | Feature.USUAL_COPY,
+    ("flowtime", "makespan", "tardiness", "late_jobs", "max_tardiness", "setups", "moves"),
 )
 _SMITH = Scope(Feature.WEIGHTS | Feature.READY, ("flowtime", "makespan"))  # on one machine
 _JOHNSON = Scope(Feature.PLAIN, ("makespan",))  # on two
+_STAGGERED = Feature.RELEASE | Feature.AFTER | Feature.WAITS | Feature.PINNED  # jobs come late
+_UNLIKE = Feature.UNLIKE | Feature.OWN_READY | Feature.OWN_BREAKS
 _LOOP_WORK = 20_000  # jobs, over all the machines whose queues are followed job by job
 _known = weakref.WeakKeyDictionary[Problem, Totals]()
 
 
 def cheap_bound(problem: Problem) -> int:
-    return problem.objective.cost(_least_totals(problem)) if SCOPE.covers(problem) else 0
+    return problem.objective.cost(least_totals(problem)) if SCOPE.covers(problem) else 0
 
 
 def known_optimum(problem: Problem) -> Order | None:
@@ -54,13 +54,13 @@ def due_dates_of(problem: Problem) -> Whole:
     return never if problem.due is None else np.minimum(problem.due, never)
 
 
-def _least_totals(problem: Problem) -> Totals:
+def least_totals(problem: Problem) -> Totals:
     """A bound on each total. It takes trouble only over those that the objective counts."""
     if problem not in _known:
         shop = relax(problem)
         free = _free_totals(problem, shop) if len(shop.jobs) else Totals(0, 0)
-        if problem.first:
-            frozen = schedule.totals(problem, problem.first, shop.frozen_ends)
+        if shop.settled:
+            frozen = schedule.totals(problem, list(shop.settled), list(shop.settled.values()))
             free = Totals._make(a + b for a, b in zip(free, frozen, strict=True))._replace(
                 makespan=max(free.makespan, frozen.makespan),
                 max_tardiness=max(free.max_tardiness, frozen.max_tardiness),
@@ -99,8 +99,7 @@ def _free_totals(problem: Problem, shop: Relaxed) -> Totals:
             max_tardiness = max(max_tardiness, queue.lateness(due[rows]))
     if problem.machines == 2 and problem.is_plain:
         makespan = schedule.flowtime_and_makespan(problem.times, _johnson(*problem.times.T))[1]
-    if (goal.flowtime or goal.tardiness) and shop.in_line:
-        blend = Blend.of(shop, weights)
+    for blend in _blends(shop, weights) if goal.flowtime or goal.tardiness else ():
         shares = blend.best_shares()
         flowtime = max(flowtime, blend.flowtime(shares))
         # Any jobs are at least as tardy as their flowtime exceeds their dates.
@@ -109,18 +108,32 @@ def _free_totals(problem: Problem, shop: Relaxed) -> Totals:
             allowed = int(weights[rows] @ (due + late)[rows])
             more = blend.only(rows).flowtime(shares) - allowed
             tardiness = max(tardiness, alone.tardiness + more)
-    return Totals(flowtime, makespan, tardiness, late_jobs, max_tardiness)
+    setups = 0
+    for entries, stage in zip(shop.entries.T, shop.stages, strict=True):
+        # A machine that holds no product takes its first job for nothing.
+        setups += int(np.sort(entries)[::-1][stage.held.count(NOTHING_MOUNTED) :].sum())
+    return Totals(flowtime, makespan, tardiness, late_jobs, max_tardiness, setups)
+
+
+def _blends(shop: Relaxed, weights: Whole) -> Iterator[Blend]:
+    if shop.in_line:
+        yield Blend.of(shop, weights)
+    if len(shop.in_line) < len(shop.stages):
+        yield Blend.of_any_plan(shop, weights)
 
 
 def _queues(problem: Problem, shop: Relaxed) -> Iterator[tuple[Queue, Whole, bool]]:
-    """Each machine in use, its jobs' earliest ends, and whether it is worth a closer look."""
+    """Each stage in use, its jobs' earliest ends, and whether it is worth a closer look."""
     loads = shop.times.sum(axis=0) // shop.copies
     busiest = np.argsort(-loads, kind="stable")[: max(1, _LOOP_WORK // len(shop.jobs))].tolist()
-    staggered = bool(problem.features & (Feature.RELEASE | Feature.AFTER))
+    staggered = bool(problem.features & _STAGGERED)
     through = np.zeros(len(shop.jobs), np.int64)  # when one, two and more jobs have come this far
-    for machine in np.flatnonzero(shop.visits.any(axis=0)).tolist():
-        queue = Queue(shop, machine, staggered and machine in busiest)
-        ends = queue.ends()
+    for stage in np.flatnonzero(shop.visits.any(axis=0)).tolist():
+        queue = Queue(shop, stage, staggered and stage in busiest)
+        arrivals = through[: len(queue.rows)] + shop.lags[queue.rows, stage].min()
+        ends = np.maximum(queue.ends(), arrivals + queue.times.min())
+        if problem.features & _UNLIKE and stage in busiest:
+            ends[-1] = max(ends[-1], queue.last_unlike_end())
         if len(ends) == len(through):
-            ends = through = np.maximum(ends, through + queue.times.min())
-        yield queue, ends, machine in busiest
+            through = ends
+        yield queue, ends, stage in busiest

@@ -10,6 +10,13 @@ from gpu_aco.kernels.cpu.team import Team
 _BACKED_UP_JOBS = 20
 
 
+def is_promised_a_proof(problem: Problem) -> bool:
+    """Whether a run with no limit goes on until it has one."""
+    most = 15 if problem.is_plain and problem.machines <= 10 else 12
+    most = most if problem.copies is None else 10
+    return job_sets.SCOPE.covers(problem) and problem.jobs - len(problem.first) <= most
+
+
 def provers_for(problem: Problem, team: Team, memory: int) -> list[Prover]:
     """The likeliest to settle the shop comes first. Some job must not be frozen."""
     jobs, spare = problem.jobs - len(problem.first), memory // 8

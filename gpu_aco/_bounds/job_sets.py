@@ -11,16 +11,11 @@ from gpu_aco._bounds.prover import (
     share_by_prospects,
     share_for_few_jobs,
 )
-from gpu_aco._bounds.scope import Scope
-from gpu_aco._steps.problem import Feature, Problem
+from gpu_aco._bounds.relaxed import FIXED_BY_ORDER
+from gpu_aco._steps.problem import Problem
 from gpu_aco.kernels.cpu.team import Team
 
-SCOPE = Scope(
-    (Feature.WEIGHTS | Feature.DUE | Feature.RELEASE | Feature.READY | Feature.SETUPS)
-    | (Feature.BLOCKING | Feature.NO_WAIT | Feature.COPIES | Feature.SKIPS | Feature.BREAKS)
-    | (Feature.AFTER | Feature.FIRST),
-    ("flowtime", "makespan", "tardiness", "late_jobs", "max_tardiness"),
-)
+SCOPE = FIXED_BY_ORDER
 MOST_JOBS = 62  # a set is one word
 _FEW_JOBS = 22
 _EQUAL_JOBS = 15  # up to here it is as likely to finish as a search made for the objective

@@ -1,4 +1,4 @@
-"""Bounds from one machine's queue. Its copies count as one machine that is that much faster."""
+"""Bounds from one stage's queue. Its copies count as one machine that is that much faster."""
 
 import heapq
 import itertools
@@ -6,7 +6,11 @@ import itertools
 import numpy as np
 
 from gpu_aco._bounds.relaxed import Relaxed
+from gpu_aco._bounds.unlike import last_end
 from gpu_aco._steps.problem import Order, Whole
+
+# With few jobs it pays to leave some out: one by one, from the shortest heads and tails.
+_FEW_JOBS, _MOST_LEFT_OUT, _TRIED = 60, 10, 3
 
 
 def by_ratio(work: Whole, weights: Whole) -> Order:
@@ -19,18 +23,22 @@ def by_ratio(work: Whole, weights: Whole) -> Order:
 
 
 class Queue:
-    """The jobs that visit a machine, each with its setup moved up against its work."""
+    """The jobs that visit a stage, each with its setup moved up against its work."""
 
-    def __init__(self, shop: Relaxed, machine: int, staggered: bool) -> None:
+    def __init__(self, shop: Relaxed, stage: int, staggered: bool) -> None:
         """`staggered` spends more time to follow each job's own arrival."""
-        self.rows = rows = np.flatnonzero(shop.visits[:, machine])
-        self.times, self.tails = shop.times[rows, machine], shop.tails[rows, machine]
-        self._clock, self._staggered = shop.clocks[machine], staggered
-        self._copies = min(shop.copies[machine], len(rows))
-        self._starts = self._clock.at(shop.heads[rows, machine])
-        self._work = self.times + shop.setups[rows, machine]
-        self._arrivals = self._starts - shop.setups[rows, machine]
-        self._entries = shop.entries[rows, machine]
+        self.rows = rows = np.flatnonzero(shop.visits[:, stage])
+        self.times, self.tails = shop.times[rows, stage], shop.tails[rows, stage]
+        self._clock, self._staggered = shop.stages[stage].clock, staggered
+        self._stage = shop.stages[stage]
+        self._copies = min(len(self._stage.free), len(rows))
+        self._starts = self._clock.at(shop.heads[rows, stage])
+        self._work = self.times + shop.setups[rows, stage]
+        self._arrivals = self._starts - shop.setups[rows, stage]
+        # The first job on each copy may have been set up for while it was on its way.
+        self._changes = int(np.sort(shop.entries[rows, stage])[: -self._copies].sum())
+        self._free = self._clock.at(np.sort(self._stage.free))
+        self._first_start = int(shop.heads[rows, stage].min())
         self._opens = int(self._arrivals.min())
 
     def ends(self) -> Whole:
@@ -39,18 +47,36 @@ class Queue:
         if self._staggered:
             ends = np.sort(self._interrupted(None))
         ends = np.maximum(ends, np.sort(self._starts + self.times))
-        ends = np.maximum(ends, self._starts.min() + self._side_by_side())
-        # The first job on each copy may have been set up for while it was on its way.
-        load = int(self.times.sum()) + int(np.sort(self._entries)[: -self._copies].sum())
+        # Of any k jobs, one copy takes a full share.
+        shares = np.sort(self.times).cumsum()[np.arange(len(self.times)) // self._copies]
+        ends = np.maximum(ends, self._starts.min() + shares)
+        load = int(self.times.sum()) + self._changes
         ends[-1] = max(ends[-1], int(self._starts.min()) - (-load // self._copies))
         return self._clock.first_shows(ends)
 
+    def last_unlike_end(self) -> int:
+        """When all jobs can be through, given each machine's own times, state and breaks."""
+        return last_end(self._stage, self._first_start, self._changes)
+
     def last_delivery(self) -> int:
-        """A bound on the makespan: each copy in use waits for a job, and sees another out."""
-        firsts, lasts = (np.sort(x)[: self._copies].tolist() for x in (self._starts, self.tails))
-        load = int(self.times.sum()) + int(np.sort(self._entries)[: -self._copies].sum())
-        waits = itertools.accumulate(a + b for a, b in zip(firsts, lasts, strict=True))
-        return min(-(-(load + wait) // used) for used, wait in enumerate(waits, 1))
+        """A bound on the makespan, from all of the jobs or from some (Carlier)."""
+        kept = np.arange(len(self.rows))
+        best = self._delivery(kept, self._changes)
+        is_worthwhile = self._copies > 1 and len(kept) <= _FEW_JOBS
+        for _ in range(min(len(kept) - 1, _MOST_LEFT_OUT) if is_worthwhile else 0):
+            shortest = (np.argsort(x[kept], kind="stable") for x in (self._starts, self.tails))
+            fewer = [np.delete(kept, at) for order in shortest for at in order[:_TRIED]]
+            bounds = [self._delivery(rows, 0) for rows in fewer]
+            best, kept = max(best, *bounds), fewer[bounds.index(max(bounds))]
+        return best
+
+    def _delivery(self, kept: Whole, changes: int) -> int:
+        """Each machine in use waits for one of these jobs, and sees another out."""
+        used = slice(min(self._copies, len(kept)))
+        firsts = np.maximum(np.sort(self._starts[kept])[used], self._free[used])
+        waits = itertools.accumulate((firsts + np.sort(self.tails[kept])[used]).tolist())
+        load = int(self.times[kept].sum()) + changes
+        return min(-(-(load + wait) // count) for count, wait in enumerate(waits, 1))
 
     def weighted_ends(self, weights: Whole) -> int:
         """The least weighted sum of the jobs' ends here (Smith; Eastman, Even and Isaacs)."""
@@ -80,10 +106,6 @@ class Queue:
 
     def _after(self, load: Whole) -> Whole:
         return self._opens - (-load // self._copies)
-
-    def _side_by_side(self) -> Whole:
-        """Of any k jobs, one copy takes a full share."""
-        return np.sort(self.times).cumsum()[np.arange(len(self.times)) // self._copies]
 
     def _interrupted(self, ranks: Whole | None) -> Whole:
         """Each job's end if the lowest rank, or else the least work left, always goes ahead."""

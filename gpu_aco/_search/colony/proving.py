@@ -5,7 +5,7 @@ as one. So the order depends on the count of iterations alone, wherever the cloc
 """
 
 from gpu_aco._bounds.cheap import known_optimum
-from gpu_aco._bounds.choice import provers_for
+from gpu_aco._bounds.choice import is_promised_a_proof, provers_for
 from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._bounds.prover import SLICE, Prover
 from gpu_aco._search.colony.settings import LONGEST_DEFAULT
@@ -17,14 +17,6 @@ from gpu_aco.kernels.cpu.team import Team
 _LEAST_SLICE = SLICE // 8
 _OPENING_JOBS, _OPENING = 15, 3 * SLICE
 _TINY_JOBS, _TINY_OPENING = 12, 100 * SLICE  # any count of iterations proves such a plain shop
-
-
-def is_promised_a_proof(problem: Problem) -> bool:
-    """Whether a run with no limit goes on until it has one."""
-    jobs = problem.jobs - len(problem.first)
-    if problem.copies is not None:
-        return jobs <= 10
-    return jobs <= (15 if problem.is_plain and problem.machines <= 10 else 12)
 
 
 class Proving:
