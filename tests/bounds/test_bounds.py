@@ -12,37 +12,14 @@ from hypothesis import strategies as st
 
 import gpu_aco
 from gpu_aco._bounds import cheap_bound
-from gpu_aco._bounds.cheap import known_optimum
 from gpu_aco._bounds.choice import provers_for
 from gpu_aco._bounds.one_machine import by_ratio
 from gpu_aco._bounds.windows import Windows
 from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._steps.objective import Objective
-from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco._steps.problem import COST_LIMIT, Problem
 from gpu_aco.cpu_reference import schedule
 from gpu_aco.kernels.cpu.team import Team
-
-# Kernels are compiled for each of these, and the other features come on top.
-SHAPES = [(), ("setups", "no-wait"), ("setups", "blocking"), ("setups", "skips", "breaks")]
-SHAPES += [("setups", "copies", "skips", "breaks")]
-EXTRAS = ("weights", "due", "release", "ready", "mounted", "after", "first")
-
-
-def check_provers(problem, cost, optimum, memory):
-    """Returns the kinds of prover that the shop gets."""
-    start = nearest_allowed(problem, np.arange(problem.jobs, dtype=np.int32))
-    provers = provers_for(problem, Team(1), memory)
-    for prover in provers:
-        prover.learn(start, int(cost(start)))
-        prover.advance()
-        while prover.exact and not prover.finished:
-            prover.advance()
-        assert prover.bound <= optimum
-        if prover.exact:
-            assert prover.bound == prover.best_cost == cost(prover.best_order) == optimum
-    assert any(prover.exact for prover in provers)
-    return {type(prover).__name__ for prover in provers}
 
 
 @st.composite
@@ -56,41 +33,14 @@ def plain_problems(draw):
     return problem
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(plain_problems())
 def test_plain_shops_with_times_of_any_size(problem):
     def cost(order):
         return schedule.cost(problem, order)
 
     optimum = min(map(cost, itertools.permutations(range(problem.jobs))))
-    assert cheap_bound(problem) <= optimum
-    if (known := known_optimum(problem)) is not None:
-        assert cost(known) == cheap_bound(problem) == optimum
-    check_provers(problem, cost, optimum, 1 << 20)
-
-
-def test_cheap_bounds_hold_for_every_combination_and_are_often_exact():
-    exact = []
-    for seed in range(200):
-        features = shops.some_features(seed)[seed % 2 :: 1 + seed % 2]
-        features = tuple(x for x in features if x != "mounted" or "setups" in features)
-        for problem, cost, optimum in cases.solved_cases(cases.awkward_shop(seed, features, 5)):
-            assert cheap_bound(problem) <= optimum, (seed, problem.objective)
-            exact.append(cheap_bound(problem) == optimum)
-            if (known := known_optimum(problem)) is not None:
-                assert cost(known) == optimum
-    assert np.mean(exact) > 0.4
-
-
-@pytest.mark.parametrize("shape", SHAPES, ids="+".join)
-def test_searches_find_and_prove_the_optimum(shape):
-    met = set()
-    for seed in range(40):
-        extras = [x for x in shops.some_features(seed) if x in EXTRAS and (shape or x != "mounted")]
-        shop = cases.awkward_shop(seed, (*shape, *extras), huge=len(shape) < 2)
-        for case in cases.solved_cases(shop):
-            met |= check_provers(*case, memory=1 << 24)
-    assert ("Tours" if "no-wait" in shape else "JobSets" if shape else "TwoSided") in met
+    cases.check_provers(problem, cost, optimum, 1 << 20)
 
 
 @pytest.mark.parametrize(

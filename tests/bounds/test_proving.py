@@ -24,7 +24,7 @@ def test_one_iteration_proves_twelve_jobs():
 
 
 def test_a_small_shop_with_every_feature_is_proved():
-    features = tuple(x for x in shops.FEATURES if x not in ("blocking", "no-wait"))
+    features = tuple(x for x in shops.FORMAT_2 if x not in ("blocking", "no-wait"))
     shop = shops.dress("uniform", 9, 3, 1, features)
     result = gpu_aco.solve(shops.instance_of(shop), objective="tardiness")
     assert result.stop_reason == "optimal"
