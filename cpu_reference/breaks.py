@@ -17,6 +17,12 @@ def work(breaks: Breaks, start: int, duration: int) -> int:
     return end
 
 
+def worked(breaks: Breaks, start: int, end: int) -> int:
+    """For how long the machine works between two moments."""
+    paused = sum(max(min(stop, end) - max(begin, start), 0) for begin, stop in breaks)
+    return max(end - start - paused, 0)
+
+
 def clear_stretch(breaks: Breaks, start: int, length: int) -> int:
     """The first moment from `start` on at which the machine works for `length` without a break."""
     if length and breaks:

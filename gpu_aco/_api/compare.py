@@ -18,7 +18,7 @@ from gpu_aco._model.comparison import Comparison, compare_rows
 from gpu_aco._model.operations import LATE
 from gpu_aco._model.result import JsonObject, Planned
 from gpu_aco._model.schedule import DUE_KEYS
-from gpu_aco._model.sequences import Listing, _moment
+from gpu_aco._model.sequences import Listing, moment_in
 
 PlanLike = Planned | JsonObject | PathLike
 _REMEDY = "`gpu-aco evaluate SHOP PLAN --output NEW.json` works them out"
@@ -103,7 +103,7 @@ def _parsed(listing: Listing, name: str) -> list[JsonObject]:
         row: JsonObject = {"end": None, **cells, "job": printable(cells["job"]).strip()}
         for key in ("position", "end", "waits_until", "due"):
             is_given = key in cells and (key == "end" or cells[key] not in ("", None))
-            row[key] = value = _moment(cells[key], f"{place}, {key}") if is_given else None
+            row[key] = value = moment_in(cells[key], f"{place}, {key}") if is_given else None
             if isinstance(value, datetime) and value.microsecond and value.year < 9999:
                 row[key] = (value + timedelta(seconds=0.5)).replace(microsecond=0)
             elif isinstance(value, float) and value.is_integer():

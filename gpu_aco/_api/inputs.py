@@ -10,9 +10,18 @@ from gpu_aco._base.checks import is_frame
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
 from gpu_aco._model.instance import Instance
+from gpu_aco._model.moments import ticks_at
 from gpu_aco._model.order import Match, match, mentions_in
+from gpu_aco._model.past import resumed
 from gpu_aco._model.schedule import Schedule
-from gpu_aco._model.sequences import Listing, check_precedence, listed_operations, sequences
+from gpu_aco._model.sequences import (
+    Listing,
+    check_precedence,
+    listed_operations,
+    moment_in,
+    sequences,
+)
+from gpu_aco._model.settled import carried_on
 from gpu_aco._steps.precedence import first_breach
 from gpu_aco.cpu_reference.plan import of_sequences
 
@@ -52,21 +61,19 @@ def match_order(instance: Instance, order: OrderLike, *, strict: bool) -> Match:
     return match(instance.job_names, mentions_in(instance.job_names, order), strict=strict)
 
 
-def as_order(instance: Instance, order: OrderLike) -> list[int]:
-    """The rows of an order that holds each job once, and keeps to `first` and `after`."""
-    rows = match_order(instance, order, strict=True).rows
-    if breach := breach_in(instance, rows):
-        raise InputError(f"the order has {breach}")
-    return rows
-
-
 def as_schedule(instance: Instance, given: OrderLike) -> Schedule:
-    """An order that fits the shop exactly; with overtaking, each machine's sequence too."""
-    rows = as_order(instance, given)
-    listing = listing_of(given)
+    """An order that holds each job once; with overtaking or a past, each machine's sequence too."""
+    rows, listing = match_order(instance, given, strict=True).rows, listing_of(given)
     if not instance.overtaking and listing and "turn" in listing[0][0]:
         raise InputError("this plan lets jobs overtake, and the shop does not: add --overtaking")
+    if listing and (as_of := listing[0][0].get("as_of")) not in (None, ""):  # a replan
+        place = f"{listing[0][1]}, as_of"
+        now = round(ticks_at(instance, moment_in(as_of, place), place))
+        listed = listed_operations(instance, listing, strict=True)
+        return carried_on(resumed(instance, listed, now, as_listed=True), listed, rows)
     if not (instance.overtaking and listing):
+        if breach := breach_in(instance, rows):
+            raise InputError(f"the order has {breach}")
         return Schedule(instance, tuple(rows))
     listed = listed_operations(instance, listing, strict=True)
     check_precedence(instance, listed)

@@ -7,9 +7,10 @@ from typing import cast
 
 import numpy as np
 
+from gpu_aco._api.initial import starting_from
 from gpu_aco._api.inputs import OrderLike, as_schedule
-from gpu_aco._api.replan import replan
-from gpu_aco._api.solve import Watcher, solve_instance, start_run
+from gpu_aco._api.replanning import Earlier
+from gpu_aco._api.solve import Watcher, replan_instance, solve_instance, start_run
 from gpu_aco._base.choices import OBJECTIVES_BESIDE_U_AND_V
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.decoding import naming
@@ -45,12 +46,15 @@ class Replay:
         initial: OrderLike | None,
         watcher: Watcher,
         freeze: int | None,
+        earlier: Earlier | None,
     ) -> Result:
         """`options` say where to run. `initial` and `freeze` stand in for the stored ones."""
         stored = self._stored
         if (self._size, stored.get("machines", shop.machines)) != (shop.jobs, shop.machines):
             raise InputError(f"{self._path} is a result for another instance, of another size")
         freeze = stored.get("freeze", 0) if freeze is None else freeze
+        if "replan" in stored and not earlier:
+            raise InputError(f"{self._path} is a replan: give its --from, --now and --hold again")
         with naming(self._path):
             options = replace(options, **self._settings)
             if self._revision != options.module().REVISION:
@@ -60,7 +64,10 @@ class Replay:
             initial = cast(
                 OrderLike, {"order": order, "operations": stored.get("initial_operations")}
             )
-        result = solve_instance(shop, options, initial, watcher, freeze)
+        if earlier:
+            result = replan_instance(shop, options, earlier, watcher)
+        else:
+            result = solve_instance(shop, options, initial, watcher, freeze)
         for key in () if result.stop_reason == "interrupted" else _VALUES:
             if (value := getattr(result, key)) != stored.get(key, value):
                 watcher.say(
@@ -73,7 +80,9 @@ class Replay:
     def _checked(self, shop: Instance, options: Options, watcher: Watcher, freeze: int) -> Result:
         """The stored order, valued and bounded anew. No search could be sure to find it again."""
         given = as_schedule(shop, self._stored)
-        shop, _, frozen, _ = replan(shop, options.goal(), given.order, freeze, watcher.say)
+        shop, _, frozen, _ = starting_from(
+            given.shop, options.goal(), given.order, freeze, watcher.say
+        )
         problem = options.pose(shop)
         run = start_run(problem, options, np.array(given.order, np.int32), watcher, given.own_plan)
         run.initial = run.initial_plan = None

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gpu_aco._api.initial import starting_from
 from gpu_aco._api.inputs import InstanceLike, OrderLike, as_instance
-from gpu_aco._api.replan import replan
+from gpu_aco._api.replanning import Clocked, Earlier, Replanning, earlier_plan
 from gpu_aco._base.choices import DEFAULT_MEMORY_MB
 from gpu_aco._base.clock import Clock
 from gpu_aco._base.errors import BackendError, InputError
@@ -60,6 +61,9 @@ def solve(
     seed: int | None = None,
     initial: OrderLike | None = None,
     freeze: int = 0,
+    previous: OrderLike | None = None,
+    now: Clocked | None = None,
+    hold: Clocked | None = None,
     memory: int = DEFAULT_MEMORY_MB,
     parameters: Mapping[str, object] | None = None,
     callback: Callable[[Progress], object] | None = None,
@@ -95,6 +99,9 @@ def solve(
         by name, it may lack jobs that are new and have jobs that are finished.
     freeze
         How many of the jobs that remain of `initial` stay at the front, in its order.
+    previous, now, hold
+        Replan: an earlier Result or its file, which has been followed until `now`, a date or else a
+        number. Operations that were to begin within `hold` keep their machines and their sequence.
     callback
         Called in the caller's thread with a Progress for each better schedule.
     stop
@@ -134,6 +141,10 @@ def solve(
         memory=memory,
         parameters=parameters or {},
     )
+    if earlier := earlier_plan(
+        previous, now, hold, has_initial=initial is not None or bool(freeze)
+    ):
+        return replan_instance(as_instance(instance), options, earlier, watcher)
     return solve_instance(as_instance(instance), options, initial, watcher, freeze)
 
 
@@ -141,8 +152,39 @@ def solve_instance(
     shop: Instance, options: Options, initial: OrderLike | None, watcher: Watcher, freeze: int = 0
 ) -> Result:
     options = options.for_shop(shop)
-    shop, order, frozen, plan = replan(shop, options.goal(), initial, freeze, watcher.say)
+    if shop.progress:
+        raise InputError(
+            f"{shop.name}: its progress needs the plan that it speaks of: give --from and --now"
+        )
+    shop, order, frozen, plan = starting_from(shop, options.goal(), initial, freeze, watcher.say)
     problem = options.pose(shop)
+    reporter = Reporter(shop, options, problem, watcher.callback)
+    ended, backend = _supervised(problem, options, order, plan, watcher, reporter)
+    return dataclasses.replace(reporter.conclude(ended, backend), freeze=frozen)
+
+
+def replan_instance(shop: Instance, options: Options, earlier: Earlier, watcher: Watcher) -> Result:
+    options = options.for_shop(shop)
+    replanning = Replanning(shop, options, earlier, watcher.say)
+    kept, problem = replanning.kept, replanning.problem
+    reporter = Reporter(kept.shop, options, problem, watcher.callback)
+    ended, backend = _supervised(
+        problem, options, np.array(kept.order, np.int32), kept.plan, watcher, reporter
+    )
+    reporter = Reporter(kept.shop, options, options.pose(kept.shop), None)
+    result = reporter.conclude(replanning.settle(ended), backend)
+    return dataclasses.replace(result, replan=replanning.changes(result._schedule))
+
+
+def _supervised(
+    problem: Problem,
+    options: Options,
+    order: Order | None,
+    plan: Plan | None,
+    watcher: Watcher,
+    reporter: Reporter,
+) -> tuple[Run, str]:
+    """The run as it ended, and its backend."""
     if problem.then and options.algorithm != "colony":
         raise InputError(f"{options.algorithm} breaks no ties: leave out --then, or use colony")
     if beyond := problem.features & ~options.module().SUPPORTS:
@@ -150,7 +192,6 @@ def solve_instance(
             f"{options.algorithm} is defined for plain shops, and this one has "
             f"{beyond.listed()}: use the algorithm colony"
         )
-    reporter = Reporter(shop, options, problem, watcher.callback)
     run = start_run(problem, options, order, watcher, plan)
     ran_on = [Backend("reference" if options.backend == "reference" else "cpu", 1)]
 
@@ -159,8 +200,7 @@ def solve_instance(
             ran_on[0] = choose_backend(options, problem, watcher.say)
             _search_with_fallback(problem, options, ran_on, run, watcher)
 
-    ended = supervise(search, run, reporter.tell, watcher.interrupt)
-    return dataclasses.replace(reporter.conclude(ended, ran_on[0].name), freeze=frozen)
+    return supervise(search, run, reporter.tell, watcher.interrupt), ran_on[0].name
 
 
 def start_run(

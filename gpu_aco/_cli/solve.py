@@ -30,6 +30,11 @@ _REPLAYED = (
 @search_options
 @click.option("--initial", metavar="FILE", help="Start from this order, or an earlier plan.")
 @click.option("--freeze", type=int, metavar="N", help="Keep its first N remaining jobs in place.")
+@click.option(
+    "--from", "previous", metavar="PLAN", help="Replan: this plan has been followed so far."
+)
+@click.option("--now", metavar="MOMENT", help="Until when: a date, or a number without dates.")
+@click.option("--hold", metavar="DURATION", help="Keep what was to begin so soon, as in 2h.")
 @click.option("--replay", metavar="FILE", help="Repeat the run of this JSON result.")
 @output_options
 @click.option("--convergence", metavar="FILE", help="Draw objective and bound over time.")
@@ -41,14 +46,18 @@ def solve(
     instance: str | None,
     initial: str | None,
     freeze: int | None,
+    previous: str | None,
+    now: str | None,
+    hold: str | None,
     replay: str | None,
     as_json: bool,
     quiet: bool,
     **flags: object,
 ) -> int:
     """Find a good order for SOURCE: a file, - for standard input, or ta001 to ta120."""
+    from gpu_aco._api.replanning import earlier_plan
     from gpu_aco._api.replay import Replay
-    from gpu_aco._api.solve import Watcher, solve_instance
+    from gpu_aco._api.solve import Watcher, replan_instance, solve_instance
     from gpu_aco._base.clock import Clock
     from gpu_aco._cli.summary import summary
     from gpu_aco._files.read.sources import read_one
@@ -59,7 +68,8 @@ def solve(
     if replay:
         _refuse_settings()
     stored, options = Replay(replay) if replay else None, Options(**as_keywords(flags))
-    outputs.check_paths([source, initial, replay, *map(str, reading.values())])
+    earlier = earlier_plan(previous, now, hold, has_initial=bool(initial or freeze))
+    outputs.check_paths([source, initial, previous, replay, *map(str, reading.values())])
     shop = read_one(source, instance, reading)
     outputs.check_shop(shop)
     if as_json and not quiet and shop._was_guessed:
@@ -77,7 +87,9 @@ def solve(
 
     with progress_line(describe, not quiet):
         if stored:
-            result = stored.run(shop, options, initial, watcher, freeze)
+            result = stored.run(shop, options, initial, watcher, freeze, earlier)
+        elif earlier:
+            result = replan_instance(shop, options, earlier, watcher)
         else:
             result = solve_instance(shop, options, initial, watcher, freeze or 0)
     written = outputs.write(result, watcher.say)

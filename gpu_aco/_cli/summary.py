@@ -10,7 +10,7 @@ from gpu_aco._cli.terminal import number
 from gpu_aco._model.appraisal import Baseline, Gap, baselines, judge_gap
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.moments import date_text, moment
-from gpu_aco._model.result import Result
+from gpu_aco._model.result import JsonObject, Result
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import Feature
 
@@ -75,6 +75,8 @@ def summary(result: Result, whole_order: bool) -> str:
     if (before := result.initial_objective) is not None:
         gain = (before - result.objective) / (before or 1)
         rows["gain"] = f"{gain:.2%} on the initial order's {number(before)}"
+    if result.replan:
+        rows |= _change_rows(result.replan, has_dates=shop._calendar is not None)
     if result.freeze:
         rows["frozen"] = listing(result.sequence[: result.freeze])
     rows["ran"] = (
@@ -85,6 +87,17 @@ def summary(result: Result, whole_order: bool) -> str:
     names = result.sequence
     order = ", ".join(map(printable, names)) if whole_order else listing(names, 30)
     return f"{table(rows)}\n{'order':11}{order}"  # on one line, to be copied whole
+
+
+def _change_rows(replan: JsonObject, has_dates: bool) -> dict[str, str]:
+    later, earlier = ("on a later day", "on an earlier day") if has_dates else ("later", "earlier")
+    kinds = {"newly_late": "now late", "later": f"finish {later}", "earlier": f"finish {earlier}"}
+    jobs = [f"{label}: {listing(replan[key])}" for key, label in kinds.items() if replan[key]]
+    return {
+        "replan": f"as of {replan['now']}; {replan['moved']:,} of the "
+        f"{replan['operations_to_come']:,} operations to come change machine",
+        "changed": "; ".join(jobs) or f"no job has become late, or finishes {later}",
+    }
 
 
 def _goal(values: Result | Evaluation, has_weights: bool) -> str:

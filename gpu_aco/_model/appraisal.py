@@ -32,7 +32,7 @@ class Gap(Enum):
 
 def baselines(result: Planned) -> list[Baseline]:
     """The file's order and earliest due date first, each as far as `first` and `after` allow."""
-    shop, problem = result._shop, result._shop._problem
+    shop, problem = result._shop, result._shop._open_problem
     wishes = [("file_order", "the file's order", np.arange(shop.jobs))]
     if problem.due is not None:
         by_date = np.argsort(problem.due, kind="stable")

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from fractions import Fraction
 
 import numpy as np
 
+from gpu_aco._base.errors import InputError
+from gpu_aco._model.calendar import SECOND
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import NEVER_DUE, Whole
@@ -21,6 +24,17 @@ def moment(shop: Instance, ticks: int, *, ending: bool) -> Moment:
     if shop._calendar is None:
         return amount(shop, ticks)
     return shop._calendar.moment(ticks, ending=ending and ticks > 0)
+
+
+def ticks_at(shop: Instance, when: float | Fraction | datetime, place: str) -> Fraction:
+    """The inverse of `moment`."""
+    calendar = shop._calendar
+    if calendar and isinstance(when, datetime):
+        return calendar.worked(round((when - calendar.start) / SECOND)) / calendar.tick
+    if calendar or isinstance(when, datetime):
+        has, lacks = ("shop", "plan") if calendar else ("plan", "shop")
+        raise InputError(f"{place}: the {has} has dates, and the {lacks} has none")
+    return Fraction(str(when)) * shop.scale
 
 
 def spans(shop: Instance, starts: Whole, ends: Whole) -> tuple[list[Moment], list[Moment]]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._model.moments import amount, date_text, due_dates, spans, work_spans
+from gpu_aco._model.moments import amount, date_text, due_dates, moment, spans, work_spans
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import Whole
 
@@ -29,7 +29,9 @@ def operations_table(schedule: Schedule) -> Mapping[str, Sequence[Cell]]:
         "start": starts,
         "end": ends,
     }
-    if not problem.is_plain or shop._calendar:  # with copies or skips, times do not tell the order
+    if (
+        not problem.is_plain or shop._calendar or shop._resumed
+    ):  # with copies or skips, times do not tell the order
         table["position"] = (steps.position + 1).tolist()
     if problem.copies is not None:
         table["copy"] = (steps.copy + 1).tolist()
@@ -51,6 +53,10 @@ def operations_table(schedule: Schedule) -> Mapping[str, Sequence[Cell]]:
     if problem.due is not None:
         table["due"] = picked(due_dates(shop, schedule.order), steps.position)
         table["late"] = picked(late_marks(schedule), steps.position)
+    if problem.setups is not None and (products := shop.products):  # a replan may lack the job
+        table["product"] = picked(shop.product_names, np.array(products)[jobs])
+    if schedule.now is not None:
+        table["as_of"] = [moment(shop, schedule.now, ending=False)] * len(jobs)
     return table
 
 

@@ -40,7 +40,7 @@ class Planned:
         shop, names = self._schedule.shop, (each.name for each in fields(cast(Any, self)))
         shown = {"instance": shop.name, "jobs": shop.jobs, "machines": shop.machines}
         shown |= {name: getattr(self, name) for name in names if name[0] != "_"}
-        for key in (*DUE_KEYS, "setups", "then"):
+        for key in (*DUE_KEYS, "setups", "then", "replan"):
             if shown.get(key) is None:
                 shown.pop(key, None)
         shown |= {key: list(getattr(self, key)) for key in ("order", "sequence")}
@@ -120,6 +120,8 @@ class Result(Planned):
         "time-limit", "iterations", "stagnation", "optimal" or "interrupted".
     initial_order, initial_objective, freeze
         The rows that `initial` became and their value, or None, and how many stayed in place.
+    replan
+        After a replan, its clock and what it changed: see docs/replanning.md. Otherwise None.
     history
         (seconds, objective, lower bound) at each change.
     """
@@ -156,6 +158,7 @@ class Result(Planned):
     _under_way: float = field(default=0, repr=False, compare=False)  # seconds of loading and set-up
     setups: int | float | None = None
     then: str | None = None
+    replan: JsonObject | None = None
     _plan: tuple[Whole, ...] | None = field(default=None, repr=False, compare=False)
     _initial_plan: tuple[Whole, ...] | None = field(default=None, repr=False, compare=False)
 

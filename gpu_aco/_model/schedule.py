@@ -95,15 +95,14 @@ class Schedule:
             for row in np.flatnonzero((machine == own) & (setup > 0)) if breaks else ():
                 setup_start[row] = clear_stretch(breaks, int(setup_start[row]), 1)
                 setup_end[row] = work(breaks, int(setup_start[row]), int(setup[row]))
-        if (
-            past := self.shop._resumed
-        ):  # changeovers that had begun are as the earlier plan had them
-            lengths, starts, ends = (table[at] for table in past["setups"])
-            setup_start = np.where(lengths > 0, starts, setup_start)
-            setup, setup_end = (
-                setup + lengths,
-                np.where((lengths > 0) & (setup == 0), ends, setup_end),
-            )
+        if past := self.shop._resumed:
+            # A changeover that had begun is shown if its job is still the next on that machine.
+            copies, lengths, starts, ends = (table[at] for table in past["setups"])
+            is_next = checked.free[at] == past["changes"]["own_ready"][machine]
+            is_kept = (copies == copy) & (is_next | (past["begun"][0][at] != NO_COPY))
+            setup_start = np.where(is_kept, starts, setup_start)
+            setup_end = np.where(is_kept & (setup == 0), ends, setup_end)
+            setup = setup + lengths * is_kept
         times = setup_start, setup_end, start, end, checked.leave[at]
         return Operations(position, stage, copy, setup, *times)
 

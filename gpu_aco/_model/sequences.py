@@ -15,50 +15,55 @@ from gpu_aco._steps.plan import NO_COPY
 from gpu_aco._steps.problem import CANNOT, Whole
 from gpu_aco.cpu_reference.plan_check import PlanFault, check_turns
 
+GONE = -1
 COLUMNS = ("job", "machine", "start", "end")
 Listing = Sequence[tuple[Mapping[str, object], str]]  # rows by column, each with its place
 
 
 class Listed(NamedTuple):
-    """An operation of one of the shop's jobs, as a plan has it."""
+    """An operation as a plan has it."""
 
     start: float | datetime
     turn: float | datetime
     end: float | datetime
-    job: int
+    job: int  # or GONE
     stage: int
     copy: int  # NO_COPY if the plan names none, or one that cannot take the job
+    row: Mapping[str, object]
+    place: str
 
 
 def listed_operations(shop: Instance, rows: Listing, *, strict: bool) -> list[Listed]:
-    """By start. Unless `strict`, what the shop no longer has is passed over."""
+    """By start. Unless `strict`, operations may be missing, or be of jobs that are gone."""
     jobs, stages = name_index(shop.job_names), name_index(shop.machine_names)
-    skips, found = shop._problem.skips, dict[tuple[int, int], Listed]()
+    skips, found, seen = shop._problem.skips, list[Listed](), set()
     for row, place in rows:
-        job, stage = jobs.get(str(row["job"]), -1), stages.get(str(row["machine"]), -1)
-        if job < 0 or stage < 0 or (skips is not None and skips[job, stage]):
-            if strict:
-                raise InputError(f"{place}: the shop has no operation of {_named(row)}")
-            continue
-        if (job, stage) in found:
+        job, stage = jobs.get(str(row["job"]), GONE), stages.get(str(row["machine"]))
+        if stage is None or (job != GONE and skips is not None and skips[job, stage]):
+            job = GONE
+        if job == GONE and strict:
+            raise InputError(f"{place}: the shop has no operation of {_named(row)}")
+        if job != GONE and (job, stage) in seen:
             raise InputError(f"{place}: the operation of {_named(row)} is listed twice")
-        start, end = (_moment(row[key], f"{place}, {key}") for key in ("start", "end"))
-        if len({type(x) for x in (start, end, next(iter(found.values()), [start])[0])}) > 1:
+        seen.add((job, stage))
+        start, end = (moment_in(row[key], f"{place}, {key}") for key in ("start", "end"))
+        if len({type(start), type(end), type(found[0].start if found else start)}) > 1:
             raise InputError(f"{place}: the plan has both dates and numbers for its times")
-        turn = _moment(row.get("turn") or 0, f"{place}, turn")
-        copy = _copy(shop, job, stage, row, place, strict)
-        found[job, stage] = Listed(start, turn, end, job, stage, copy)
+        if stage is not None:
+            turn = moment_in(row.get("turn") or row.get("position") or 0, f"{place}, turn")
+            copy = _copy(shop, job, stage, row, place, strict)
+            found.append(Listed(start, turn, end, job, stage, copy, row, place))
     for job, stage in np.ndindex(shop.ticks.shape) if strict else ():
-        if (job, stage) not in found and (skips is None or not skips[job, stage]):
+        if (job, stage) not in seen and (skips is None or not skips[job, stage]):
             missing = {"job": shop.job_names[job], "machine": shop.machine_names[stage]}
             raise InputError(f"the plan leaves out the operation of {_named(missing)}")
-    return sorted(found.values())
+    return sorted(found, key=lambda each: each[:3])
 
 
 def sequences(shop: Instance, listed: list[Listed], order: Sequence[int]) -> tuple[Whole, Whole]:
     """Turns and copies, by job and stage. One not listed follows its neighbour in `order`."""
     turn, copy = np.full(shop.ticks.shape, -1), np.full(shop.ticks.shape, NO_COPY)
-    for rank, operation in enumerate(listed):
+    for rank, operation in enumerate(each for each in listed if each.job != GONE):
         at = operation.job, operation.stage
         turn[at], copy[at] = rank, operation.copy
     ranked, positions = turn[list(order)], np.arange(len(order))[:, None]
@@ -84,7 +89,7 @@ def _named(row: Mapping[str, object]) -> str:
     return f"job {quoted(row['job'])} at {quoted(row['machine'])}"
 
 
-def _moment(cell: object, place: str) -> float | datetime:
+def moment_in(cell: object, place: str) -> float | datetime:
     text = str(cell)
     try:
         if np.isfinite(number := float(text.replace(",", "."))):
@@ -107,14 +112,15 @@ def _copy(
     known = {str(number): number - 1 for number in range(1, len(labels) + 1)}
     named = name_index(labels).get(str(row.get("copy_name")))
     given = str(row.get("copy") or "").removesuffix(".0")
-    copy = (name_index(labels) | known).get(given, NO_COPY)
+    copy = (name_index(labels) | known).get(given, NO_COPY if given or len(labels) > 1 else 0)
     if named is not None and given and copy != named and strict:
         raise InputError(f"{place}: copy {given} is not {quoted(labels[named])}; change both")
     copy = copy if named is None else named
     if copy == NO_COPY:
         fault = given and f"there is no copy {quoted(given)}; the stage has {listing(labels)}"
     else:
-        cannot = problem.machine_times[job, problem.by_machine.starts[stage] + copy] == CANNOT
+        time = problem.machine_times[job, problem.by_machine.starts[stage] + copy]
+        cannot = job != GONE and time == CANNOT
         fault = f"{quoted(labels[copy])} cannot take job {quoted(row['job'])}" if cannot else ""
     if fault and strict:
         raise InputError(f"{place}: {fault}")

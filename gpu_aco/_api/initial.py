@@ -29,7 +29,7 @@ class Start(NamedTuple):
     plan: Plan | None = None  # with overtaking, where each machine has a sequence
 
 
-def replan(
+def starting_from(
     shop: Instance,
     goal: Objective,
     initial: OrderLike | None,
@@ -42,14 +42,7 @@ def replan(
         if freeze:
             raise InputError("freeze keeps the first jobs of an earlier plan: give it as --initial")
         return Start(shop)
-    kept, gone = match_order(shop, initial, strict=False)
-    new = sorted(set(range(shop.jobs)).difference(kept))
-    for what, names in (
-        ("no longer listed, so taken as finished", gone),
-        ("new since the initial order", [shop.job_names[job] for job in new]),
-    ):
-        if names:
-            say(f"{counted(len(names), 'job')} {what}: {listing(names, _MOST_NAMED)}")
+    kept, new = matched(shop, initial, say)
     if freeze > len(kept):
         say(f"the initial order has {counted(len(kept), 'job')} left, and all are frozen")
     frozen = kept[:freeze]
@@ -63,6 +56,21 @@ def replan(
         return Start(shop, order, len(frozen))
     turn, copy = sequences(shop, listed_operations(shop, rows, strict=False), order.tolist())
     return Start(shop, order, len(frozen), of_sequences(problem, turn, copy))
+
+
+def matched(
+    shop: Instance, earlier: OrderLike, say: Callable[[str], None]
+) -> tuple[list[int], list[int]]:
+    """The shop's jobs that an earlier order has, in that order, and those that it lacks."""
+    kept, gone = match_order(shop, earlier, strict=False)
+    new = sorted(set(range(shop.jobs)).difference(kept))
+    for what, names in (
+        ("no longer listed, so taken as finished", gone),
+        ("new since the initial order", [shop.job_names[job] for job in new]),
+    ):
+        if names:
+            say(f"{counted(len(names), 'job')} {what}: {listing(names, _MOST_NAMED)}")
+    return kept, new
 
 
 def _with_frozen(shop: Instance, frozen: list[int]) -> Instance:

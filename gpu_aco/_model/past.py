@@ -1,0 +1,211 @@
+"""What an earlier plan, followed until some moment, has settled."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby
+
+import numpy as np
+
+from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import quoted
+from gpu_aco._model.instance import Instance
+from gpu_aco._model.moments import ticks_at
+from gpu_aco._model.sequences import GONE, Listed, moment_in
+from gpu_aco._model.work_done import FINISHED, NOT_BEGUN, PIECES_LEFT
+from gpu_aco._steps.plan import NO_COPY, Plan
+from gpu_aco._steps.problem import Whole
+from gpu_aco.cpu_reference.breaks import Breaks, work, worked
+
+
+@dataclass(eq=False)
+class _Step:
+    """An operation of the earlier plan, in ticks."""
+
+    job: int  # or GONE
+    stage: int
+    copy: int
+    machine: int
+    time: int
+    start: int
+    end: int
+    has_begun: bool
+    product: int | None  # None if it is not known
+    setup: tuple[int, ...] | None  # its start and end, or empty. None if the plan does not say
+
+
+def resumed(shop: Instance, listed: list[Listed], now: int, *, as_listed: bool = False) -> Instance:
+    """The shop with all that began before `now` pinned, and the machines as they are then.
+
+    Unless `as_listed`, running operations are timed anew, and the shop's progress is applied.
+    """
+    problem, machines = shop._problem, shop._problem.by_machine
+    breaks = [table.tolist() for table in machines.breaks]
+    steps = [_step(shop, each, now) for each in listed if each.copy != NO_COPY]
+    for step in () if as_listed else steps:
+        if step.has_begun and step.end > now:  # its machine may have gone down since
+            step.end = max(work(breaks[step.machine], step.start, step.time), step.end)
+    if not as_listed:
+        _apply_progress(shop, steps, now, breaks)
+    begun, ready = Plan.empty(*shop.ticks.shape), np.maximum(machines.ready, now)
+    for turn, step in enumerate(steps, -len(steps)):
+        if step.has_begun and step.job != GONE:
+            for table, value in zip(begun, (step.copy, step.start, step.end, turn), strict=True):
+                table[step.job, step.stage] = value
+            ready[step.machine] = max(ready[step.machine], step.end)
+    _require_whole_past(shop, listed, begun, now)
+    changes: dict[str, object] = {"ready": None, "own_ready": ready}
+    if problem.setups is not None:
+        changes |= _machine_states(shop, problem.setups, steps, ready, now, breaks)
+    setups = _begun_setups(shop, steps, now, breaks)
+    return shop._with(
+        _resumed={"now": now, "begun": (*begun,), "setups": setups, "changes": changes}
+    )
+
+
+def _require_whole_past(shop: Instance, listed: list[Listed], begun: Plan, now: int) -> None:
+    for each in listed:
+        if (
+            each.job != GONE
+            and each.copy == NO_COPY
+            and ticks_at(shop, each.start, each.place) < now
+        ):
+            raise InputError(
+                f"{each.place}: job {quoted(each.row['job'])} began on a machine that can no "
+                "longer take it; keep the machine in the shop, and give it downtime instead"
+            )
+    has_begun = begun.copy != NO_COPY
+    is_passed = np.logical_or.accumulate(has_begun[:, ::-1], axis=1)[:, ::-1] & ~has_begun
+    skips = shop._problem.skips
+    for job, stage in np.argwhere(is_passed if skips is None else is_passed & ~skips)[:1]:
+        raise InputError(
+            f"job {quoted(shop.job_names[job])} has gone past {quoted(shop.machine_names[stage])}, "
+            "where the earlier plan had no operation for it; enter that work as a job of its own"
+        )
+
+
+def _step(shop: Instance, listed: Listed, now: int) -> _Step:
+    problem, job, row = shop._problem, listed.job, listed.row
+    machine = int(problem.by_machine.starts[listed.stage]) + listed.copy
+    start, end = (round(ticks_at(shop, x, listed.place)) for x in (listed.start, listed.end))
+    if start < 0 and job != GONE:
+        raise InputError(
+            f"{listed.place}: job {quoted(row['job'])} began at {listed.start}, before the shop's "
+            "start; leave the start as it was for that plan, since --now says what time it is"
+        )
+    product = None
+    if problem.products is not None and job != GONE:
+        product = int(problem.products[job])
+    elif row.get("product") in shop.product_names:
+        product = shop.product_names.index(row["product"])
+    edges = [
+        moment_in(row[key], listed.place)
+        for key in ("setup_start", "setup_end")
+        if row.get(key) not in ("", None)
+    ]
+    setup = (
+        tuple(round(ticks_at(shop, x, listed.place)) for x in edges)
+        if "setup_start" in row
+        else None
+    )
+    time = 0 if job == GONE else int(problem.machine_times[job, machine])
+    has_begun = start < now or (end <= now and time > 0)  # or was reported as finished
+    return _Step(
+        job, listed.stage, listed.copy, machine, time, start, end, has_begun, product, setup
+    )
+
+
+def _apply_progress(shop: Instance, steps: list[_Step], now: int, breaks: list[Breaks]) -> None:
+    """What is said of an operation also tells of the job's others, and of those it holds up."""
+    routes: dict[int, list[_Step]] = {}
+    for step in sorted(steps, key=lambda step: step.stage):
+        routes.setdefault(step.job, []).append(step)
+
+    def undo(step: _Step) -> None:
+        for later in (
+            routes[step.job][routes[step.job].index(step) :] if step.job != GONE else [step]
+        ):
+            later.has_begun = False
+
+    for name, states in (shop.progress or {}).items():
+        route = routes.get(job := shop.job_names.index(name), [])
+        if not route:
+            raise InputError(f"progress: job {quoted(name)} is not in the earlier plan")
+        for place, step in enumerate(route):
+            state = states.get(shop.machine_names[step.stage])
+            if state == NOT_BEGUN:
+                undo(step)
+            elif state is not None:
+                for done in route[: place + 1]:
+                    done.start, done.end, done.has_begun = (
+                        min(done.start, now),
+                        min(done.end, now),
+                        True,
+                    )
+            if state not in (None, FINISHED, NOT_BEGUN):
+                step.end = work(breaks[step.machine], now, _ticks_left(shop, job, step, state))
+                behind = [x for x in steps[steps.index(step) + 1 :] if x.machine == step.machine]
+                for held_up in (*route[place + 1 : place + 2], *behind):
+                    undo(held_up)
+
+
+def _ticks_left(shop: Instance, job: int, step: _Step, state: object) -> int:
+    if shop.quantities and (pieces := PIECES_LEFT.fullmatch(str(state))):
+        return math.ceil(step.time * Fraction(pieces[1]) / Fraction(str(shop.quantities[job])))
+    return math.ceil(Fraction(str(state)) * shop.scale)
+
+
+def _machine_states(
+    shop: Instance, setups: Whole, steps: list[_Step], ready: Whole, now: int, breaks: list[Breaks]
+) -> dict[str, object]:
+    """Each machine gets a product of its own, whose changeovers are those from its present state.
+
+    That state may be half way through a changeover.
+    """
+    machines, products = shop._problem.by_machine, setups.shape[1]
+    counts = np.diff(machines.starts)
+    table = np.pad(setups, [(0, 0), (0, counts.max()), (0, counts.max())])
+    by_machine = groupby(sorted(steps, key=lambda step: step.machine), lambda step: step.machine)
+    sequences = {machine: list(own) for machine, own in by_machine}
+    own_products = products + np.arange(len(ready)) - np.repeat(machines.starts[:-1], counts)
+    for machine, stage in enumerate(np.repeat(np.arange(len(counts)), counts)):
+        changes = np.vstack(
+            [setups[stage], np.zeros(products, np.int64)]
+        )  # NOTHING_MOUNTED is last
+        held = listed = machines.mounted[machine]
+        since, own = machines.ready[machine], sequences.get(machine, [])
+        for step in (step for step in own if step.has_begun and step.product is not None):
+            held = step.product
+            if step.job != GONE:
+                listed, since = held, step.end
+        needed = changes[held].copy()
+        coming = next((step for step in own if not step.has_begun), None)
+        if (
+            ready[machine] == now
+            and coming
+            and coming.product is not None
+            and coming.setup is not None
+        ):
+            start, end = coming.setup or (now, now)
+            left = worked(breaks[machine], max(start, now), end)
+            if start < now or (not coming.setup and needed[coming.product]):
+                needed = left + changes[coming.product]
+            needed[coming.product] = left
+        # The new plan must hold as it is listed too, without the jobs that are gone.
+        owed = changes[listed] - worked(breaks[machine], since, ready[machine])
+        table[stage, own_products[machine], :products] = np.maximum(needed, owed)
+    return {"setups": table, "mounted": None, "own_mounted": own_products}
+
+
+def _begun_setups(
+    shop: Instance, steps: list[_Step], now: int, breaks: list[Breaks]
+) -> tuple[Whole, ...]:
+    """By job and stage: the copy, the time spent so far, the start and the end."""
+    tables = tuple(Plan.empty(*shop.ticks.shape))
+    for step in steps:
+        if step.job != GONE and step.setup and (start := step.setup[0]) < now:
+            end = min(step.setup[-1], now)
+            values = step.copy, worked(breaks[step.machine], start, end), start, end
+            for table, value in zip(tables, values, strict=True):
+                table[step.job, step.stage] = value
+    return tables
