@@ -2,6 +2,7 @@
 
     python3 scripts/quickstart.py solve examples/workshop.csv    (any arguments of gpu-aco)
     python3 scripts/quickstart.py test                           (any arguments of pytest)
+    python3 scripts/quickstart.py test --quick                   (the quick tier, without CUDA)
 
 It needs only Python 3.11 or later. Set GPU_ACO_VENV to put the environment elsewhere, and
 GPU_ACO_CUDA to cuda12, cuda13 or none to choose the CUDA packages.
@@ -33,10 +34,10 @@ def say(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def extras(testing: bool) -> list[str]:
+def extras(testing: bool, quick: bool) -> list[str]:
     can_emulate = (sys.platform, platform.machine()) == ("linux", "x86_64") and shutil.which("g++")
     wanted = shutil.which("nvidia-smi") or (testing and can_emulate)
-    cuda = os.environ.get("GPU_ACO_CUDA") or ("cuda12" if wanted else "none")
+    cuda = os.environ.get("GPU_ACO_CUDA") or ("cuda12" if wanted and not quick else "none")
     if cuda not in (*CUDA_EXTRAS, "none"):
         sys.exit(f"GPU_ACO_CUDA must be cuda12, cuda13 or none, not {cuda!r}")
     return (["dev"] if testing else []) + ([] if cuda == "none" else [cuda])
@@ -105,7 +106,7 @@ def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("gpu-aco needs Python 3.11 or later")
     testing = arguments[:1] == ["test"]
-    install(extras(testing))
+    install(extras(testing, "--quick" in arguments))
     if testing:
         os.chdir(ROOT)
     module = (

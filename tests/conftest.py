@@ -3,6 +3,7 @@
 import pytest
 from cuda_device import prepare_device
 from hypothesis import HealthCheck, settings
+from quick_tier import QuickTier
 
 settings.register_profile(
     "seeded",
@@ -18,9 +19,21 @@ DEVICE = prepare_device()
 collect_ignore = [] if DEVICE.emulated else ["gpusim"]
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="run the quick tier: see quick_tier.py")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "quick: in the quick tier, though it starts a process")
+    if config.getoption("quick"):
+        config.pluginmanager.register(QuickTier())
+
+
 @pytest.fixture
-def cuda():
+def cuda(request):
     """Skips where CUDA cannot run, and fails the test if the emulator saw a fault."""
+    if request.config.getoption("quick"):
+        pytest.skip("not in the quick tier")
     with DEVICE.checked():
         yield DEVICE
 

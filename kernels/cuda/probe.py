@@ -113,4 +113,4 @@ def describe_fault(error: Exception) -> str | None:
 
 
 def _one_line(error: Exception) -> str:
-    return " ".join(str(error).split())[:200] or type(error).__name__
+    return " ".join(str(error).replace("\0", "").split())[:200] or type(error).__name__

@@ -9,7 +9,7 @@ from command import environment, run, solved
 
 import gpu_aco
 from gpu_aco._base.clock import Clock
-from gpu_aco._search.colony import legs
+from gpu_aco._search.colony import gpu_passes
 
 SHOP = gpu_aco.generate(25, 8)
 COUNTED = {"seed": 2, "ants": 6, "iterations": 8}
@@ -27,8 +27,8 @@ def warm(emulator):
 @pytest.fixture
 def light_legs(monkeypatch):
     """On the emulator one round of scouts, or a wide beam search, outlasts a short limit."""
-    monkeypatch.setattr(legs, "_SCOUTING", 0)
-    monkeypatch.setattr(legs, "_FIRST_WIDTH", 40)
+    monkeypatch.setattr(gpu_passes, "_SCOUTING", 0)
+    monkeypatch.setattr(gpu_passes, "_FIRST_WIDTH", 40)
     gpu_aco.solve(SHOP, backend="cuda", ants=1, iterations=1)
 
 
