@@ -12,27 +12,23 @@ import stat
 import sys
 import tempfile
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import FunctionType
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
 import numba
 from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
+from gpu_aco.kernels.misses import CompilingElsewhereError
 from gpu_aco.kernels.sources import fingerprint
 
 Compiled = TypeVar("Compiled")
 _HERE = Path(__file__).resolve().parent
 _SEAL_BYTES = hashlib.sha256().digest_size
-
-
-class Context(Protocol):
-    """numba's target context."""
-
-    def refresh(self) -> None: ...
+_LONGEST_WAIT = 120  # seconds, for a lock whose holder may have been suspended
 
 
 class DiskCache(Generic[Compiled]):
@@ -56,16 +52,37 @@ class DiskCache(Generic[Compiled]):
         self._function, self._target = function, target
         self._flatten, self._rebuild = flatten, rebuild
 
-    def load_overload(self, signature: object, context: Context) -> Compiled | None:
-        context.refresh()
+    def load_overload(self, signature: object, context: object) -> Compiled | None:
+        payload = self.stored(signature)
+        return None if payload is None else self._rebuild(context, pickle.loads(payload))
+
+    def stored(self, signature: object) -> bytes | None:
         name = self._file_name(signature)
         for folder in _folders():
             with suppress(OSError):
                 stored = (folder / name).read_bytes()
                 payload = stored[_SEAL_BYTES:]
                 if stored[:_SEAL_BYTES] == self._seal(payload):
-                    return self._rebuild(context, pickle.loads(payload))
+                    return payload
         return None
+
+    @contextmanager
+    def locked(self, signature: object, wait: bool) -> Iterator[None]:
+        """Hold this while compiling, so that processes that start together do it once in all.
+
+        The system drops the lock if its holder dies. On a disk without locks, each compiles.
+        """
+        from filelock import FileLock, Timeout
+
+        with ExitStack() as stack:
+            if (folder := writable_folder()) is not None:
+                lock = FileLock(folder / f"{self._file_name(signature)}.lock")
+                try:
+                    stack.enter_context(lock.acquire(timeout=_LONGEST_WAIT if wait else 0))
+                except (OSError, NotImplementedError) as error:
+                    if isinstance(error, Timeout) and not wait:
+                        raise CompilingElsewhereError from None
+            yield
 
     def save_overload(self, signature: object, compiled: Compiled) -> None:
         payload, name = dumps(self._flatten(compiled)), self._file_name(signature)

@@ -22,7 +22,8 @@ def fingerprint(module: str) -> str:
             raise LookupError(f"cannot find the source of {current}, which kernels are built from")
         digest.update(source.encode())
         for imported, names in _IMPORT.findall(source):
-            members = (f"{imported}.{name}" for name in re.findall(r"\w+", names))
+            is_package = _source_of(f"{imported}.__init__") is not None
+            members = (f"{imported}.{name}" for name in re.findall(r"\w+", names) if is_package)
             found = [imported, *(member for member in members if _source_of(member) is not None)]
             waiting += [name for name in found if name not in seen]
             seen.update(found)

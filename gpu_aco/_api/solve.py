@@ -13,7 +13,7 @@ from gpu_aco._api.initial import starting_from
 from gpu_aco._api.inputs import InstanceLike, OrderLike, as_instance
 from gpu_aco._api.replanning import Clocked, Earlier, Replanning, earlier_plan
 from gpu_aco._base.choices import DEFAULT_MEMORY_MB
-from gpu_aco._base.clock import Clock
+from gpu_aco._base.clock import Clock, loading
 from gpu_aco._base.errors import BackendError, InputError
 from gpu_aco._bounds import cheap_bound
 from gpu_aco._model.instance import Instance
@@ -197,7 +197,8 @@ def _supervised(
 
     def search() -> None:
         with run.clock.excluding_compilation(watcher.say):
-            ran_on[0] = choose_backend(options, problem, watcher.say)
+            with loading():
+                ran_on[0] = choose_backend(options, problem, watcher.say)
             _search_with_fallback(problem, options, ran_on, run, watcher)
 
     return supervise(search, run, reporter.tell, watcher.interrupt), ran_on[0].name
@@ -219,6 +220,7 @@ def start_run(
         seed=secrets.randbits(31) if options.seed is None else options.seed,
         clock=watcher.clock,
         time_limit=options.time_limit,
+        least_seconds=(options.time_limit or 0) / 2,
         iteration_limit=options.iterations,
         memory_bytes=options.memory * 10**6,
         initial=initial,

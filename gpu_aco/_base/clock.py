@@ -1,5 +1,6 @@
 """Wall time since a solve began, less the one-time compilation."""
 
+import gc
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -20,11 +21,16 @@ class Clock:
         self._lock = threading.RLock()
         self._pauses = 0
         self._paused_at = 0.0
+        self.loading_seconds = 0.0  # how much of `seconds` went on reading, imports and kernels
 
     @property
     def seconds(self) -> float:
         with self._lock:
             return (self._paused_at if self._pauses else time.perf_counter()) - self._started
+
+    @property
+    def search_seconds(self) -> float:
+        return self.seconds - self.loading_seconds
 
     @property
     def paused(self) -> bool:
@@ -45,35 +51,36 @@ class Clock:
     @contextmanager
     def excluding_compilation(self, announce: Callable[[str], None]) -> Iterator[None]:
         """Stand still during compilations, and call `announce` at the first."""
+        self.loading_seconds = self.seconds  # the search begins here
         _running[self] = [announce]
         try:
             yield
         finally:
             del _running[self]
-            while self.paused:  # an interrupted compilation may never have reported its end
+            while self.paused:  # another thread's compilation may still be under way
                 self.resume()
-
-
-def begin_compiling(kept: bool = True) -> None:
-    """`kept` says whether there is a cache to keep the compiled code in."""
-    for clock, announcements in list(_running.items()):
-        clock.pause()
-        if announcements:
-            announcements.pop()(_ONCE if kept else _EVERY_TIME)
-
-
-def end_compiling() -> None:
-    for clock in list(_running):
-        clock.resume()
 
 
 @contextmanager
 def compiling(kept: bool = True) -> Iterator[None]:
-    begin_compiling(kept)
-    try:
+    """`kept` says whether there is a cache to keep the compiled code in."""
+    with off_the_clock(), _without_collecting():
+        for announcements in list(_running.values()):
+            if announcements:
+                announcements.pop()(_ONCE if kept else _EVERY_TIME)
         yield
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """For imports and cached kernels, whose time is on the clock but is not the search's."""
+    searched = {clock: clock.search_seconds for clock in list(_running)}
+    try:
+        with _without_collecting():
+            yield
     finally:
-        end_compiling()
+        for clock, seconds in searched.items():
+            clock.loading_seconds = max(clock.loading_seconds, clock.seconds - seconds)
 
 
 @contextmanager
@@ -87,3 +94,15 @@ def off_the_clock() -> Iterator[None]:
     finally:
         for clock in clocks:
             clock.resume()
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """numba makes objects by the million, and looking for garbage among them is slow."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Literal, Protocol, overload
 
+from gpu_aco._base.clock import loading
 from gpu_aco._base.errors import BackendError
 from gpu_aco._search.options import Options
 from gpu_aco._steps import ants, colony, survey
@@ -57,7 +58,8 @@ class Backend:
 
     def load(self, module: str) -> ColonyModule | SurveyModule | AntsModule:
         """This backend's version of a module of steps."""
-        return import_module(f"{_PACKAGES[self.name]}.{module}")
+        with loading():
+            return import_module(f"{_PACKAGES[self.name]}.{module}")
 
     def logarithms(self) -> ants.Logarithms:
         if self.name != "cuda":

@@ -36,6 +36,7 @@ class Run:
     history: list[tuple[float, int, int]] = field(default_factory=list)
     interrupt: threading.Event = field(default_factory=threading.Event)
     on_change: Callable[["Run"], None] = lambda run: None
+    least_seconds: float = 0  # what the search gets, however long loading takes
     stagnated: bool = False
     under_way: float = 0  # the time of the last change before an iteration was complete
     _lock: threading.Lock = field(default_factory=threading.Lock)
@@ -52,7 +53,10 @@ class Run:
 
     @property
     def seconds_left(self) -> float:
-        return math.inf if self.time_limit is None else self.time_limit - self.clock.seconds
+        if self.time_limit is None:
+            return math.inf
+        end = max(self.time_limit, self.clock.loading_seconds + self.least_seconds)
+        return end - self.clock.seconds
 
     def offer(
         self, order: Order | list[int], cost: int, plan: Plan | None = None, tie: int = 0

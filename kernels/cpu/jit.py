@@ -1,4 +1,4 @@
-"""How CPU kernels are compiled."""
+"""How CPU kernels are compiled and loaded."""
 
 import functools
 import uuid
@@ -6,14 +6,17 @@ from collections.abc import Callable
 from types import FunctionType
 from typing import Any, cast
 
-import numba
-from numba.core import event
+from numba import types
 from numba.core.compiler import CompileResult
+from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 
-from gpu_aco._base.clock import begin_compiling, end_compiling
+from gpu_aco._base.clock import compiling, loading
 from gpu_aco.kernels.cache import DiskCache, writable_folder
+from gpu_aco.kernels.cpu.pipeline import KernelCompiler
+from gpu_aco.kernels.misses import on_miss, waits_for_others
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Callable[..., object], **options: object) -> Any:
@@ -21,12 +24,12 @@ def kernel(function: Callable[..., object], **options: object) -> Any:
 
     The cache tells the variants of a closure apart by `__qualname__`, so each needs its own.
     """
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher = _Kernel(function, {}, _OPTIONS | options, KernelCompiler)
     dispatcher._cache = DiskCache(
         cast(FunctionType, function),
         target=lambda: dispatcher.targetctx.codegen().magic_tuple(),
         flatten=CompileResult._reduce,
-        rebuild=lambda context, parts: CompileResult._rebuild(context, *parts),
+        rebuild=_rebuild,
     )
     return dispatcher
 
@@ -36,7 +39,7 @@ def helper(function: Callable[..., object], **options: object) -> Any:
     if function.__closure__:
         # Variants cached by different processes could share a symbol, and be linked as one.
         function.__qualname__ += f"_{uuid.uuid4().hex}"
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    return _Helper(function, {}, _OPTIONS | options | {"no_cpython_wrapper": True}, KernelCompiler)
 
 
 # For code that allocates nothing: without reference counts, passing arrays costs no atomics.
@@ -45,12 +48,24 @@ lean_helper = functools.partial(helper, _nrt=False)
 inline_helper = functools.partial(lean_helper, forceinline=True)
 
 
-class _ClockStopper(event.Listener):
-    def on_start(self, _: object) -> None:
-        begin_compiling(kept=writable_folder() is not None)
+class _Kernel(CPUDispatcher):
+    def compile(self, signature: tuple[object, ...]) -> object:
+        with loading():
+            if signature in self.overloads or self._cache.stored(signature):
+                return super().compile(signature)
+        with compiling(kept=writable_folder() is not None):
+            on_miss.get()()
+            with self._cache.locked(signature, wait=waits_for_others.get()):
+                return super().compile(signature)  # which first looks in the cache again
 
-    def on_end(self, _: object) -> None:
-        end_compiling()
+
+class _Helper(CPUDispatcher):
+    def get_call_template(self, kinds: tuple[object, ...], named: object) -> object:
+        """numba would compile it again for each constant that it is called with."""
+        return super().get_call_template(tuple(map(types.unliteral, kinds)), named)
 
 
-event.register("numba:compile", _ClockStopper())
+def _rebuild(context: Any, parts: tuple[object, ...]) -> CompileResult:
+    # numba's own cache refreshes the whole context, which imports the compiler, and SciPy with it.
+    rtsys.initialize(context)
+    return CompileResult._rebuild(context, *parts)

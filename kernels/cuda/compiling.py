@@ -25,6 +25,7 @@ def build(dispatcher: CUDADispatcher, function: FunctionType, signature: object)
         rebuild=lambda _, parts: _Kernel._rebuild(**parts),
     )
     with off_the_clock():
+        dispatcher.targetctx.refresh()
         if built := cache.load_overload(signature, dispatcher.targetctx):
             built.bind()
             return built

@@ -1,14 +1,18 @@
 """Whatever state the compile cache is in, a solve runs, and says truly whether it compiles."""
 
 import tempfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
+import filelock
 import numba
 import pytest
 from command import run
 
 from gpu_aco._base.clock import Clock
+from gpu_aco._search.precompile import _attempt
 from gpu_aco.kernels import cache
-from gpu_aco.kernels.cpu.jit import kernel
+from gpu_aco.kernels.cpu.jit import kernel, lean_helper, lean_kernel
 
 
 def _adder(amount, name):
@@ -62,7 +66,7 @@ def test_a_damaged_file_is_compiled_again_and_mended(folder, damage):
 def test_an_edit_replaces_the_file(folder, monkeypatch):
     _messages()
     monkeypatch.setattr(cache, "fingerprint", lambda _: "edited")
-    assert _messages(amount=3) and len(list(folder.rglob("*.*"))) == 1
+    assert _messages(amount=3) and len(list(folder.rglob("*.kernel"))) == 1
 
 
 def test_a_file_that_cannot_be_saved_costs_only_time(folder):
@@ -70,7 +74,40 @@ def test_a_file_that_cannot_be_saved_costs_only_time(folder):
     [file] = folder.rglob("*.kernel")
     file.unlink()
     file.mkdir()
-    assert _messages() and list(file.parent.iterdir()) == [file]
+    assert _messages() and not list(file.parent.glob("*.draft"))
+
+
+def test_those_who_start_together_compile_a_kernel_once(folder):
+    twins, together = [_adder(1, "add_one") for _ in range(3)], threading.Barrier(3)
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(lambda twin: (together.wait(), twin(5))[1], twins)) == [6] * 3
+    assert sum(len(twin.stats.cache_misses) for twin in twins) == 1
+
+
+def test_a_kernel_that_another_is_compiling_can_be_skipped(folder, monkeypatch):
+    holder, other = _adder(1, "add_one"), _adder(1, "add_one")
+    with holder._cache.locked((numba.int64,), wait=True):
+        assert not _attempt(lambda: other(5), wait=False)
+        monkeypatch.setattr(cache, "_LONGEST_WAIT", 0.1)  # as if the holder had been suspended
+        assert other(5) == 6
+
+
+def test_a_disk_without_locks_serves_too(folder, monkeypatch):
+    def refuse(*_, **__):
+        raise NotImplementedError
+
+    monkeypatch.setattr(filelock.FileLock, "acquire", refuse)
+    assert _messages() and not _messages()
+
+
+def test_a_helper_is_compiled_once_whatever_constants_it_gets(folder):
+    twice = lean_helper(lambda value: 2 * value)
+
+    def use(value):
+        return twice(1) + twice(2) + twice(value)
+
+    use.__qualname__ = "use"
+    assert lean_kernel(use)(3) == 12 and len(twice.signatures) == 1
 
 
 def test_with_no_writable_cache_a_private_folder_serves(folder):

@@ -13,7 +13,9 @@ from gpu_aco._search.colony.rounds import Rounds
 from gpu_aco._search.colony.settings import ENDLESS, LONGEST_DEFAULT, Settings, default_seconds
 from gpu_aco._search.colony.trail_search import TrailSearch
 from gpu_aco._search.colony.valuation import Valuation
+from gpu_aco._search.colony.warm_ups import warm_ups_for
 from gpu_aco._search.colony.weighted_search import WeightedSearch
+from gpu_aco._search.precompile import Precompiler
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.colony import Steps
@@ -26,11 +28,13 @@ _INTERPRETER_BYTES = 450 * 10**6  # Python, NumPy and numba, after a compilation
 
 def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> None:
     memory = max(run.memory_bytes - _INTERPRETER_BYTES, run.memory_bytes // 8)
-    for order in first_orders(problem):
-        run.offer(order, schedule.cost(problem, order))
-    if problem.jobs - len(problem.first) <= 1:
-        run.prove(run.best_cost)
     with ExitStack() as stack:
+        precompiler = stack.enter_context(_precompiler(problem, settings, backend, run, memory))
+        precompiler.needs_all = False  # the proofs may settle the shop before any search
+        for order in first_orders(problem):
+            run.offer(order, schedule.cost(problem, order))
+        if problem.jobs - len(problem.first) <= 1:
+            run.prove(run.best_cost)
         proving = None
         if settings.proofs:
             proving = stack.enter_context(
@@ -39,6 +43,7 @@ def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> 
             proving.open()
         if run.stop_reason():
             return
+        precompiler.needs_all = True
         memory, partner = memory * 7 // 8, None
         if tandem.suits(settings, backend, run):
             partner = tandem.Tandem(problem, settings, backend, memory, run, proving)
@@ -85,6 +90,15 @@ def _set_up(
             problem, valuation, steps, run, weighted_search.width_on_trails, breadth
         )
     return Rounds(settings, run, budget, weighted_search, walkers, trail_search, proving)
+
+
+def _precompiler(
+    problem: Problem, settings: Settings, backend: Backend, run: Run, memory: int
+) -> Precompiler:
+    on_cpu = backend.name == "cpu" or tandem.suits(settings, backend, run)
+    warm_ups = warm_ups_for(problem, settings, run, memory) if on_cpu else []
+    processes = min(backend.threads, run.memory_bytes // _INTERPRETER_BYTES)
+    return Precompiler(warm_ups, processes, run.interrupt)
 
 
 def _breadth(settings: Settings, backend: Backend, run: Run) -> int:

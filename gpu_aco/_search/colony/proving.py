@@ -4,6 +4,7 @@ Their effort counts as no iteration, but a slice that finds a better order or en
 as one. So the order depends on the count of iterations alone, wherever the clock cuts in.
 """
 
+from gpu_aco._base.clock import loading
 from gpu_aco._bounds.cheap import known_optimum
 from gpu_aco._bounds.choice import is_promised_a_proof, provers_for
 from gpu_aco._bounds.guide import LagGuide
@@ -42,7 +43,8 @@ class Proving:
             run.prove(run.best_cost)
         if run.stop_reason():
             return
-        self._provers = provers_for(problem, self._team, self._memory)
+        with loading():
+            self._provers = provers_for(problem, self._team, self._memory)
         if is_promised_a_proof(problem) and run.time_limit is None and run.iteration_limit is None:
             run.time_limit = LONGEST_DEFAULT
         if problem.jobs - len(problem.first) <= _OPENING_JOBS:
