@@ -1,5 +1,6 @@
 """The rule that places a job, for every kind of shop. This is the definition of the model."""
 
+import bisect
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,6 +8,8 @@ from typing import NamedTuple
 from gpu_aco._steps.plan import NO_COPY
 from gpu_aco._steps.problem import CANNOT, NOTHING_MOUNTED, Problem
 from gpu_aco.cpu_reference.breaks import Breaks, clear_stretch, start_to_end_at, work
+
+_FEW_COPIES = 4  # up to so many, it is quickest to ask them all
 
 
 class Operation(NamedTuple):
@@ -32,6 +35,11 @@ class Line:
             [listed.get(id(table), ()) for table in machines.breaks[stage]] for stage in stages
         ]
         self._started: dict[tuple[int, int], int] = {}  # by job and stage, with overtaking
+        self._queues = {  # (free, -copy) in order, for stages with many copies that are alike
+            stage: sorted((moment, -copy) for copy, moment in enumerate(free))
+            for stage, free in enumerate(self.free)
+            if len(free) > _FEW_COPIES and problem.own_times is None and not problem.own_breaks
+        }
 
     def place(self, job: int, copies: Sequence[int] | None = None) -> list[Operation]:
         """Add a whole job. `copies` may choose its machine at each stage, or say NO_COPY."""
@@ -79,24 +87,40 @@ class Line:
         is_unbroken = problem.unbroken is not None and problem.unbroken[stage]
         arrival, its_turn = self.done(job, before), self._turn_comes(job, stage)
         parts = 1 if problem.sublots is None else int(problem.sublots[job])
-        offers = []
-        for which in [copy] if is_chosen else range(len(free)):
+
+        def on(which: int) -> tuple[int, int, int, int, int, bool]:
             time, breaks = times[which], self.breaks[stage][which]
-            if time == CANNOT:
-                continue
             overlap = min(time, before.time) * (parts - 1) // parts if before else 0
             setup = self._setup(job, stage, which)
-            start = max(arrival - overlap, its_turn, work(breaks, free[which], setup))
+            here, set_up = max(arrival - overlap, its_turn), work(breaks, free[which], setup)
+            start = max(here, set_up)
             if least_end:
                 start = max(start, start_to_end_at(() if is_unbroken else breaks, least_end, time))
             start = clear_stretch(breaks, start, time if is_unbroken else min(time, 1))
-            offers.append((work(breaks, start, time), -free[which], which, setup, start))
-        end, _, which, setup, start = min(offers)
+            return work(breaks, start, time), -free[which], which, setup, start, set_up <= here
+
+        if is_chosen or stage not in self._queues:
+            asked = [copy] if is_chosen else range(len(free))
+            offers = [on(which) for which in asked if times[which] != CANNOT]
+        else:
+            # Only copies that are free by the first one's start can match it. Of those, one that
+            # is set up in time for the job beats all that were free before it.
+            queue = self._queues[stage]
+            offers = [on(-queue[0][1])]
+            for _, which in reversed(queue[: bisect.bisect(queue, (offers[0][4], 0))]):
+                offers.append(on(-which))
+                if offers[-1][5]:
+                    break
+        end, _, which, setup, start, _ = min(offers)
         return Operation(stage, which, times[which], setup, start, end)
 
     def take(self, job: int, operation: Operation) -> None:
         """Put an offer on its machine."""
-        self.free[operation.stage][operation.copy] = operation.end
+        free, copy = self.free[operation.stage], operation.copy
+        if queue := self._queues.get(operation.stage):
+            del queue[bisect.bisect_left(queue, (free[copy], -copy))]
+            bisect.insort(queue, (operation.end, -copy))
+        free[copy] = operation.end
         if self.problem.products is not None:
             self.held[operation.stage][operation.copy] = int(self.problem.products[job])
         if self.problem.overtaking:

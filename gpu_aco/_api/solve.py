@@ -30,6 +30,7 @@ from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.plan_check import check
 
 _log = logging.getLogger("gpu_aco")
+_CLOSING_EVALUATIONS = 2  # the reference lays out the best schedule, and then checks it
 
 
 @dataclass
@@ -214,13 +215,16 @@ def start_run(
     """A run that has a schedule and a bound before anything is compiled."""
     by_row = np.arange(problem.jobs, dtype=np.int32)
     first = nearest_allowed(problem, by_row) if initial is None else initial
+    began = watcher.clock.seconds
     totals = check(problem, plan).totals if plan else schedule.order_totals(problem, first)
+    closing_seconds = _CLOSING_EVALUATIONS * (watcher.clock.seconds - began)
     tie_problem = problem.then and dataclasses.replace(problem, objective=problem.then, then=None)
     return Run(
         seed=secrets.randbits(31) if options.seed is None else options.seed,
         clock=watcher.clock,
         time_limit=options.time_limit,
         least_seconds=(options.time_limit or 0) / 2,
+        closing_seconds=closing_seconds,
         iteration_limit=options.iterations,
         memory_bytes=options.memory * 10**6,
         initial=initial,

@@ -37,6 +37,7 @@ class Run:
     interrupt: threading.Event = field(default_factory=threading.Event)
     on_change: Callable[["Run"], None] = lambda run: None
     least_seconds: float = 0  # what the search gets, however long loading takes
+    closing_seconds: float = 0  # kept at the end of the limit, for checking the result
     stagnated: bool = False
     under_way: float = 0  # the time of the last change before an iteration was complete
     _lock: threading.Lock = field(default_factory=threading.Lock)
@@ -55,8 +56,8 @@ class Run:
     def seconds_left(self) -> float:
         if self.time_limit is None:
             return math.inf
-        end = max(self.time_limit, self.clock.loading_seconds + self.least_seconds)
-        return end - self.clock.seconds
+        on_time = self.time_limit - self.closing_seconds - self.clock.seconds
+        return max(on_time, self.least_seconds - self.clock.search_seconds)
 
     def offer(
         self, order: Order | list[int], cost: int, plan: Plan | None = None, tie: int = 0

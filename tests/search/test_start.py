@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import random
 import subprocess
 import sys
 import threading
@@ -13,7 +14,7 @@ import pytest
 from shops import dress, instance_of
 
 import gpu_aco
-from gpu_aco._api.solve import Watcher, solve_instance
+from gpu_aco._api.solve import Watcher, solve_instance, start_run
 from gpu_aco._base import clock as clocks
 from gpu_aco._base.clock import Clock, compiling, loading
 from gpu_aco._model.objective import choose_objective, pose
@@ -23,6 +24,7 @@ from gpu_aco._search.colony.warm_ups import warm_ups_for
 from gpu_aco._search.options import Options
 from gpu_aco._search.precompile import Precompiler
 from gpu_aco._search.run import Run
+from gpu_aco.cpu_reference import line, schedule
 from gpu_aco.kernels.cpu import jit
 from gpu_aco.kernels.misses import on_miss
 
@@ -121,3 +123,34 @@ def test_a_run_warms_up_only_what_it_will_use():
     assert parts(Settings()) - parts(Settings(), limit=0.4) == {"_trails"}
     assert parts(Settings(trails=False, proofs=False, local_search=False)) == {"_beam"}
     assert not parts(Settings(), iterations=3)
+
+
+def test_the_check_of_the_result_has_its_time_within_the_limit(monkeypatch):
+    now, evaluate = [0.0], schedule.order_totals
+    monkeypatch.setattr(clocks.time, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(schedule, "order_totals", lambda *a: (now.insert(0, 1.0), evaluate(*a))[1])
+    problem = pose(gpu_aco.read("ta001"), choose_objective("flowtime"))
+    assert start_run(problem, Options(time_limit=10), None, Watcher()).seconds_left == 10 - 1 - 2
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_many_copies_give_what_asking_each_would(monkeypatch, seed):
+    draw = random.Random(seed)
+    features = draw.sample(["setups", "release", "ready", "skips", "breaks"], draw.randint(0, 4))
+    shop = dress("uniform", 40, 3, seed, tuple(features)) | {"copies": [5, 9, 6]}
+    shop["times"] = [
+        [time and time // (1 + seed % 2 * 30) for time in row] for row in shop["times"]
+    ]
+    problem = pose(instance_of(shop), choose_objective("flowtime"))
+    quick = line.Line(problem)
+    monkeypatch.setattr(line, "_FEW_COPIES", 9)
+    thorough = line.Line(problem)
+    assert all(quick.place(job) == thorough.place(job) for job in range(40))
+
+
+def test_the_reference_asks_few_of_many_copies(monkeypatch):
+    shop = dress("uniform", 600, 2, 1, ()) | {"copies": [256, 256]}
+    asked = []
+    monkeypatch.setattr(line.Line, "_setup", lambda *_: asked.append(1) or 0)
+    schedule.cost(pose(instance_of(shop), choose_objective("flowtime")), range(600))
+    assert len(asked) < 8 * 600 * 2

@@ -3,6 +3,7 @@
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
+from gpu_aco._bounds.costing import cost_of
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony import tandem
 from gpu_aco._search.colony.annealing import Walkers
@@ -20,7 +21,6 @@ from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.problem import Problem
-from gpu_aco.cpu_reference import schedule
 
 _PIECES_A_BEAM = 16  # in a counted run, where the ants given say how much work is wanted
 _INTERPRETER_BYTES = 450 * 10**6  # Python, NumPy and numba, after a compilation
@@ -32,7 +32,7 @@ def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> 
         precompiler = stack.enter_context(_precompiler(problem, settings, backend, run, memory))
         precompiler.needs_all = False  # the proofs may settle the shop before any search
         for order in first_orders(problem):
-            run.offer(order, schedule.cost(problem, order))
+            run.offer(order, cost_of(problem, order))
         if problem.jobs - len(problem.first) <= 1:
             run.prove(run.best_cost)
         proving = None
