@@ -19,3 +19,8 @@ def stream(seed: int, *keys: int) -> int:
     for key in keys:
         state = mix(state, key)
     return int(state)
+
+
+def below(state: int, key: int, count: int) -> int:
+    """A number from 0 up to, but not including, `count`."""
+    return int(mix(state, key)) * count >> 32

@@ -52,7 +52,7 @@ class Usage(NamedTuple):
 
 def all_kernels(shapes: Iterable[Shape] = SHAPES) -> dict[str, "Kernel"]:
     """With the kernels for constraints in these shapes."""
-    for module in ("ants", "colony", "trial"):
+    for module in ("ants", "colony", "plans", "trial"):
         import_module(f"gpu_aco.kernels.cuda.{module}")
     from gpu_aco.kernels.cuda import general_beam, general_walk, runtime, survey
 

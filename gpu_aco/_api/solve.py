@@ -266,5 +266,8 @@ def _device_fault(error: Exception) -> str | None:
 
 
 def _search(problem: Problem, options: Options, backend: Backend, run: Run) -> None:
+    from gpu_aco._search.plans import loop as plans
+
+    module = plans if options.algorithm == "colony" and plans.suits(problem) else options.module()
     with backend.selected():
-        options.module().search(problem, options.settings(), backend, run)
+        module.search(problem, options.settings(), backend, run)

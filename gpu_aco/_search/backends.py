@@ -11,7 +11,7 @@ from typing import Literal, Protocol, overload
 from gpu_aco._base.clock import loading
 from gpu_aco._base.errors import BackendError
 from gpu_aco._search.options import Options
-from gpu_aco._steps import ants, colony, survey
+from gpu_aco._steps import ants, colony, dispatch, survey
 from gpu_aco._steps.problem import Problem
 from gpu_aco.cpu_reference import logarithm
 from gpu_aco.kernels.cuda import probe
@@ -41,6 +41,10 @@ class AntsModule(Protocol):
     AntSteps: Callable[[Problem, int, Callable[[], bool]], ants.Steps]
 
 
+class PlansModule(Protocol):
+    PlanSteps: Callable[[Problem, int], dispatch.Steps]
+
+
 @dataclass(frozen=True)
 class Backend:
     name: str
@@ -56,7 +60,10 @@ class Backend:
     @overload
     def load(self, module: Literal["ants"]) -> AntsModule: ...
 
-    def load(self, module: str) -> ColonyModule | SurveyModule | AntsModule:
+    @overload
+    def load(self, module: Literal["plans"]) -> PlansModule: ...
+
+    def load(self, module: str) -> PlansModule | ColonyModule | SurveyModule | AntsModule:
         """This backend's version of a module of steps."""
         with loading():
             return import_module(f"{_PACKAGES[self.name]}.{module}")

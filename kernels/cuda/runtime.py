@@ -47,7 +47,7 @@ def _numba_type(annotation: object) -> types.Type:
     if hasattr(annotation, "_fields"):
         fields = typing.get_type_hints(annotation, include_extras=True).values()
         return types.NamedTuple([_numba_type(field) for field in fields], annotation)
-    return typing.get_args(annotation)[1]
+    return types.int64 if annotation is int else typing.get_args(annotation)[1]
 
 
 def pack(record: type[Record], values: Iterable[object]) -> Record:

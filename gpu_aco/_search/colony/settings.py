@@ -1,10 +1,12 @@
 """The colony's parameters."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 from gpu_aco._base.checks import require_count, require_flag
 from gpu_aco._base.errors import InputError
+from gpu_aco._search.plans.settings import PlanSettings
 
 COUNTED_ANTS = 1024  # for a run with an iteration count and no clock to size the colony by
 LONGEST_DEFAULT = 30.0  # seconds
@@ -29,8 +31,10 @@ class Settings:
     # Passes of a GPU: (iteration heard of, scouts, ants, iteration of arrival).
     legs: Sequence[Sequence[int]] = ()
     leg_narrowing: Sequence[Sequence[int]] = ()
+    plans: Mapping[str, Any] = field(default_factory=dict)  # changes to PlanSettings
 
     def __post_init__(self) -> None:
+        PlanSettings.of(self.plans)
         if self.ants is not None:
             require_count("ants", self.ants, 1, MOST_ANTS)
         if self.breadth is not None:

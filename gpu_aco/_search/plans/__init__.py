@@ -1,0 +1,1 @@
+"""The search for plans, which serves the shops that the colony does not. See docs/plans.md."""

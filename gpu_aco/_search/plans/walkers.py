@@ -1,0 +1,74 @@
+"""Makes walkers from orders and from plans, and turns a shop round."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_aco._steps.dispatch import RULE, PlanWalkers
+from gpu_aco._steps.objective import Objective
+from gpu_aco._steps.plan import NO_COPY, Plan
+from gpu_aco._steps.precedence import nearest_allowed
+from gpu_aco._steps.problem import Feature, Order, Problem, Whole
+
+_REVERSIBLE = Feature.OVERTAKING | Feature.COPIES | Feature.SKIPS | Feature.UNLIKE | Feature.SETUPS
+
+
+def choose_machines(problem: Problem) -> bool:
+    """Whether a plan is more than an order."""
+    return problem.overtaking or problem.usual_copy is not None
+
+
+def of_orders(
+    problem: Problem, orders: Order | Whole, rules: Whole | int = 0, copy: Whole | None = None
+) -> PlanWalkers:
+    """With the default rules, no job overtakes. `copy` is by job and stage."""
+    count, (jobs, stages) = len(orders), problem.times.shape
+    return PlanWalkers(
+        np.full((count, stages, RULE), rules, np.int64),
+        np.full((count, stages, jobs), NO_COPY if copy is None else copy.T, np.int64),
+        np.array(orders, np.int64)[:, None],
+    )
+
+
+def of_plan(problem: Problem, plan: Plan) -> PlanWalkers:
+    """A walker with the plan's own sequences and machines."""
+    moments = np.where(plan.copy == NO_COPY, _passing(plan), plan.start)
+    moments[list(problem.first)] = moments.min() + np.arange(-len(problem.first), 0)[:, None]
+    sequences = np.lexsort((plan.turn.T, moments.T))
+    return of_orders(problem, sequences[:1], copy=plan.copy)._replace(sequences=sequences[None])
+
+
+def order_of(problem: Problem, plan: Plan) -> Order:
+    """The jobs by their first start."""
+    order = np.lexsort((plan.turn[:, 0], _first_starts(plan)))
+    return nearest_allowed(problem, order.astype(np.int32))
+
+
+def reversed_shop(problem: Problem) -> Problem | None:
+    """The shop from its last stage to its first, if its plans have the same makespans."""
+    goal = problem.objective
+    if not problem.overtaking or not problem.within(_REVERSIBLE | Feature.DUE | Feature.WEIGHTS):
+        return None
+    if goal.rates != Objective(makespan=goal.makespan).rates or problem.mounted is not None:
+        return None
+    names = "times", "skips", "own_times", "copies"
+    tables = {x: np.flip(getattr(problem, x), -1) for x in names if getattr(problem, x) is not None}
+    setups = None if problem.setups is None else problem.setups[::-1].transpose(0, 2, 1)
+    return replace(problem, setups=setups, then=None, **tables)
+
+
+def mirrored(plan: Plan, copies: Whole | None) -> Plan:
+    """A reversed shop's plan, for the shop itself. Its times serve only to order the operations."""
+    copy, start, end, turn = (table[:, ::-1] for table in plan)
+    copy = np.where(copy == NO_COPY, NO_COPY, (1 if copies is None else copies) - 1 - copy)
+    return Plan(copy, end.max() - end, end.max() - start, -turn)
+
+
+def _first_starts(plan: Plan) -> Whole:
+    return plan.start[np.arange(len(plan.start)), np.argmax(plan.copy != NO_COPY, axis=1)]
+
+
+def _passing(plan: Plan) -> Whole:
+    """[job, stage]: when the job goes by, if it skips the stage."""
+    ends = np.where(plan.copy == NO_COPY, _first_starts(plan)[:, None], plan.end)
+    return np.maximum.accumulate(ends, axis=1)
