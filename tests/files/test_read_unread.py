@@ -63,6 +63,8 @@ def test_case(name):
         "param p: a b c :=\n" + rows("{a} {}") + ";\nparam due := D 360 A 90 B 280 C 170;",
         "param p: a b c :=\n" + rows("{a} {}") + ";\nparam due :=\nD 360\nA 90\nB 280\nC 170;",
         "Processing times\n" + GRID + "Due dates\n90 280 170 360\n",
+        "4 3\nDue dates\n90 280 170 360\nProcessing times\n" + GRID,
+        "Tiempos de proceso\n" + GRID + "Fechas de entrega\n90 280 170 360\n",
         as_json(due_dates=DUE),
         as_json(deadline={"J2": 280, "J1": 90, "J3": 170, "J4": 360}),
         CSV + "\nDue dates\njob,due\nJ2,280\nJ1,90\nJ3,170\nJ4,360\n",
@@ -133,6 +135,9 @@ def test_a_number_for_each_job_is_a_question(tmp_path, text, flag, name, key, ex
         ("4\n3\n3\n" + GRID, "3 factories"),
         ("nbFactories = 2;\n" + KEYED, "2 factories"),
         (as_json(num_factories=2), "2 factories"),
+        ("4 3\nFactories: 2\n" + GRID, "2 factories"),
+        (as_json(machines_per_stage=[2, 1, 3]), "--parallel copies"),
+        ('{"times": [[[0, 5], [1, 3]], [[1, 4], [0, 6]]]}', "job shop"),
         (SIZED + SSD[:-8], "'SSD' has enough numbers for each pair"),
         (SIZED + "Duedate\n90 280 170 360 400\n", "does not fit"),
         (KEYED + f"lag = {[[5, 7]] * 4};", "for each job"),
@@ -186,6 +191,20 @@ def test_times_by_job_stage_and_machine(tmp_path):
     path = saved(tmp_path, '{"times": [[[1.5, null], 4], [[2, 3], 5]]}')
     assert gpu_aco.read(path).times.tolist() == [[[1.5, None], 4], [[2, 3], 5]]
     assert gpu_aco.read(path, parallel="fastest").times.tolist() == [[1.5, 4], [2, 5]]
+
+
+@pytest.mark.parametrize(
+    "text, flags, times, copies",
+    [
+        ("jobs = 2;\np = [[[5], [3, 7]], [[4], [6, 2]]];", {}, [[5, [3, 7]], [4, [6, 2]]], (1, 2)),
+        ('{"times": [[[0, 5], [1, 3]], [[0, 4], [1, 6]]]}', {}, [[5, 3], [4, 6]], None),
+        (as_json(machines_per_stage=[2, 1, 2]), {"parallel": "copies"}, TIMES, (2, 1, 2)),
+        ("3 2\n2 3\n0 5 1 3\n0 4 1 6\n0 7 1 9\n", {}, [[5, 3], [4, 6], [7, 9]], (2, 3)),
+    ],
+)
+def test_other_layouts_of_stages(tmp_path, text, flags, times, copies):
+    shop = gpu_aco.read(saved(tmp_path, text), **flags)
+    assert (shop.times.tolist(), shop.copies) == (times, copies)
 
 
 def test_a_square_hybrid_benchmark(tmp_path):

@@ -1,6 +1,7 @@
 """The columns of a table, and finding the one that an option names."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,8 +10,9 @@ from gpu_aco._base.text import listing, quoted
 from gpu_aco._files.read.cells import Cell, stated_unit
 from gpu_aco._files.read.durations import is_time, rough_value
 from gpu_aco._files.read.grid import Grid
-from gpu_aco._files.read.headings import Kind, kind_of
-from gpu_aco._files.read.reading import split_names
+from gpu_aco._files.read.headings import NAMING, Kind, kind_of
+from gpu_aco._files.read.reading import COLUMN_OPTIONS, Reading, split_names
+from gpu_aco._files.read.suggestions import option_for
 
 SAMPLE = 200  # rows that stand for the rest
 
@@ -23,6 +25,7 @@ class Column:
     cells: list[str]
     where: Callable[[int], str]  # the place of a cell
     separator: str = ""  # of the file
+    unit: str = ""  # of a machine's times
     decimal: str = ""  # "point" or "comma", where the times beside it show that
     copies: int = 1  # of the machine, if the column is one
     unlike: Sequence["Column"] = ()  # the stage's machines, where each has times of its own
@@ -34,6 +37,10 @@ class Column:
     @property
     def kind(self) -> Kind:
         return kind_of(self.heading)
+
+    @property
+    def option(self) -> str:
+        return option_for(self.heading)
 
     @property
     def label(self) -> str:
@@ -87,6 +94,9 @@ class Column:
         return found
 
 
+Chosen = dict[str, list[Column]]  # by option
+
+
 def column_of(heading: str, cells: Sequence[Cell] = (), place: str = "") -> Column:
     """A list that stands in no table."""
     return Column(-1, place, heading, [cell.text for cell in cells], lambda at: cells[at].place)
@@ -124,3 +134,31 @@ def find_column(columns: list[Column], name: object, flag: str) -> Column:
 def find_columns(columns: list[Column], given: object, flag: str) -> list[Column]:
     names = split_names(given, [column.heading for column in columns])
     return [find_column(columns, name, flag) for name in names]
+
+
+def asked_columns(columns: list[Column], reading: Reading) -> Chosen:
+    """By option, the columns that it names. There are none for `none`."""
+    asked = {}
+    for option in COLUMN_OPTIONS:
+        if (name := getattr(reading, option)) is None:
+            continue
+        if str(name).lower() == "none":
+            asked[option] = list[Column]()
+        elif not columns:
+            raise InputError(f"--{option} names a column, and there is none beside the times")
+        elif option == "setup":
+            asked[option] = find_columns(columns, name, "--setup")
+        else:
+            asked[option] = [find_column(columns, name, f"--{option}")]
+    return asked
+
+
+def claimed(columns: list[Column], reading: Reading) -> list[Column]:
+    """The columns that flags keep from being machines. Products may still name the jobs."""
+    found = []
+    for option in "ignore", *COLUMN_OPTIONS:
+        for name in split_names(getattr(reading, option), [c.heading for c in columns]):
+            with suppress(*[InputError] * (reading._has_neighbours or name.lower() == "none")):
+                column = find_column(columns, name, f"--{option}")
+                found += [column] * (option != "products" or column.kind not in NAMING)
+    return found

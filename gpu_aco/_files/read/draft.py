@@ -1,31 +1,17 @@
 """What every reader returns: a shop's times, and the rest of its file, not yet interpreted."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from typing import Any, NamedTuple, ParamSpec
-
-import numpy as np
+from typing import NamedTuple, ParamSpec
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import LeftOut, listing
 from gpu_aco._files.read.columns import Column, find_columns
-from gpu_aco._files.read.durations import is_time, parse_times, unit_of
 from gpu_aco._files.read.floor import Floor
 from gpu_aco._files.read.grid import Grid
-from gpu_aco._files.read.job_columns import option_for
 from gpu_aco._files.read.reading import Broken, Reading
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.ticks import Exact
 
 _Given = ParamSpec("_Given")
-
-
-_QUESTION = (
-    "give --parallel copies if they are identical, --parallel fastest to plan with one machine "
-    "and the shortest times, or --parallel series if a job visits them all "
-    "(--ignore leaves out a column that holds no times)"
-)
 
 
 class Neighbour(NamedTuple):
@@ -58,79 +44,10 @@ class Draft:
         """The columns that look as if they were meant for an option. --ignore rules one out."""
         ignored = self.ignored
         among = self.columns if option == "products" else self.left
-        return [
-            c for c in among if option_for(c.heading) == option and c not in ignored and c.is_filled
-        ]
+        return [c for c in among if c.option == option and c not in ignored and c.is_filled]
 
 
 Found = list[Draft | Broken]  # the instances of one file
-_Names = Iterable[str] | None
-
-
-def draft_of(
-    times: Exact, reading: Reading, notes: list[str], jobs: _Names = None, machines: _Names = None
-) -> Draft:
-    shop = Instance(times._replace(notes=()), job_names=jobs, machine_names=machines)
-    return Draft(shop, reading, [*notes, *times.notes])
-
-
-def as_stage(group: list[Column], reading: Reading, notes: list[str]) -> list[Column]:
-    """What --parallel makes of the alternative machines of one stage."""
-    names = [column.heading for column in group]
-    if len(set(names)) < len(names):
-        names = [f"{name} ({number})" for number, name in enumerate(names, 1)]
-    if len(group) < 2 or reading.parallel == "series":
-        return [replace(column, heading=name) for column, name in zip(group, names, strict=True)]
-    if not reading.parallel:
-        raise InputError(f"{listing(names)} seem to be alternatives at one stage; {_QUESTION}")
-    if len(set(map(unit_of, names))) > 1:
-        raise InputError(f"{listing(names)}: write the times of one stage in one unit")
-    rows, are_copies = (
-        list(zip(*(c.cells for c in group), strict=True)),
-        reading.parallel == "copies",
-    )
-    lenient = Reading(empty="zero", decimal=reading.decimal)
-    times = parse_times(rows, lambda job, at: group[at].where(job), lenient).ticks.tolist()
-    chosen = []
-    for job, (cells, ticks) in enumerate(zip(rows, times, strict=True), 1):
-        if are_copies and len(set(ticks)) > 1:
-            raise InputError(
-                f"{listing(names)} are not identical: job {job} takes {listing(cells)}; "
-                "give --parallel fastest, or the same times"
-            )
-        offers = [(tick, cell) for tick, cell in zip(ticks, cells, strict=True) if is_time(cell)]
-        chosen.append(min(offers, default=(0, ""))[1])
-    how = "as copies" if are_copies else "as one, with the shortest times"
-    notes.append((str if are_copies else LeftOut)(f"{listing(names)} read {how}"))
-    return [replace(group[0], cells=chosen, copies=len(group) if are_copies else 1)]
-
-
-def draft_of_columns(
-    stages: list[Column], units: list[str], jobs: _Names, reading: Reading, notes: list[str]
-) -> Draft:
-    """`units` are those of the stages, where any is stated."""
-    machines = [machine for stage in stages for machine in stage.unlike or [stage]]
-    counts = [len(stage.unlike) or 1 for stage in stages]
-    rows = list(zip(*(column.cells for column in machines), strict=True))
-    times = parse_times(
-        rows,
-        lambda job, machine: machines[machine].where(job),
-        reading if max(counts) == 1 else replace(reading, empty="skip"),
-        units=[unit for unit, count in zip(units, counts, strict=False) for _ in range(count)],
-        separator=machines[0].separator,
-    )
-    names = [stage.heading for stage in stages] if all(stage.heading for stage in stages) else None
-    copies = [len(stage.unlike) or stage.copies for stage in stages]
-    listed: Any = times._replace(notes=())
-    if max(counts) > 1:
-        exact = np.where(
-            False if times.skips is None else times.skips,
-            None,
-            times.ticks / np.array(Fraction(times.scale)),
-        )
-        listed = [[own.tolist() for own in np.split(row, np.cumsum(counts)[:-1])] for row in exact]
-    shop = Instance(listed, job_names=jobs, machine_names=names, copies=copies)
-    return Draft(shop._with(_unit=times.unit), reading, [*notes, *times.notes])
 
 
 def attempt(
@@ -144,12 +61,12 @@ def attempt(
     return replace(draft, name=name or draft.name)
 
 
-def beside(found: Found, neighbours: list[Neighbour]) -> Found:
-    return [
-        replace(d, neighbours=[*d.neighbours, *neighbours]) if isinstance(d, Draft) else d
-        for d in found
-    ]
+def noted(found: Found, *notes: str, beside: Sequence[Neighbour] = ()) -> Found:
+    for draft in (draft for draft in found if isinstance(draft, Draft)):
+        draft.notes += notes
+        draft.neighbours += beside
+    return found
 
 
-def noted(found: Found, *notes: str) -> Found:
-    return [replace(d, notes=[*d.notes, *notes]) if isinstance(d, Draft) else d for d in found]
+def placed(draft: Draft | Broken, place: str) -> Draft | Broken:
+    return replace(draft, cause=f"{place}: {draft.cause}") if isinstance(draft, Broken) else draft

@@ -209,3 +209,9 @@ def counts_up(cells: Sequence[str]) -> bool:
     if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
         return False
     return all(int(b) - int(a) == 1 for a, b in pairwise(cells))
+
+
+def is_numbering(cells: Sequence[str]) -> bool:
+    """Whether the cells are 0, 1, 2 and so on, or 1, 2, 3, in any order."""
+    ranked = sorted(cells, key=lambda cell: cell.zfill(20))
+    return counts_up(ranked) and int(ranked[0]) < 2

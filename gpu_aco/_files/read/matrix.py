@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Doubt, quoted
-from gpu_aco._files.read.draft import Draft, Neighbour, draft_of
-from gpu_aco._files.read.durations import parse_times
-from gpu_aco._files.read.grid import Grid, counts_up
+from gpu_aco._files.read.columns import Column
+from gpu_aco._files.read.draft import Draft, Neighbour
+from gpu_aco._files.read.grid import Grid, counts_up, is_numbering
 from gpu_aco._files.read.lines import Line
 from gpu_aco._files.read.reading import Reading
+from gpu_aco._files.read.stages import draft_of
 
-_Spots = list[tuple[Line, int]]  # a line, and a place in it
 _OTHER = {"jobs": "machines", "machines": "jobs"}
 
 
@@ -54,20 +55,19 @@ def read_matrix(body: list[Line], size: Size, reading: Reading, notes: Sequence[
     doubts: list[str] = []
     size, rows, lines, cells, note, others = _choose(body, size, reading.rows, doubts)
     jobs, machines = size.jobs, size.machines
-    spots: _Spots = [(line, c) for line in lines for c in range(len(line.cells))[cells]]
-    if rows == "machines":
-        spots = [spot for job in range(jobs) for spot in spots[job::jobs]]
-    texts = [line.cells[c] for line, c in spots]
-
-    def place(job: int, machine: int) -> str:
-        line, column = spots[job * machines + machine]
-        return f"row {line.number}, column {column + 1}"
-
-    names = _route(lines, machines) if cells.step else None
-    by_job = [texts[job * machines : (job + 1) * machines] for job in range(jobs)]
-    said = [note or f"a row for each {rows[:-1]}", *doubts, *notes]
-    draft = draft_of(parse_times(by_job, place, reading), reading, said, None, names)
+    spots = [(line, c) for line in lines for c in range(len(line.cells))[cells]]
+    names, columns = _route(lines, machines) if cells.step else [""] * machines, []
+    for at, name in enumerate(names):
+        own = spots[at::machines] if rows == "jobs" else spots[at * jobs : (at + 1) * jobs]
+        columns.append(
+            Column(at, "", name, [line.cells[c] for line, c in own], partial(_place, own))
+        )
+    draft = draft_of(columns, reading, [note or f"a row for each {rows[:-1]}", *doubts, *notes])
     return replace(draft, neighbours=list(others))
+
+
+def _place(spots: list[tuple[Line, int]], job: int) -> str:
+    return f"row {spots[job][0].number}, column {spots[job][1] + 1}"
 
 
 def _layouts(body: list[Line], size: Size) -> list[_Layout]:
@@ -80,9 +80,8 @@ def _layouts(body: list[Line], size: Size) -> list[_Layout]:
         n, m = own.jobs, own.machines
         if shape == (n, {2 * m}) and not (m == 1 < n and is_numbered):
             if own == size or _numbers_machines(body[0], m):
-                found.append(
-                    _Layout(own, "jobs", body, slice(1, None, 2), "machine and time pairs")
-                )
+                note = "machine and time pairs"
+                found.append(_Layout(own, "jobs", body, slice(1, None, 2), note))
         for rows, height, width in ("jobs", n, m), ("machines", m, n):
             if shape == (height, {width}):
                 found.append(_Layout(own, rows, body))
@@ -105,14 +104,10 @@ def _records(body: list[Line], size: Size) -> list[_Layout]:
         return []
     lines = body[widths.index(size.machines) :: period]
     is_dated = widths[:period] == [1, 1, size.machines]  # Liefooghe's layout: number, due, times
-    others = [
-        Neighbour(
-            "due" if is_dated else f"row {body[at].number}",
-            Grid.of((n.number, n.cells[not at :]) for n in body[at::period]),
-        )
-        for at, width in enumerate(widths[:period])
-        if width > (not at) and body[at] is not lines[0]
-    ]
+    others = []
+    for at in (at for at in range(period) if widths[at] > (not at) and body[at] is not lines[0]):
+        grid = Grid.of((line.number, line.cells[not at :]) for line in body[at::period])
+        others.append(Neighbour("due" if is_dated else grid.row_place(0), grid))
     return [_Layout(size, "jobs", lines, note=f"{period} rows for each job", others=others)]
 
 
@@ -138,12 +133,8 @@ def _choose(body: list[Line], size: Size, rows: str | None, doubts: list[str]) -
         elif rivals and size.jobs < size.machines:
             if size.is_suspect:
                 raise either
-            doubts.append(
-                Doubt(
-                    f"assumed that row {size.row} counts jobs, then machines "
-                    f"(if not, give --rows {rivals[0].rows})"
-                )
-            )
+            said = f"assumed that row {size.row} counts jobs, then machines"
+            doubts.append(Doubt(f"{said} (if not, give --rows {rivals[0].rows})"))
         return first
     if sum(len(line.cells) for line in body) == size.jobs * size.machines:
         if layout := rows or (size.usual if _wraps_evenly(body, size.jobs) else None):
@@ -174,10 +165,7 @@ def _wraps_evenly(body: list[Line], jobs: int) -> bool:
 
 
 def _numbers_machines(line: Line, machines: int) -> bool:
-    numbers = sorted(
-        int(cell) if cell.isdecimal() and len(cell) < 9 else -1 for cell in line.cells[::2]
-    )
-    return numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + machines))
+    return len(line.cells[::2]) == machines and is_numbering(line.cells[::2])
 
 
 def _route(body: list[Line], machines: int) -> list[str]:

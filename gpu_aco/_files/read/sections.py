@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from gpu_aco._files.read.columns import Column, columns_of
 from gpu_aco._files.read.draft import Neighbour
@@ -31,7 +30,7 @@ def sections(lines: list[Line], jobs: Sequence[str]) -> list[Neighbour]:
 
 def _split(line: Line, jobs: set[str]) -> tuple[str, list[str]]:
     """The words that open a line, and its cells. A job's name is a cell."""
-    cells = re.sub(r"^param |[][{};=|]|:(?!\d\d)", " ", spaced(line.text)).split()
+    cells = re.sub(r"^param |/(?!\d)|[][{};=|]|:(?!\d\d)", " ", spaced(line.text)).split()
     if len(cells) > 1 and jobs.issuperset(cells) and not is_time(cells[0]):
         return "", ["", *cells]  # the top of a matrix
     is_cell = [is_time(x) or x in jobs or kind_of(x) is Kind.NUMBERED_JOB for x in cells]
@@ -45,10 +44,7 @@ def reldue_columns(block: Neighbour, jobs: int) -> list[Column]:
     grid = block.grid
     if block.title.lower() != "reldue" or (len(grid.rows), len(grid.rows[0])) != (jobs, 4):
         return []
-    return [
-        replace(column, heading=name, cells=[cell * (cell != "-1") for cell in column.cells])
-        for name, column in zip(
-            ("release", "due", "latest", "weights"), columns_of(grid, False), strict=True
-        )
-        if set(column.cells) != {"-1"}
-    ]
+    columns = columns_of(grid, False)
+    for column, name in zip(columns, ("release", "due", "latest", "weights"), strict=True):
+        column.heading, column.cells = name, [cell * (cell != "-1") for cell in column.cells]
+    return [column for column in columns if column.is_filled]

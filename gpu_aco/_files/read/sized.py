@@ -17,7 +17,10 @@ from gpu_aco._model.ticks import check_size
 def read_from_size(lines: list[Line], reading: Reading, settle: Callable[[Size], Size]) -> Draft:
     """`settle` adds to the size what the rest of the file says about it."""
     if not (found := size_at(lines, 0)):
-        raise InputError(f"row {lines[0].number}: {quoted(lines[0].text)} is not 'jobs machines'")
+        fault = f"row {lines[0].number}: {quoted(lines[0].text)} is not 'jobs machines'"
+        raise InputError(
+            fault + "; if it counts factories, we plan only one" * (len(lines[0].cells) < 2)
+        )
     size, start = settle(found[0]), found[1]
     try:
         check_size(size.jobs, size.machines)
@@ -32,10 +35,9 @@ def read_from_size(lines: list[Line], reading: Reading, settle: Callable[[Size],
     above += [Line(size.row, lines[0].cells[2:])] * (len(lines[0].cells) == 3)
     for line in above:  # a seed or a bound is far larger than a count of factories
         is_count = len(above) == 1 and 1 < (rough_value(line.text) or 0) <= min(size.jobs, 20)
-        title = "factories" if is_count else f"row {line.number}"
-        draft.neighbours += [Neighbour(title, Grid.of([line[:2]]))] * (
-            is_count or line.number != size.row
-        )
+        if is_count or line.number != size.row:
+            title = "factories" if is_count else f"row {line.number}"
+            draft.neighbours.append(Neighbour(title, Grid.of([line[:2]])))
     for block in sections(lines[end:], draft.shop.job_names):
         draft.left += (columns := reldue_columns(block, draft.shop.jobs))
         draft.neighbours += [block] * (not columns)

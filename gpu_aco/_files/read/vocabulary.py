@@ -107,6 +107,7 @@ STEP = "step seq sequence op operation stage position pos arbeitsgang stufe etap
 DURATION = """
 time times duration durations dur processing proc ptime pt runtime minutes minute mins hours hour
 hrs seconds secs sec zeit dauer bearbeitungszeit minuten stunden temps duree tiempo duracion minutos
+tiempos tempos zeiten czasy
 horas tempo duracao durata tijd duur czas cas doba tid aika sure время длительность 时间 時間 시간
 """
 # Work done on a line. These also count with the endings -s, -ing, -er and -ed.

@@ -18,9 +18,9 @@ from gpu_aco._files.read.floor import (
 from gpu_aco._files.read.guess.outline import find_header
 from gpu_aco._files.read.guess.table import read_table
 from gpu_aco._files.read.headings import NOT_TIMES
-from gpu_aco._files.read.job_columns import template_option
 from gpu_aco._files.read.reading import COLUMN_OPTIONS, Reading, split_names
 from gpu_aco._files.read.sheets import Sheet
+from gpu_aco._files.read.suggestions import template_option
 
 MARK = "gpu-aco-shop"  # among the document's keywords
 # Headings that only a workbook made after the template is likely to have.

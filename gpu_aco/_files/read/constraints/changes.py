@@ -6,7 +6,7 @@ from dataclasses import replace
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
 from gpu_aco._files.read.cells import Cell, Names, key_of
-from gpu_aco._files.read.columns import Column
+from gpu_aco._files.read.columns import Chosen, Column
 from gpu_aco._files.read.constraints.machines import Machines
 from gpu_aco._files.read.constraints.setup_tables import SetupTable
 from gpu_aco._files.read.constraints.setups import (
@@ -20,7 +20,6 @@ from gpu_aco._files.read.constraints.side_files import load_changeovers
 from gpu_aco._files.read.constraints.values import Values
 from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.floor import holds_changeovers, unit_in
-from gpu_aco._files.read.job_columns import Chosen
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import Axis, Entry
 

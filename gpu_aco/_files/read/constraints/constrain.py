@@ -1,27 +1,26 @@
 """Adds to the times that a reader found whatever the columns, the flags and the floor say."""
 
 import os
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable
 from gpu_aco._files.read.cells import Cell, Names, entries
+from gpu_aco._files.read.columns import Chosen, asked_columns
 from gpu_aco._files.read.constraints.changes import changeover_keywords
 from gpu_aco._files.read.constraints.jobs import frozen, multiplied, predecessors
 from gpu_aco._files.read.constraints.machines import Machines
 from gpu_aco._files.read.constraints.side_files import load_floor
 from gpu_aco._files.read.constraints.timing import timed
-from gpu_aco._files.read.constraints.unread import ask_about_unread, column_notes
+from gpu_aco._files.read.constraints.unread import column_notes
 from gpu_aco._files.read.constraints.values import coded_dates, setting, values_for
 from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.floor import Floor, flow_of, unit_in
-from gpu_aco._files.read.job_columns import Chosen, asked_columns, template_option
 from gpu_aco._files.read.reading import Reading
+from gpu_aco._files.read.suggestions import template_option
 from gpu_aco._model.instance import Instance
 
-_DATED: Sequence[str] = ("due", "release")
 _MOST_FINER = 3600  # how much finer a due date that nobody asked for may make the ticks
 
 
@@ -41,7 +40,6 @@ def constrain(draft: Draft) -> Instance:
     if is_due_free and not shop._calendar:
         with suppress(InputError):  # a column that nobody asked for stops no run
             shop, chosen["due"] = _with_due(shop, reading, due[0].by_job()), due
-    ask_about_unread(draft, chosen)
     draft.notes[said:said] = column_notes(draft, chosen, shop._calendar is not None)
     notes = tuple(dict.fromkeys([*draft.notes, *shop.notes]))
     paths = [os.path.abspath(path) for path in (reading.shop, reading.setups) if path is not None]
@@ -67,13 +65,10 @@ def _choose_unasked(draft: Draft, chosen: Chosen) -> None:
 
 def _with_due(shop: Instance, reading: Reading, cells: list[Cell]) -> Instance:
     values = values_for(shop._unit, reading, {}, [])
-    dated = shop._changed(due=values.moments(cells, signed=True))
+    dated = shop.replace(due=values.moments(cells, signed=True))
     is_beyond = min(filter(None, dated.due or ()), default=0) * shop.scale > shop._problem.horizon
-    if (
-        not dated.due
-        or (is_beyond and coded_dates(cells))
-        or dated.scale > _MOST_FINER * shop.scale
-    ):
+    is_too_fine = dated.scale > _MOST_FINER * shop.scale
+    if not dated.due or is_too_fine or (is_beyond and coded_dates(cells)):
         raise InputError("these do not look like due dates")
     return dated
 
@@ -97,10 +92,11 @@ def _constrained(draft: Draft, floor: Floor, chosen: Chosen) -> Instance:
         raise InputError("its dates are fixed, so --start, --shop and --setups do not apply")
     notes += floor.notes
     machines = Machines(shop.machine_names, floor, notes)
-    cells = {
-        k: own[0].by_job() for k, own in chosen.items() if own and k not in ("setup", "quantity")
+    single = chosen.keys() - {"setup", "quantity"}  # those may differ from machine to machine
+    cells = {key: own[0].by_job() for key, own in chosen.items() if own and key in single}
+    dated: dict[str, list[Cell]] = {
+        key: own for key, own in cells.items() if key in {"due", "release"}
     }
-    dated = {key: own for key, own in cells.items() if key in _DATED}
     job_dates = [cell for own in dated.values() for cell in own]
     floor_dates = [row[end] for row in floor.tables["closures"] for end in ("from", "to")]
     floor_dates += [*machines.column("ready"), *floor.settings.values()]
@@ -113,7 +109,7 @@ def _constrained(draft: Draft, floor: Floor, chosen: Chosen) -> Instance:
         notes.append(f"times in {values.unit}")
     draft.shop = shop = shop._with(_unit=values.unit)
     if chosen.get("quantity"):
-        draft.shop = shop._changed(times=multiplied(shop, chosen["quantity"][0], values))
+        draft.shop = shop.replace(times=multiplied(shop, chosen["quantity"][0], values))
 
     keywords = changeover_keywords(draft, machines, chosen, values)
     for key in {"due", "weights", "release", "after", "first"} & chosen.keys() - cells.keys():

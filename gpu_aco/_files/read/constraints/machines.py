@@ -29,12 +29,8 @@ class Machines(Names):
         unlisted = [name for number, name in enumerate(names) if number not in used]
         if 0 < len(unlisted) <= len(used):
             way = "" if floor.prefix else ", or add it to the row Ignore of sheet Settings"
-            notes.append(
-                Unsure(
-                    f"{listing(unlisted)} is taken for a machine, though it is not listed as one; "
-                    f"if it is none, give --ignore {quoted(','.join(unlisted))}{way}"
-                )
-            )
+            said = f"{listing(unlisted)} is taken for a machine, though it is not listed as one"
+            notes.append(Unsure(f"{said}; if not, give --ignore '{','.join(unlisted)}'{way}"))
         self.rows: dict[int, Row] = {}
         for row in floor.tables["machines"]:
             if (number := self.number(row["machine"])) in self.rows:

@@ -11,7 +11,7 @@ from gpu_aco._files.read.durations import is_time, unit_of, with_units
 from gpu_aco._files.read.floor import CHANGE_HEADINGS
 from gpu_aco._files.read.grid import Grid, filled
 from gpu_aco._files.read.headings import NOT_TIMES, Kind, kind_of, words
-from gpu_aco._files.read.job_columns import option_for
+from gpu_aco._files.read.suggestions import option_for
 
 ANY = "*"
 
@@ -22,18 +22,14 @@ def _says_time(heading: str) -> bool:
 
 
 def _without_totals(grid: Grid) -> Grid:
-    """Without rows of sums and averages. "All" is no sum here, but any product."""
-    labels = [next(filter(None, row)) for row in grid.rows]
-    is_sum = [
-        kind_of(x) in (Kind.TOTAL, Kind.STATISTIC) and not Cell(x, "").means_all for x in labels
-    ]
-    named = {cell for row in grid.rows[1:] for cell in row[1:]}  # a product may be called Max
-    across = grid.rows[0] if len(set(grid.rows[0]) & set(labels[:-1])) > 1 else []
-    return grid.keep(
-        at
-        for at, x in enumerate(labels)
-        if not at or not is_sum[at] or x in named or x in across[:-1]
-    )
+    """Without rows of sums and averages. "All" is any product, and one may be called Max."""
+    labels = [Cell(next(filter(None, row)), "") for row in grid.rows]
+    products = {*grid.rows[0][:-1], *(cell for row in grid.rows[1:] for cell in row[1:])}
+    sums = {x for x in labels[1:] if kind_of(x.text) is Kind.TOTAL and not x.means_all}
+    sums |= {
+        x for x in labels[1:] if kind_of(x.text) is Kind.STATISTIC and x.text not in grid.rows[0]
+    }
+    return grid.keep(at for at, x in enumerate(labels) if x not in sums or x.text in products)
 
 
 class SetupTable:

@@ -41,7 +41,7 @@ def timed(
             raise row["from"].error(f"shifts and holidays need a calendar; {ASK_FOR_START}")
         if any(coded_dates(own) for own in cells.values()):
             notes.append(Doubt("numbers that look like dates are read as times, without --start"))
-        return shop._changed(**keywords, **{k: entries(moments[k], cells[k]) for k in cells})
+        return shop.replace(**keywords, **{k: entries(moments[k], cells[k]) for k in cells})
 
     seconds = UNIT_SECONDS[values.unit]
     hours = machine_hours(shifts, closures, machines, values.start, floor_values.dates)
@@ -49,7 +49,7 @@ def timed(
     for key, own in moments.items():
         worked = [_working_time(moment, calendar, seconds, key == "due") for moment in own]
         keywords[key] = entries(worked, cells[key])
-    shop = shop._with(_calendar=calendar)._changed(**keywords)
+    shop = shop._with(_calendar=calendar).replace(**keywords)
     shop = _with_breaks(shop, hours, keywords.get("flow"))
     assert shop._calendar
     due_dates = _due_dates(shop._calendar, shop._problem.due, moments.get("due"), shop.jobs)
@@ -91,7 +91,7 @@ def _with_breaks(shop: Instance, hours: list[Hours], flow: object) -> Instance:
             f"{Entry.of(flow, 'flow').place}: {shop.flow} cannot be combined with breaks, and "
             f"{quoted(idle[0])} stops while another machine works; give all the same hours"
         )
-    return shop._changed(breaks=breaks)
+    return shop.replace(breaks=breaks)
 
 
 def _due_dates(

@@ -1,6 +1,5 @@
 """From the cells of constraints and settings to numbers, moments and choices."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,11 +19,7 @@ from gpu_aco._model.calendar import DAY, SECOND
 ASK_FOR_START = f'say when the plan begins, as in --start "{EXAMPLE}"'
 ASK_FOR_UNIT = "the times state no unit; give --unit s, min, h or d"
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
-_DATE_LIKE = [
-    *((r"\d{5,6}", form) for form in ("%y%m%d", "%d%m%y", "%m%d%y")),
-    *((r"\d{7,8}", form) for form in ("%Y%m%d", "%d%m%Y", "%m%d%Y")),
-    (r"\d\d?\.\d\d?", "%d.%m.%Y"),
-]
+_DAY_FORMS = {6: ("%y%m%d", "%d%m%y", "%m%d%y"), 8: ("%Y%m%d", "%d%m%Y", "%m%d%Y")}  # by length
 _NEAR = timedelta(days=3 * 365)
 
 Moment = Fraction | Typed | None  # a number is working time since the start
@@ -58,12 +53,11 @@ class Values:
     def _parsed(self, cells: list[Cell]) -> dict[str, Fraction]:
         if cells[0].unit not in ("", *UNIT_SECONDS):
             raise cells[0].error(f"{quoted(cells[0].unit)} cannot be converted; use s, min, h or d")
+        decimal = self.decimal or shown_decimal(cell.text for cell in cells) or cells[0].decimal
         times = parse_times(
             [[cell.text] for cell in cells],
             lambda row, _: cells[row].place,
-            Reading(
-                decimal=self.decimal or shown_decimal(c.text for c in cells) or cells[0].decimal
-            ),
+            Reading(decimal=decimal),
             units=[cells[0].unit or self.unit],
             separator=cells[0].separator,
         )
@@ -78,19 +72,18 @@ class Values:
         clocks = [cell.text for cell in cells if ":" in cell.text and is_time(cell.text)]
         are_durations = None in map(seconds_of_day, clocks)  # as 26:00 shows
         dates = [self._date(cell, are_durations) for cell in cells]
-        coded = coded_dates(cells)
+        coded, bare = coded_dates(cells), [c for c in cells if is_time(c.text) and not c.unit]
         if self.start and coded and all(abs(d.moment - self.start) < _NEAR for d in coded.values()):
             dates = [date or coded.get(cell.text) for cell, date in zip(cells, dates, strict=True)]
-        elif self.start and not self.decimal:
-            _refuse_possible_dates([c for c in cells if is_time(c.text) and not c.unit], self.start)
+        elif self.start and not self.decimal and bare and _could_be_days(bare, self.start):
+            raise bare[0].error(
+                f"{quoted(bare[0].text)} may be a date or a time; write dates as in {EXAMPLE}; for "
+                "times, put a unit such as (min) in the heading, or give --decimal point"
+            )
         texts = ["" if date else cell.text for cell, date in zip(cells, dates, strict=True)]
         signs = [-1 if signed and text.startswith(("-", "\u2212")) else 1 for text in texts]
-        numbers = self.durations(
-            [
-                cell._replace(text=text[sign < 0 :])
-                for cell, text, sign in zip(cells, texts, signs, strict=True)
-            ]
-        )
+        unsigned = zip(cells, texts, signs, strict=True)
+        numbers = self.durations([cell._replace(text=x[sign < 0 :]) for cell, x, sign in unsigned])
         return [
             date if number is None else self._since_start(sign * number, cell)
             for cell, date, sign, number in zip(cells, dates, signs, numbers, strict=True)
@@ -122,25 +115,19 @@ class Values:
         return None
 
 
-def _refuse_possible_dates(cells: Sequence[Cell], start: datetime) -> None:
-    """Numbers such as 270105, 05012027 or 5.1, if all could be days of the plan in one form."""
-    for pattern, form in _DATE_LIKE if cells else ():
+def _could_be_days(cells: Sequence[Cell], start: datetime) -> bool:
+    """Whether numbers such as 270105, 05012027 or 5.1 are all days of the plan in one form."""
+    texts = [cell.text.zfill(len(cell.text) + len(cell.text) % 2) for cell in cells]
+    forms: Sequence[str] = _DAY_FORMS.get(len(texts[0]), ())
+    if "." in texts[0]:  # beside times with a decimal point, these are numbers too
+        texts = [f"{cell.text}.{start.year}" for cell in cells]
+        forms = ("%d.%m.%Y",) if cells[0].decimal != "point" else ()
+    for form in forms if all(len(t) == len(texts[0]) or "." in t for t in texts) else ():
+        reach = _NEAR * (10 if "Y" in form else 1)
         with suppress(ValueError):
-            texts = [cell.text for cell in cells if re.fullmatch(pattern, cell.text)]
-            if "." in form:  # beside times with a decimal point, these are numbers too
-                texts = [f"{text}.{start.year}" for text in texts if cells[0].decimal != "point"]
-            dates = [
-                datetime.strptime(t.zfill(len(t) + len(t) % 2 * t.isdecimal()), form) for t in texts
-            ]
-            reach = _NEAR * (10 if len(cells[0].text) > 6 else 1)
-            if len(dates) == len(cells) and all(abs(date - start) < reach for date in dates):
-                break
-    else:
-        return
-    raise cells[0].error(
-        f"{quoted(cells[0].text)} may be a date or a time after the start; write dates as in "
-        f"{EXAMPLE}; for times, put a unit such as (min) in the heading or give --decimal point"
-    )
+            if all(abs(datetime.strptime(text, form) - start) < reach for text in texts):
+                return True
+    return False
 
 
 def coded_dates(cells: Sequence[Cell]) -> dict[str, Typed]:

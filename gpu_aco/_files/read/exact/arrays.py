@@ -1,26 +1,17 @@
 """An array of times among named values: in JSON, or in the tags of the scheptk package."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
 from gpu_aco._files.read.cells import Cell
-from gpu_aco._files.read.columns import column_of
-from gpu_aco._files.read.draft import (
-    Draft,
-    Found,
-    Neighbour,
-    as_stage,
-    attempt,
-    draft_of,
-    draft_of_columns,
-)
-from gpu_aco._files.read.durations import parse_times
+from gpu_aco._files.read.columns import Column, column_of
+from gpu_aco._files.read.draft import Draft, Found, Neighbour, attempt, placed
 from gpu_aco._files.read.exact.format_two import read_format_two
-from gpu_aco._files.read.grid import Grid
+from gpu_aco._files.read.grid import Grid, is_numbering
 from gpu_aco._files.read.json_text import (
     is_list_of,
     json_cell,
@@ -29,29 +20,14 @@ from gpu_aco._files.read.json_text import (
     parse_exact_json,
     parse_json,
 )
-from gpu_aco._files.read.reading import Broken, Reading
+from gpu_aco._files.read.reading import Reading
+from gpu_aco._files.read.stages import as_stage, draft_of
 from gpu_aco._model.constraints import CONSTRAINTS
-from gpu_aco._model.ticks import Place
 
-TIMES_KEYS = (
-    "times",
-    "processing_times",
-    "processingtimes",
-    "durations",
-    "instance",
-    "matrix",
-    "data",
-)
-_JOBS = ("job_names", "jobs", "n", "n_jobs", "num_jobs", "index")
-_MACHINES = (
-    "machine_names",
-    "machines",
-    "m",
-    "n_machines",
-    "num_machines",
-    "num_stages",
-    "n_stages",
-)
+TIMES_KEY = re.compile(r"(?i)p|(proc(essing)?[_ ]?)?times?|durations?|instance|matrix|data")
+_JOBS = re.compile(r"job_names|index|n|(n_|num_)?jobs")
+_MACHINES = re.compile(r"machine_names|m|(n_|num_)?machines")
+_STAGES = re.compile(r"stage_names|(n_|num_)?stages")
 _SAYS_TWO = re.compile(r'"format_version"\s*:\s*"?[23]')
 _TAG = re.compile(r"\[\s*(\w+)\s*=([^][]*)\]")
 
@@ -64,17 +40,12 @@ def read_json(text: str, reading: Reading) -> Found | None:
     exact = _unwrapped(parse_exact_json(text)) if _SAYS_TWO.search(text) else content
     if is_list_of(content, dict) and isinstance(exact, list) and all(map(_times_key, content)):
         found = [attempt("", _read_object, *p, reading) for p in zip(content, exact, strict=True)]
-        return [
-            Broken("", f"instance {number}: {own.cause}") if isinstance(own, Broken) else own
-            for number, own in enumerate(found, 1)
-        ]
+        return [placed(own, f"instance {number}") for number, own in enumerate(found, 1)]
     if isinstance(content, dict) and (_times_key(content) or _is_format_two(content)):
         return [_read_object(content, exact, reading)]
-    if is_list_of(content, list) and not re.search(
-        r"[^\d.eE+-]", "".join(map(json_cell, content[0]))
-    ):
-        return [_read_array({}, "times", content, "jobs", reading)]
-    return None
+    if not is_list_of(content, list) or re.search(r"[^\d.eE+-]", "".join(json_rows(content[0])[0])):
+        return None
+    return [_read_array({"times": content}, "times", "jobs", reading)]
 
 
 def _unwrapped(content: object) -> object:
@@ -91,13 +62,13 @@ def _read_object(item: dict[str, Any], exact: object, reading: Reading) -> Draft
         return read_format_two(exact, reading)
     if (version := item.get("format_version", "1")) not in ("1", "1.0"):
         raise InputError(f"format_version {quoted(version)} needs a newer gpu-aco")
-    return _read_array(item, key := _times_key(item), item[key], "jobs", reading)
+    return _read_array(item, _times_key(item), "jobs", reading)
 
 
 def _times_key(item: Mapping[str, object]) -> str:
     if "data" in item and isinstance(item.get("columns"), list):  # a table, as pandas splits it
         item = {key: value for key, value in item.items() if key != "data"}
-    return next((k for k in item if k.lower() in TIMES_KEYS and is_list_of(item[k], list)), "")
+    return next((k for k in item if TIMES_KEY.fullmatch(k) and is_list_of(item[k], list)), "")
 
 
 def read_tagged(text: str, reading: Reading) -> Found | None:
@@ -118,96 +89,67 @@ def _read_tags(text: str, reading: Reading) -> Draft:
     table = [row.split(",") for row in item["PT"].split(";")]
     lists = {name: text.split(",") if "," in text else text for name, text in item.items()}
     reading = reading.implying(release="R") if "," in item.get("R", "") else reading
-    return _read_array(lists, "PT", table, "machines", reading)
+    return _read_array({**lists, "PT": table}, "PT", "machines", reading)
 
 
-def _read_array(
-    item: Mapping[str, object],
-    key: str,
-    table: Sequence[Sequence[object]],
-    usual: str,
-    reading: Reading,
-) -> Draft:
+def _read_array(item: Mapping[str, Any], key: str, usual: str, reading: Reading) -> Draft:
+    """`usual` is what a row is, if the stated sizes leave that open."""
     reading.refuse_columns()
-    rows = [list(map(json_cell, row)) for row in table]
-    for index, row in enumerate(rows):
-        if len(row) != len(rows[0]) or not row:
-            raise InputError(f"{key}[{index}] has {len(row)} times; {key}[0] has {len(rows[0])}")
-    facts = {name.lower(): value for name, value in item.items()}
-    if any("[...]" in row for row in rows):  # then its machines are not our stages
-        facts = {k: x for k, x in facts.items() if "machine" not in k and k != "m"}
-    jobs, machines = ([facts[k] for k in keys if k in facts] for keys in (_JOBS, _MACHINES))
-    shapes = {"jobs": (len(rows), len(rows[0])), "machines": (len(rows[0]), len(rows))}
-    fitting = [way for way, (n, m) in shapes.items() if _agree(jobs, n) and _agree(machines, m)]
-    layout = reading.rows or (fitting[0] if len(fitting) == 1 else usual)
-    if layout not in fitting:
-        raise InputError(
-            f"{key} has {len(rows)} rows of {len(rows[0])} times, which does not fit "
-            "the stated jobs and machines"
-        )
-    cells = rows if layout == "jobs" else [list(row) for row in zip(*rows, strict=True)]
-
-    def place(job: int, machine: int) -> str:
-        return f"{key}[{job}][{machine}]" if layout == "jobs" else f"{key}[{machine}][{job}]"
-
-    nested = table if layout == "jobs" else list(zip(*table, strict=True))
-    names = (
+    table = _without_routes(item[key], key)
+    for index, row in enumerate(table):
+        if len(row) != len(table[0]) or not row:
+            raise InputError(f"{key}[{index}] has {len(row)} times; {key}[0] has {len(table[0])}")
+    is_nested = any(isinstance(cell, list) for row in table for cell in row)  # by machine as well
+    axes, shape = (_JOBS, _STAGES if is_nested else _MACHINES), (len(table), len(table[0]))
+    jobs, stages = ([x for k, x in item.items() if axis.fullmatch(k.lower())] for axis in axes)
+    shapes = {"jobs": shape, "machines": shape[::-1]}
+    fitting = [way for way, (n, m) in shapes.items() if _agree(jobs, n) and _agree(stages, m)]
+    if (layout := reading.rows or (fitting[0] if len(fitting) == 1 else usual)) not in fitting:
+        fault = f"{key} has {shape[0]} rows of {shape[1]} times"
+        raise InputError(f"{fault}, which does not fit the stated jobs and machines")
+    job_names, stage_names = (
         next((list(map(json_cell, s)) for s in stated if isinstance(s, list)), None)
-        for stated in (jobs, machines)
+        for stated in (jobs, stages)
     )
-    said = [f"a row for each {layout[:-1]}"]
-    if any("[...]" in row for row in cells):
-        draft = _with_alternatives(nested, place, reading, said, *names)
-    else:
-        draft = draft_of(parse_times(cells, place, reading), reading, said, *names)
-    draft.name = json_cell(facts.get("name")).encode(errors="replace").decode()
-    counts = [
-        k for k in map(str.lower, item) if "machine" in k and any("[...]" in row for row in rows)
-    ]
-    return with_other_keys(
-        draft, item, {key.lower(), "name", "format_version", *_JOBS, *_MACHINES, *counts}
-    )
-
-
-def _with_alternatives(
-    table: Sequence[Sequence[object]],
-    place: Place,
-    reading: Reading,
-    notes: list[str],
-    jobs: list[str] | None,
-    stages: list[str] | None,
-) -> Draft:
-    """Times by job, stage and machine. A machine without one cannot take the job."""
-    columns = []
-    for at, name in enumerate(stages or [f"M{n + 1}" for n in range(len(table[0]))]):
-        lists = [json_rows(row[at])[0] for row in table]
+    columns, notes = [], [f"a row for each {layout[:-1]}"]
+    for at, cells in enumerate(zip(*table, strict=True) if layout == "jobs" else table):
+        place = f"{key}[{{}}][{at}]" if layout == "jobs" else f"{key}[{at}][{{}}]"
+        lists = [cell if isinstance(cell, list) else [cell] for cell in cells if is_nested]
         for job in (job for job, own in enumerate(lists) if len(own) != len(lists[0]) or not own):
-            raise InputError(
-                f"{place(job, at)} has {len(lists[job])} times, and not one for each machine"
-            )
-        group = [
-            column_of(name, [Cell(text, f"{place(job, at)}[{n}]") for job, text in enumerate(own)])
-            for n, own in enumerate(zip(*lists, strict=True))
-        ]
-        columns += (
-            as_stage(group, reading, notes)
-            if reading.parallel
-            else [replace(group[0], unlike=group)]
-        )
-    return draft_of_columns(columns, [], jobs, reading, notes)
+            raise InputError(f"{place.format(job)} does not have a time for each machine")
+        name = stage_names[at] if stage_names else f"M{at + 1}"
+        texts = [list(map(json_cell, own)) for own in [*zip(*lists, strict=True)] or [(*cells,)]]
+        group = [Column(at, "", name, own, place.format) for own in texts]
+        columns += as_stage(group, reading, notes, "unlike")
+    draft = draft_of(columns, reading, notes, job_names)
+    draft.name = json_cell(item.get("name", item.get("NAME"))).encode(errors="replace").decode()
+    sizes = (k for k in item if any(axis.fullmatch(k.lower()) for axis in (*axes, _MACHINES)))
+    counts = (k for k in item if is_nested and "machine" in k.lower())
+    return with_other_keys(draft, item, {key, *sizes, *counts})
+
+
+def _without_routes(table: list[list[Any]], key: str) -> list[list[Any]]:
+    """Pairs of machine and time look like stages with two machines each."""
+    if not all(isinstance(cell, list) and len(cell) == 2 for row in table for cell in row):
+        return table
+    routes = [[json_cell(machine) for machine, _ in row] for row in table]
+    if len(routes[0]) < 2 or not is_numbering(max(routes, key=len)):
+        return table
+    if any(route != routes[0] for route in routes):
+        raise InputError(f"{key} describes a job shop; here all jobs take the same route")
+    return [[time for _, time in row] for row in table]
 
 
 def with_other_keys(draft: Draft, item: Mapping[str, object], used: set[str]) -> Draft:
     """Our own lists wait for a format version, and scheptk's weights for their flag."""
-    for name in (name for name in item if name.lower() not in used):
+    for name in (name for name in item if name not in {*used, "name", "NAME", "format_version"}):
         rows = json_rows(item[name])
         if name in (*CONSTRAINTS, "W") and list(map(len, rows)) == [draft.shop.jobs]:
             cells = [Cell(text, f"{name}[{job}]") for job, text in enumerate(rows[0])]
             draft.left.append(column_of(name, cells))
         else:
-            draft.neighbours.append(
-                Neighbour(name, replace(Grid.of(enumerate(rows, 1)), name=name))
-            )
+            grid = replace(Grid.of(enumerate(rows, 1)), name=name)
+            draft.neighbours.append(Neighbour(name, grid))
     if own := item.keys() & CONSTRAINTS.keys() - {"due"}:
         version = max(CONSTRAINTS[key].since_format for key in own)
         draft.advice = f'"format_version": {version} in the file'

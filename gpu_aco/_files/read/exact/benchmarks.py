@@ -31,6 +31,10 @@ def read_by_shape(text: str, reading: Reading) -> Found | None:
     if re.search(r"[^0-9\s]", text) or re.search(r"[0-9]{16}", text):
         return None
     rows = [np.fromstring(line, np.int64, sep=" ") for line in lines]
+    if len(rows[0]) == machines != jobs and all(
+        row[::2].tolist() == [*range(machines)] for row in rows[1:]
+    ):
+        rows[1:] = [row[1::2] for row in rows[1:]]  # machine and time pairs
     widths = [len(row) for row in rows]
 
     def found(times: Sequence[Ticks] | Ticks, said: str, **keywords: Any) -> Found:

@@ -15,6 +15,7 @@ from gpu_aco._files.read.lines import counted_by, without_code_comments
 from gpu_aco._files.read.matrix import Size, read_matrix
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._files.read.sections import sections
+from gpu_aco._files.read.suggestions import option_for
 
 # An assignment or a bracket before any separator of cells, or a title of several instances.
 _CODE = re.compile(
@@ -26,7 +27,9 @@ def read_keywords(text: str, reading: Reading, if_sure: bool) -> Found | None:
     """The instances, or None. `if_sure` passes over any text that could also be a plain table."""
     code = without_code_comments(text[:20_000])
     titles = re.findall(r"(?m)^([^\d,;\t|\n]+)\n\s*[\d.]+[\d\s.,;]*$", code)
-    has_titles = any(map(says_times, titles)) and any(map(says_other_data, titles))
+    has_titles = any(map(says_times, titles)) and any(
+        says_other_data(t) or option_for(t) for t in titles
+    )
     is_code = has_titles or _CODE.search(code)
     if re.match(r"\s*\d+(?!\d| [a-z]{4,}\s*\n)", code) or (if_sure and not is_code):
         return None
@@ -50,9 +53,8 @@ def read_keywords(text: str, reading: Reading, if_sure: bool) -> Found | None:
     found: Found = []
     for block, (start, end) in zip(chosen, spans, strict=True):
         others = [b for b in kept[max(start, 0) : end] if b in left]
-        found.append(
-            attempt(block.name * bool(block.title and chosen[1:]), _read, block, others, reading)
-        )
+        name = block.name if block.title and chosen[1:] else ""
+        found.append(attempt(name, _read, block, others, reading))
     return found
 
 

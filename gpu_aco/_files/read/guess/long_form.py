@@ -10,8 +10,8 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Doubt, LeftOut, listing, quoted
 from gpu_aco._files.read import vocabulary
 from gpu_aco._files.read.cells import key_of
-from gpu_aco._files.read.columns import SAMPLE, Column, column_of, columns_of, find_column
-from gpu_aco._files.read.draft import Draft, as_stage, draft_of_columns
+from gpu_aco._files.read.columns import SAMPLE, Column, claimed, column_of, columns_of, find_column
+from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.durations import (
     ASK_ABOUT_EMPTY,
     is_time,
@@ -24,8 +24,8 @@ from gpu_aco._files.read.guess.parallel import grouped, stages_by_name
 from gpu_aco._files.read.guess.rows import without_totals
 from gpu_aco._files.read.guess.units import spelled_out
 from gpu_aco._files.read.headings import MACHINES, NAMING, NOT_TIMES, Kind, kind_of, words
-from gpu_aco._files.read.job_columns import claimed
 from gpu_aco._files.read.reading import Reading, split_names
+from gpu_aco._files.read.stages import as_stage, draft_of
 from gpu_aco._model.ticks import check_size
 
 _STEP_WORDS = set(vocabulary.STEP.split())
@@ -37,13 +37,11 @@ def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Draft | No
     if reading.rows or not (Kind.MACHINE in kinds or len(kinds) == 3):
         return None
     columns = columns_of(grid, True)
-    try:
-        if _roles(columns, reading) is None:
+    try:  # where a row is a machine, the flags name rows and not columns
+        if _roles(columns, replace(reading, _has_neighbours=True)) is None:
             return None
     except InputError:
-        with suppress(InputError):
-            if _roles(columns, Reading()) is None:
-                return None  # where a row is a machine, the flags name rows and not columns
+        claimed(columns, reading)  # a misspelt flag may be the cause
         raise
     grid = without_totals(grid, True, reading, notes)
     columns = columns_of(grid, True)
@@ -53,19 +51,16 @@ def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Draft | No
     spelled: dict[str, str] = {}
     machine.cells = [spelled.setdefault(key_of(name), name) for name in machine.cells]
     stage = _stage_column([c for c in columns if c not in (job, machine, time)], job, machine)
-    routes = _routes(grid, job, machine, step)
+    routes = _routes(job, machine, step)
     line = _line(routes, machine, step, reading, notes)
     check_size(len(routes), len(line))
     rows = [[route.get(name, -1) for name in line] for route in routes.values()]
-    decimal = shown_decimal(time.cells[:SAMPLE])
-    left = [
-        replace(column, operations=rows, decimal=decimal)
-        for column in columns
-        if column not in roles
-    ]
-    time = replace(time, cells=spelled_out(time, left), operations=rows)
+    for column in columns:
+        column.operations, column.decimal = rows, shown_decimal(time.cells[:SAMPLE])
+    left = [column for column in columns if column not in roles]
+    time.cells = spelled_out(time, left)
     pivoted = [
-        replace(column_of(name, cells), separator=grid.separator)
+        replace(column_of(name, cells), separator=grid.separator, unit=unit_of(time.heading))
         for name, cells in zip(line, zip(*time.by_operation(), strict=True), strict=True)
     ]
     stage_of = dict(zip(machine.cells, stage.cells, strict=True)) if stage else {}
@@ -79,9 +74,8 @@ def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Draft | No
     said = f"a row for each operation, from columns {job.label}, {machine.label} and {time.label}"
     said += f", in the order of {step.label}" if step else ""
     notes[:0] = said, f"machines {listing([column.heading for column in stages], 30)}"
-    draft = draft_of_columns(stages, [unit_of(time.heading)] * len(stages), routes, reading, notes)
-    taken = [replace(column, operations=rows) for column in columns if column in roles]
-    return replace(draft, left=left, taken=taken)
+    taken = [column for column in columns if column in roles]
+    return replace(draft_of(stages, reading, notes, routes), left=left, taken=taken)
 
 
 def _stage_column(columns: list[Column], job: Column, machine: Column) -> Column | None:
@@ -109,7 +103,8 @@ def _roles(
     machines = [column for column in columns if column.kind is Kind.MACHINE]
     jobs = [column for column in columns if column.kind in NAMING]
     if reading.names is not None and str(reading.names).lower() != "none":
-        jobs = [find_column(columns, reading.names, "--names")]
+        with suppress(*[InputError] * reading._has_neighbours):
+            jobs = [find_column(columns, reading.names, "--names")]
     if len(columns) == 3 and not (machines and jobs):
         pairs = set(zip(columns[0].cells, columns[1].cells, strict=True))
         repeats = not columns[0].is_distinct and not columns[1].is_distinct
@@ -139,22 +134,19 @@ def _roles(
     return job, machine, times[0], steps[0] if steps else None
 
 
-def _routes(
-    grid: Grid, job: Column, machine: Column, step: Column | None
-) -> dict[str, dict[str, int]]:
+def _routes(job: Column, machine: Column, step: Column | None) -> dict[str, dict[str, int]]:
     """For each job, the row of each of its machines, in the order of its steps."""
     routes: dict[str, dict[str, int]] = {}
     name = ""
     for row, station in enumerate(machine.cells):
         name = job.cells[row] or name  # merged cells give the name once
         if not name or not station:
-            blank = machine if name else job
-            raise InputError(f"{grid.place(row + 1, blank.index, blank.heading)}: it is empty")
+            raise InputError(f"{(machine if name else job).where(row)}: it is empty")
         route = routes.setdefault(name, {})
         if station in route:
             raise InputError(
-                f"{grid.row_place(row + 1)}: job {quoted(name)} is on machine {quoted(station)} "
-                f"in {grid.row_place(route[station] + 1)} too; a job visits each machine once"
+                f"{machine.where(row)}: job {quoted(name)} is on machine {quoted(station)} "
+                f"in {machine.where(route[station])} too; a job visits each machine once"
             )
         route[station] = row
     if step:

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpu_aco._base.text import Doubt, listing
-from gpu_aco._files.read.columns import Column
-from gpu_aco._files.read.draft import as_stage
+from gpu_aco._files.read.columns import Column, claimed
 from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.headings import MACHINES, NOT_TIMES, Kind, counts_machines, kind_of
-from gpu_aco._files.read.job_columns import claimed
 from gpu_aco._files.read.reading import Reading, split_names
+from gpu_aco._files.read.stages import as_stage
 
 _TWO_LEVELS = re.compile(
     r"([^\W\d]+[ _]?\d+)(?:[\W_]*[^\W\d]+[ _]?\d+|[ ._-]?[a-d]|[._-]\d|(?<=stage \d) .+)", re.I

@@ -118,6 +118,7 @@ def _with_whole_headings(text: str) -> str:
             text = f"{start}\n{above} {below}{text[wrap.end() :]}"
             continue
         head, *rows = split_text(f"{above}\n{text[wrap.end() :]}").rows
+        remarks = [x[1:-1] if kind_of(x) is Kind.NUMBERED_MACHINE else x for x in remarks]
         remarks = [""] * (len(head) - len(remarks)) + remarks
         head = [f"{heading} {remark}" for heading, remark in zip(head, remarks, strict=False)]
         return start + "\n".join(map("\t".join, [head, [], *rows]))

@@ -6,15 +6,13 @@ from statistics import median
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Doubt, listing, quoted
-from gpu_aco._files.read.cells import phrase
 from gpu_aco._files.read.columns import SAMPLE, Column, find_column
 from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.grid import counts_up
 from gpu_aco._files.read.headings import MACHINES, NAMING, NOT_TIMES, Kind
-from gpu_aco._files.read.job_columns import option_for
 from gpu_aco._files.read.reading import Reading
 
-_MEASURE = re.compile(r"\b(kg|lbs?|mm|cm|eur|usd|gbp|weeks?|kw|months?|year)\b")
+_MEASURE = re.compile(r"(?i)\b(kg|lbs?|mm|cm|eur|usd|gbp|weeks?|kw|months?|year)\b")
 _BROKEN_NUMBER = re.compile(r"[=#].*|[-+]?(nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -110,29 +108,20 @@ def machine_columns(columns: list[Column], notes: list[str]) -> list[Column]:
 
 def _could_be_a_machine(column: Column, machines: list[Column]) -> bool:
     """A heading such as Due or Quantity is believed, unless it stands among the machines."""
+    is_vague = column.kind is Kind.OTHER and not (column.option or _MEASURE.search(column.heading))
     is_within = machines[0].index < column.index < machines[-1].index
-    is_understood = (
-        column.kind is not Kind.OTHER
-        or option_for(column.heading)
-        or _MEASURE.search(phrase(column.heading))
-    )
-    if (is_understood and not is_within) or column.kind in (Kind.TOTAL, Kind.STATISTIC):
+    if not (is_vague or is_within) or column.kind in (Kind.TOTAL, Kind.STATISTIC):
         return False
-    if (
-        not all(map(is_time, column.cells[:SAMPLE]))
-        or len(set(column.values)) < 3
-        or counts_up(column.cells)
-    ):
-        return False
+    is_varied = len(set(column.values)) > 2 and not counts_up(column.cells)
     usual = [median(machine.values) for machine in machines]
-    is_alike = min(usual) / 2 <= median(column.values) <= 2 * max(usual)
-    return is_alike and max(column.values) <= 3 * max(max(machine.values) for machine in machines)
+    is_alike = is_varied and min(usual) / 2 <= median(column.values) <= 2 * max(usual)
+    is_alike &= max(column.values) <= 3 * max(max(machine.values) for machine in machines)
+    return is_alike and all(map(is_time, column.cells[:SAMPLE]))
 
 
 def _question(column: Column, doubt: str) -> InputError:
     name = quoted(column.heading or column.place.split()[1])
-    option = "quantity" if column.kind is Kind.QUANTITY else option_for(column.heading)
-    use = f"use it with --{option} {name}, " if option else ""
+    use = f"use it with --{column.option} {name}, " if column.option else ""
     return InputError(
         f"{column.place}, {quoted(column.heading)}, may not be a machine: {doubt}; "
         f"{use}leave it out with --ignore {name}, or list the machines with --columns"

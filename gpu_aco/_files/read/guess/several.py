@@ -8,25 +8,16 @@ import numpy as np
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Unread, listing
-from gpu_aco._files.read.draft import Draft, Found, Neighbour, attempt, beside, noted
+from gpu_aco._files.read.draft import Draft, Found, Neighbour, attempt, noted, placed
 from gpu_aco._files.read.durations import is_time, rough_value
 from gpu_aco._files.read.floor import holds_changeovers, sheet_grid
-from gpu_aco._files.read.grid import Grid, filled
+from gpu_aco._files.read.grid import Grid, counts_up, filled
 from gpu_aco._files.read.guess.table import read_table
-from gpu_aco._files.read.headings import (
-    NAMING,
-    NOT_TIMES,
-    Kind,
-    kind_of,
-    says_other_data,
-    says_times,
-    words,
-)
-from gpu_aco._files.read.job_columns import option_for
+from gpu_aco._files.read.headings import NAMING, NOT_TIMES, Kind, kind_of, says_other_data, words
 from gpu_aco._files.read.reading import Broken, Reading
 from gpu_aco._files.read.sheets import Sheet
+from gpu_aco._files.read.suggestions import option_for
 
-_CONSTRAINTS = ("due", "release", "weights", "setup")
 _INSTANCE = {"instance", "instancia", "instanz", "instancja", "istanza", "scenario", "dataset"}
 
 
@@ -44,20 +35,20 @@ class Part(NamedTuple):
         return self.name or next((next(filter(None, row)) for row in reversed(above)), "")
 
     @property
-    def place(self) -> str:
-        return f"the table at {self.grid.place(0, 0)}"
+    def label(self) -> str:
+        return self.title or f"the table at {self.grid.place(0, 0)}"
+
+    @property
+    def holds_other_data(self) -> bool:
+        return says_other_data(self.title) or _holds_constraints(self.title, self.grid)
 
 
 def read_sheets(sheets: list[Sheet], reading: Reading) -> dict[str, Found]:
     """By title, what each sheet with times holds."""
     shown = [sheet for sheet in sheets if not sheet.hidden]
     tables = [sheet for sheet in shown if sheet.has_times]
-    tables = (
-        [s for s in tables if not _holds_constraints(s.title, s.grid)]
-        or tables
-        or shown[:1]
-        or sheets
-    )
+    plain = [sheet for sheet in tables if not _holds_constraints(sheet.title, sheet.grid)]
+    tables = plain or tables or shown[:1] or sheets
     if not tables:
         raise InputError("the workbook is empty")
     neighbours = [Neighbour(s.title, sheet_grid(s), True) for s in shown if s not in tables]
@@ -67,18 +58,20 @@ def read_sheets(sheets: list[Sheet], reading: Reading) -> dict[str, Found]:
     found: dict[str, Found] = {}
     for sheet in tables:
         name = f"sheet {sheet.title}"
-        own = beside(_read_parts(_split_tables(sheet.grid), reading), neighbours)
-        own = [Broken(d.name, f"{name}: {d.cause}") if isinstance(d, Broken) else d for d in own]
-        found[sheet.title] = noted(own, *sheet.notes, *[name] * (len(sheets) > 1), *notes)
+        own = [placed(draft, name) for draft in _read_parts(_split_tables(sheet.grid), reading)]
+        said = [*sheet.notes, *[name] * (len(sheets) > 1), *notes]
+        found[sheet.title] = noted(own, *said, beside=neighbours)
     return found
 
 
 def _holds_constraints(title: str, grid: Grid) -> bool:
-    """Changeovers, or due dates and the like, with no column of times."""
-    if holds_changeovers(grid) or (option_for(title) in _CONSTRAINTS and not says_times(title)):
+    """Changeovers, or due dates and the like. A sheet "Due today" may still hold times."""
+    option, header = option_for(title), grid.rows[_header_row(grid)]
+    if holds_changeovers(grid) or option == "setup":
         return True
-    headings = grid.rows[_header_row(grid)][1:]
-    return bool(headings) and all(option_for(h) or kind_of(h) in NOT_TIMES for h in headings)
+    if option in ("due", "release", "weights") and min(len(header), len(grid.rows)) < 3:
+        return True
+    return bool(header[1:]) and all(option_for(h) or kind_of(h) in NOT_TIMES for h in header[1:])
 
 
 def read_tables(grid: Grid, reading: Reading) -> Found:
@@ -97,19 +90,13 @@ def _read_parts(parts: list[Part], reading: Reading) -> Found:
     """The tables that hold processing times. The others are their neighbours."""
     reading = replace(reading, _has_neighbours=reading._has_neighbours or len(parts) > 1)
     drafts = [attempt(part.title, read_table, part.grid, reading) for part in parts]
-    wanted = [
-        i
-        for i, (grid, name) in enumerate(parts)
-        if name or not (says_other_data(parts[i].title) or _holds_constraints(parts[i].title, grid))
-    ]
+    wanted = [i for i, part in enumerate(parts) if part.name or not part.holds_other_data]
     main = max(wanted or [0], key=lambda i: (_timed_cells(parts[i].grid), -i))
     alike = [i for i in wanted or [0] if _is_like(parts[i], drafts[i], parts[main])]
     kept = [i for i in alike if parts[i].name or not _is_schedule(drafts[i], drafts[alike[0]])]
     found = [drafts[i] if kept[1:] else replace(drafts[i], name="") for i in kept]
-    return beside(
-        found,
-        [Neighbour(p.title or p.place, p.grid, True) for i, p in enumerate(parts) if i not in kept],
-    )
+    others = [Neighbour(p.label, p.grid, True) for i, p in enumerate(parts) if i not in kept]
+    return noted(found, beside=others)
 
 
 def _timed_cells(grid: Grid) -> int:
@@ -136,17 +123,10 @@ def _is_schedule(draft: Draft | Broken, first: Draft | Broken) -> bool:
 
 
 def _is_header(row: list[str]) -> bool:
-    if filled(row) < 2:
-        return False
-    first = next(filter(None, row))
-    return not any(map(is_time, row)) or (
-        kind_of(first) in (Kind.JOB, Kind.MACHINE) and _counts(row)
-    )
-
-
-def _counts(row: list[str]) -> bool:
-    cells = list(filter(None, row))[1:]
-    return cells == [str(number) for number in range(1, len(cells) + 1)] and len(cells) > 1
+    first, *rest = [cell for cell in row if cell] or [""]
+    is_counted = len(rest) > 1 and rest[0] == "1" and counts_up(rest)
+    is_numbered = is_counted and kind_of(first) in (Kind.JOB, Kind.MACHINE)
+    return bool(rest) and (is_numbered or not any(map(is_time, row)))
 
 
 def _header_row(grid: Grid) -> int:

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import listing, quoted, shorten
-from gpu_aco._files.read.columns import SAMPLE, Column, columns_of, find_columns
-from gpu_aco._files.read.draft import Draft, draft_of_columns
+from gpu_aco._files.read.columns import SAMPLE, Column, claimed, columns_of, find_columns
+from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.durations import is_time, shown_decimal
 from gpu_aco._files.read.grid import Grid, filled
 from gpu_aco._files.read.guess.long_form import read_long_form
@@ -18,8 +18,8 @@ from gpu_aco._files.read.guess.roles import machine_columns, names_column
 from gpu_aco._files.read.guess.rows import without_remarks, without_totals
 from gpu_aco._files.read.guess.units import heading_units, spelled_out
 from gpu_aco._files.read.headings import Kind
-from gpu_aco._files.read.job_columns import claimed
 from gpu_aco._files.read.reading import Reading
+from gpu_aco._files.read.stages import draft_of
 
 
 def read_table(grid: Grid, reading: Reading, said: Sequence[str] = ()) -> Draft:
@@ -33,7 +33,8 @@ def read_table(grid: Grid, reading: Reading, said: Sequence[str] = ()) -> Draft:
         raise InputError("there are only remarks in it")
     if len(grid.rows) == has_header:
         raise InputError(f"there are no times below {grid.row_place(0)} ({listing(grid.rows[0])})")
-    _refuse_ragged(grid, has_header, reading)
+    if not has_header and reading.empty in (None, "error"):
+        _refuse_ragged(grid)
     if has_header and (long_form := read_long_form(grid, reading, notes)):
         return long_form
     if rows_are_machines(grid, has_header, reading, notes):
@@ -65,37 +66,29 @@ def _read_columns(grid: Grid, columns: list[Column], reading: Reading, notes: li
     if grid.separator and not grid.transposed:
         _refuse_split_decimals(columns)
     left = [column for column in columns if column not in (*machines, names)]
-    units = heading_units(machines, notes)
     timed = [
-        replace(c, heading=_unguarded(c.heading), cells=spelled_out(c, left)) for c in machines
+        replace(c, heading=_unguarded(c.heading), cells=spelled_out(c, left), unit=unit)
+        for c, unit in zip(machines, heading_units(machines, notes), strict=True)
     ]
     if any(c.heading and c.kind is not Kind.NUMBERED_MACHINE for c in machines):
         notes.insert(0, f"machines {listing([c.label for c in machines], 30)}")
     if names:
         kind = names.place.split()[0]
         notes.insert(0, f"names from {kind} {shorten(names.heading or names.place.split()[1])}")
-    jobs = _job_names(names, notes) if names else None
-    draft = draft_of_columns(timed, units, jobs, reading, notes)
+    draft = draft_of(timed, reading, notes, _job_names(names, notes) if names else None)
     decimal = shown_decimal(cell for column in machines for cell in column.cells[:SAMPLE])
     for column in left:
         column.decimal = decimal
     return replace(draft, left=left, taken=[c for c in columns if c not in left])
 
 
-def _refuse_ragged(grid: Grid, has_header: bool, reading: Reading) -> None:
+def _refuse_ragged(grid: Grid) -> None:
     """With nothing to hold their places, short rows do not show which times are missing."""
-    if reading.empty in (None, "error") and not has_header:
-        lengths = [filled(row) for row in grid.rows[:200]]
-        is_short = [
-            not row[-1] and all(row[:n]) for row, n in zip(grid.rows, lengths, strict=False)
-        ]
-        if any(is_short) and (grid.separator == " " or sum(is_short) > 1):
-            short, full = is_short.index(True), lengths.index(max(lengths))
-            raise InputError(
-                f"{grid.row_place(short)} has {lengths[short]} numbers, but "
-                f"{grid.row_place(full)} has {lengths[full]}; this may be a job shop, and in a "
-                "flow shop all jobs take the same route"
-            )
+    short = [at for at, row in enumerate(grid.rows) if not row[-1] and all(row[: filled(row)])]
+    if len(short) > (grid.separator != " "):
+        fault = f"{grid.row_place(short[0])} has {filled(grid.rows[short[0]])} numbers"
+        reason = "this may be a job shop, and in a flow shop all jobs take the same route"
+        raise InputError(f"{fault}, but others have {len(grid.rows[0])}; {reason}")
 
 
 def _refuse_split_decimals(columns: list[Column]) -> None:

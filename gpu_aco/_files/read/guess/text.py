@@ -4,9 +4,8 @@ import re
 from contextlib import suppress
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._files.read.draft import Draft, Found, noted
-from gpu_aco._files.read.durations import is_time
-from gpu_aco._files.read.grid import MOST_CELLS, separator_of, split_text
+from gpu_aco._files.read.draft import Draft, Found, Neighbour, attempt, noted
+from gpu_aco._files.read.grid import MOST_CELLS, Grid, separator_of, split_text
 from gpu_aco._files.read.guess.keywords import read_keywords
 from gpu_aco._files.read.guess.pasted import plain_table
 from gpu_aco._files.read.guess.records import read_records
@@ -18,9 +17,20 @@ from gpu_aco._files.read.reading import Broken, Reading
 from gpu_aco._model.ticks import MOST_OPERATIONS, check_size
 
 _SAMPLE = 20_000
+_FACTORIES = re.compile(r"(?im)^[^\d\n]{0,30}factories[ \t:=]+(\d+)[ \t;]*$")
 
 
 def guess_text(text: str, reading: Reading) -> Found:
+    found = _guess(text, reading)
+    if count := _FACTORIES.search(text[:_SAMPLE]):  # which can pass for a title
+        grid = Grid.of([(text.count("\n", 0, count.start()) + 1, [count[1]])])
+        for draft in (draft for draft in found if isinstance(draft, Draft)):
+            others = [own for own in draft.neighbours if "factories" not in own.title.lower()]
+            draft.neighbours = [Neighbour("factories", grid), *others]
+    return found
+
+
+def _guess(text: str, reading: Reading) -> Found:
     if found := read_records(text, reading) or read_keywords(text, reading, if_sure=True):
         return found
     is_short = len(text) < MOST_OPERATIONS
@@ -30,11 +40,8 @@ def guess_text(text: str, reading: Reading) -> Found:
         if is_short and (second := _second_reading(text, reading)):
             return second
         raise
-    if (
-        is_short
-        and not (reading.columns or reading.quantity)
-        and _belies_stated_size(found[0], text)
-    ):
+    is_open = is_short and not (reading.columns or reading.quantity)
+    if is_open and _belies_stated_size(found[0], text):
         return read_keywords(text, reading, if_sure=False) or found
     return found
 
@@ -42,11 +49,13 @@ def guess_text(text: str, reading: Reading) -> Found:
 def _second_reading(text: str, reading: Reading) -> Found | None:
     """For text that is neither a benchmark nor a table."""
     with suppress(InputError):
-        if size := re.match(r"\s*?(\d+)[ \t]+(\d+)[ \t]*(?=\n\s*[^\W\d]+ ?\d)", text):
+        if size := re.match(r"\s*?(\d+)[ \t]+(\d+)[ \t]*(?=\n\s*[^\W\d])", text):
             stated = "\n" * size[0].count("\n") + f"jobs = {size[1]}; machines = {size[2]};"
             return read_keywords(stated + text[size.end() :], reading, if_sure=False)  # J1 5 4 3
         text = re.sub(r"(?m)^[ \t]*([=*-])\1\1.*", "", text)  # banners
-        if count := re.match(r"\s*?(\d{1,9})[ \t;,]*(?=\n\s*\d[\d.]*[ \t;,]+\d)", text):
+        if count := re.match(
+            r"(?:[^\d\n]*\n)*[ \t]*(\d{1,9})[ \t;,]*(?=\n\s*\d[\d.]*[ \t;,]+\d)", text
+        ):
             grid = split_text("\n" * count[0].count("\n") + text[count.end() :])
             draft = read_table(grid, reading)
             if int(count[1]) in draft.shop.ticks.shape:
@@ -71,23 +80,13 @@ def _refuse_oversize(text: str, reading: Reading) -> None:
     """Judges the size from the first rows, since splitting them all takes minutes and gigabytes."""
     start, separator = text[: text.rfind("\n", 0, _SAMPLE) + 1], separator_of(text)
     rows = text.count("\n") + (text[-1] != "\n") - re.subn(r"\n[ \t,;|]*(?=\n)", "", text)[1]
-    shop = None
-    with suppress(InputError):
-        shop = read_table(split_text(plain_table(start, [])), reading).shop
+    sample = attempt("", lambda: read_table(split_text(plain_table(start, [])), reading))
     sampled = sum(bool(line.strip(" \t,;|")) for line in start.split("\n"))
-    if shop and shop.jobs * 2 > sampled > 20:  # a row for each job
-        check_size(shop.jobs + rows - sampled, shop.machines)
+    if isinstance(sample, Draft) and sample.shop.jobs * 2 > sampled > 20:  # a row for each job
+        check_size(sample.shop.jobs + rows - sampled, sample.shop.machines)
     last = text[text.rstrip().rfind("\n") + 1 :]
     width = re.subn(r"\S+", "", last)[1] if separator == " " else last.count(separator) + 1
     if rows * width > MOST_CELLS:
         raise InputError(f"the table is over {MOST_CELLS:,} cells")
-    if shop and sampled > 20:
-        cells = shop.jobs * shop.machines * rows // sampled
-    else:
-        is_labelled = not is_time(last[:100].strip().split(separator)[0])
-        has_header = not is_time(text[:1000].replace("\n", separator).split(separator)[1 % width])
-        cells = (rows - has_header) * (width - is_labelled)
-    if cells > MOST_OPERATIONS * (1.05 if shop and sampled > 20 else 1):
-        raise InputError(
-            f"about {cells:,} times are over the limit of {MOST_OPERATIONS:,} operations"
-        )
+    if sampled <= 20:  # a few very long rows, less their labels
+        check_size(max(width - 1, 1), max(rows - 1, 1))

@@ -1,15 +1,9 @@
-"""The columns that say something about a job other than its times."""
+"""The option for which a heading seems to be meant, as Deadline is for --due."""
 
 import re
-from contextlib import suppress
 
-from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.cells import phrase, without_unit
-from gpu_aco._files.read.columns import Column, find_column, find_columns
-from gpu_aco._files.read.headings import NAMING, Kind, kind_of
-from gpu_aco._files.read.reading import COLUMN_OPTIONS, Reading, split_names
-
-Chosen = dict[str, list[Column]]  # by option
+from gpu_aco._files.read.headings import Kind, kind_of
 
 # What a heading suggests, by option, in lower case and without accents. The first that fits wins.
 _SUGGESTIONS = {
@@ -53,36 +47,10 @@ def option_for(heading: str) -> str:
     """The option that a heading suggests, if any."""
     if re.search(r"(?i)[(\[](kg|lbs?|g|t|weeks?)[)\]]", heading):
         return ""
+    if kind_of(heading) is Kind.QUANTITY:
+        return "quantity"
     said = phrase(heading)
     for option, pattern in _SUGGESTIONS.items():
         if re.search(rf"(?<!\w)({pattern})(?!\w)", said):
             return option
     return "products" if kind_of(heading) is Kind.PRODUCT else ""
-
-
-def asked_columns(columns: list[Column], reading: Reading) -> Chosen:
-    """By option, the columns that it names. There are none for `none`."""
-    asked = {}
-    for option in COLUMN_OPTIONS:
-        if (name := getattr(reading, option)) is None:
-            continue
-        if str(name).lower() == "none":
-            asked[option] = list[Column]()
-        elif not columns:
-            raise InputError(f"--{option} names a column, and there is none beside the times")
-        elif option == "setup":
-            asked[option] = find_columns(columns, name, "--setup")
-        else:
-            asked[option] = [find_column(columns, name, f"--{option}")]
-    return asked
-
-
-def claimed(columns: list[Column], reading: Reading) -> list[Column]:
-    """The columns that flags keep from being machines. Products may still name the jobs."""
-    found = []
-    for option in "ignore", *COLUMN_OPTIONS:
-        for name in split_names(getattr(reading, option), [c.heading for c in columns]):
-            with suppress(*[InputError] * (reading._has_neighbours or name.lower() == "none")):
-                column = find_column(columns, name, f"--{option}")
-                found += [column] * (option != "products" or column.kind not in NAMING)
-    return found
