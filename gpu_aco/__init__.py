@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from gpu_aco._base import frames as _frames
 
 if TYPE_CHECKING:
+    from gpu_aco._api.compare import Comparison as Comparison
     from gpu_aco._api.compare import compare as compare
     from gpu_aco._api.evaluate import Evaluation as Evaluation
     from gpu_aco._api.evaluate import evaluate as evaluate
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from gpu_aco._files.write.charts import plot_convergence as plot_convergence
     from gpu_aco._files.write.charts import plot_gantt as plot_gantt
     from gpu_aco._files.write.writers import write as write
-    from gpu_aco._model.comparison import Comparison as Comparison
     from gpu_aco._model.generate import generate as generate
     from gpu_aco._model.instance import Instance as Instance
     from gpu_aco._model.result import Progress as Progress
@@ -33,7 +33,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "BackendError": "_base.errors",
     "BatchResult": "_batch",
-    "Comparison": "_model.comparison",
+    "Comparison": "_api.compare",
     "Evaluation": "_api.evaluate",
     "InputError": "_base.errors",
     "Instance": "_model.instance",

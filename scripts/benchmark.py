@@ -106,7 +106,7 @@ def main(
         click.echo(line)
         if keep:
             about = {"best_known": known, "group": case.group}
-            print(json.dumps(result.to_dict() | about), file=keep, flush=True)
+            print(json.dumps(result.to_dict(brief=True) | about), file=keep, flush=True)
     if gaps:
         summarise(gaps)
 

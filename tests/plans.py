@@ -15,7 +15,7 @@ def planned(shop, initial=None, **options):
     return gpu_aco.solve(shop, initial=initial, **options)
 
 
-def on_day_shifts(shop):
+def on_day_shifts(shop, days=5):
     """The shop's times as minutes, worked from 06:00 to 14:00 on weekdays."""
-    week = tuple((day * DAY, day * DAY + 8 * 3600) for day in range(5))
+    week = tuple((day * DAY, day * DAY + 8 * 3600) for day in range(days))
     return shop._with(_calendar=Calendar(MONDAY, Fraction(60, shop.scale), week), _unit="min")

@@ -43,8 +43,8 @@ def quoted(text: object) -> str:
     return f"'{shorten(text)}'"
 
 
-def listing(names: Sequence[object], most: int = 12, width: int = 40) -> str:
-    shown = ", ".join(shorten(name, width) for name in names[:most])
+def listing(names: Sequence[object], most: int = 12) -> str:
+    shown = ", ".join(shorten(name) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 

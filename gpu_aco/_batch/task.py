@@ -37,7 +37,11 @@ def solve_item(item: Item, options: Options) -> Outcome:
         return DeviceFault(cause) if isinstance(error, BackendError) else cause
     if result.stop_reason == "interrupted":
         return "interrupted"
-    return result.to_dict() | {"source": item.source, "run": item.run, "input_digest": item.digest}
+    return result.to_dict(brief=True) | {
+        "source": item.source,
+        "run": item.run,
+        "input_digest": item.digest,
+    }
 
 
 def warm_up(options: Options) -> None:

@@ -1,19 +1,28 @@
-"""A result, for a person."""
+"""A result, or a comparison of two, for a person."""
 
+from collections.abc import Iterator
 from datetime import datetime
+from itertools import compress
+from typing import Any
 
+from gpu_aco._api.compare import Comparison, difference
 from gpu_aco._api.evaluate import Evaluation
 from gpu_aco._base.choices import OBJECTIVES_BESIDE_U_AND_V
-from gpu_aco._base.text import LeftOut, counted, listing, printable
+from gpu_aco._base.text import LeftOut, counted, listing, printable, shorten
 from gpu_aco._cli.layout import table
 from gpu_aco._cli.terminal import number
 from gpu_aco._model.appraisal import Baseline, Gap, baselines, judge_gap
+from gpu_aco._model.calendar import SECOND, WEEK
+from gpu_aco._model.delays import SPARE, delays
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.moments import date_text, moment
+from gpu_aco._model.machines import load_table
+from gpu_aco._model.moments import moment
+from gpu_aco._model.operations import HOUR, calendar_text, finishes_json, moment_text, time_text
 from gpu_aco._model.result import JsonObject, Result
-from gpu_aco._model.schedule import Schedule
+from gpu_aco._model.schedule import DUE_KEYS, Schedule
 from gpu_aco._steps.problem import Feature
 
+_MOST_ANALYSED = 200_000  # operations; more would hold up the summary
 _REMARKS = {
     Gap.MOSTLY_SLACK: (
         "most of this gap is probably slack in the bound, not room for a better schedule: bounds "
@@ -26,38 +35,27 @@ _REMARKS = {
 
 def value_rows(values: Result | Evaluation) -> dict[str, str]:
     schedule, shop = values._schedule, values._shop
-    unit = f" {shop._unit}" if shop._unit else ""
     rows = {
         "read": f"{printable(shop.name)}: {shop._summary(with_warnings=False)}",
         **({"warning": "\n".join(shop.warnings)} if shop.warnings else {}),
         "objective": f"{number(values.objective)} ({_goal(values, shop.weights is not None)})",
-        "flowtime": number(values.flowtime) + unit,
-        "makespan": number(values.makespan) + unit,
+        "flowtime": time_text(shop, values.flowtime),
+        "makespan": time_text(shop, values.makespan),
     }
-    if shop._calendar:
-        finish = moment(shop, max(schedule.completions), ending=True)
-        assert isinstance(finish, datetime)
-        dates = (f"{date:%a} {date_text(date)}" for date in (shop._calendar.start, finish))
-        rows["dates"] = " to ".join(dates) + "; the values count working time"
-    if values.tardiness is not None and values.max_tardiness is not None:
-        late = [
-            name for name, is_late in zip(values.sequence, schedule.is_late, strict=True) if is_late
-        ]
-        rows["late"] = (
-            f"{len(late):,} of {shop.jobs:,} jobs, by {number(values.tardiness)}{unit} in all and "
-            f"{number(values.max_tardiness)}{unit} at most: {listing(late)}"
-            if late
-            else "no job"
-        )
-    if shop._problem.setups is not None:
-        lengths = [length for length in schedule.operations.setup.tolist() if length]
-        count, ticks = len(lengths), sum(lengths)
-        rows["setups"] = f"{count:,}, taking {number(shop._in_units(ticks))}{unit}"
-    if shop.flow == "blocking":
-        ticks = sum((schedule.operations.leave - schedule.operations.end).tolist())
-        rows["blocked"] = f"{number(shop._in_units(ticks))}{unit} of machine time"
-    if shop.copies:
-        rows["copies"] = "; ".join(_loads(schedule))
+    if calendar := shop._calendar:
+        dates = calendar.start, moment(shop, max(schedule.completions), ending=True)
+        is_clock = calendar.week == ((0, WEEK),) and not calendar.holidays
+        counts = "clock time, closed hours included" if is_clock else "working time"
+        rows["dates"] = f"{' to '.join(map(moment_text, dates))}; the values count {counts}"
+    if values.tardiness is not None:
+        rows["late"] = _lateness(values) if values.late_jobs else "no job"
+    if values.setups is not None:
+        count = int((schedule.operations.setup > 0).sum())
+        rows["setups"] = f"{count:,}, taking {time_text(shop, values.setups)}"
+    if shop.ticks.size <= _MOST_ANALYSED:
+        # A label of spaces carries on the row above.
+        rows |= dict(zip(("why late", " ", "  "), _reasons(values), strict=False))
+        rows |= _load_rows(schedule)
     return rows
 
 
@@ -142,12 +140,72 @@ def _comparison(result: Result, other: Baseline) -> str:
     return f"{text}; this plan saves {1 - result.objective / other.objective:.1%}"
 
 
-def _loads(schedule: Schedule) -> list[str]:
-    """How many jobs each copy takes, for the machines that have several."""
-    shop, steps, loads = schedule.shop, schedule.operations, []
-    for machine, copies in enumerate(shop.copies or ()):
-        if copies > 1:
-            taken = steps.copy[steps.machine == machine]
-            counts = " + ".join(str((taken == copy).sum()) for copy in range(copies))
-            loads.append(f"{printable(shop.machine_names[machine])} takes {counts} jobs")
-    return loads
+def _lateness(values: Result | Evaluation) -> str:
+    shop, is_late = values._shop, values._schedule.is_late
+    sizes = (time_text(shop, x or 0) for x in (values.tardiness, values.max_tardiness))
+    text = "by {} in all and {} at most".format(*sizes)
+    if shop._calendar:
+        totals, unit = finishes_json(values._schedule), float(shop._calendar.tick * shop.scale)
+        sizes = (calendar_text(totals[f"calendar_{key}"] * unit * SECOND) for key in DUE_KEYS[::2])
+        text += " (on the calendar, {} and {})".format(*sizes)
+    names = list(compress(values.sequence, is_late))
+    return f"{len(names):,} of {shop.jobs:,} jobs, {text}: {listing(names)}"
+
+
+def _reasons(values: Result | Evaluation) -> Iterator[str]:
+    """The two main causes, for the three latest jobs."""
+    for position, parts in delays(values._schedule, 3):
+        causes = [
+            f"{cause} {time_text(values._shop, values._shop._in_units(ticks))}"
+            + (f" at {shorten(machine)}" if machine else "")
+            + (f" behind {behind}" if behind else "")
+            for cause, ticks, machine, behind in parts
+            if cause != SPARE
+        ]
+        yield f"{shorten(values.sequence[position])}: {'; '.join(causes[:2])}"
+
+
+def _load_rows(schedule: Schedule) -> dict[str, str]:
+    stages, machines = load_table(schedule, by_stage=True), load_table(schedule)
+    top = stages["bottleneck"].index("yes")
+    shares = [f"{x[top]:.0f}% {use[:-2]}" for use, x in stages.items() if "%" in use and x[top]]
+    rows = {"bottleneck": f"{shorten(stages['machine'][top])}: {', '.join(shares) or 'no work'}"}
+    unused = list(compress(machines["machine"], (not jobs for jobs in machines["jobs"])))
+    return rows | ({"unused": listing(unused)} if unused else {})
+
+
+def comparison_text(comparison: Comparison) -> str:
+    """The totals, then the jobs that have changed; without finishes, those that have moved."""
+    totals = [["", "before", "after", "change"]]
+    for key, values in comparison.totals.items():
+        pair = [round(x, 1) if x and "hours" in key else x for x in values]
+        if None not in pair or key == "finish":
+            totals.append([key.replace("_", " "), *_side_by_side(*pair)])
+    key = "position" if comparison.notes else "finish"
+    jobs = [["job", f"{key} before", f"{key} after", "change", "due", ""]]
+    for job in comparison.jobs:
+        pair, late = ([job[f"{x}_before"], job[f"{x}_after"]] for x in (key, "late"))
+        marks = ["new"] * (not job["position_before"]) + ["gone"] * (not job["position_after"])
+        if late[1] or (late[0] and late[1] is False):
+            marks.append("no longer late" if not late[1] else "now " * (late[0] is False) + "late")
+        if pair[0] != pair[1] or set(late) == {True, False}:
+            due = _cell(job["due_after" if job["position_after"] else "due_before"])
+            jobs.append([shorten(job["job"]), *_side_by_side(*pair), due, ", ".join(marks)])
+    same = f"The {key} is the same for {counted(len(comparison.jobs) + 1 - len(jobs), 'job')}."
+    tables = map(_columns, [totals, jobs] if jobs[1:] else [totals])
+    return "\n\n".join([*tables, same, *(table({"note": note}) for note in comparison.notes)])
+
+
+def _side_by_side(before: Any, after: Any) -> list[str]:
+    size = abs(change := difference(before, after) or 0)
+    text = calendar_text(size * HOUR) if isinstance(after, datetime) else number(size)
+    return [_cell(before), _cell(after), "+-"[change < 0] + text if change else ""]
+
+
+def _cell(value: Any) -> str:
+    return "-" if value is None else moment_text(value)
+
+
+def _columns(rows: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -53,7 +53,7 @@ def evaluate(
 @_json_option
 def compare(before: str, after: str, as_json: bool) -> None:
     """Set two plans side by side: any outputs of solve or evaluate."""
-    from gpu_aco._cli.changes import comparison_text
+    from gpu_aco._cli.summary import comparison_text
 
     comparison = gpu_aco.compare(before, after)
     click.echo(json.dumps(comparison.to_dict()) if as_json else comparison_text(comparison))

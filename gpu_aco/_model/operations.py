@@ -8,17 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco._model.instance import Instance
 from gpu_aco._model.moments import amount, date_text, due_dates, moment, spans, work_spans
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import Whole
 
 Cell = str | int | float | datetime | None
 Row = dict[str, Cell]
+Table = Mapping[str, Sequence[Cell]]  # columns of one length, by heading
+HOUR = timedelta(hours=1)
 LATE = "yes"
 DAY_END = time(23, 59, 59)  # how a due date without a time is shown
 
 
-def operations_table(schedule: Schedule) -> Mapping[str, Sequence[Cell]]:
+def operations_table(schedule: Schedule) -> Table:
     """A plain shop has four columns. Each constraint adds those that show it."""
     shop, steps = schedule.shop, schedule.operations
     problem, jobs = shop._problem, np.array(schedule.order)[steps.position]
@@ -29,9 +32,8 @@ def operations_table(schedule: Schedule) -> Mapping[str, Sequence[Cell]]:
         "start": starts,
         "end": ends,
     }
-    if (
-        not problem.is_plain or shop._calendar or shop._resumed
-    ):  # with copies or skips, times do not tell the order
+    # With copies or skips, times do not tell the order.
+    if not problem.is_plain or shop._calendar or shop._resumed:
         table["position"] = (steps.position + 1).tolist()
     if problem.copies is not None:
         table["copy"] = (steps.copy + 1).tolist()
@@ -48,13 +50,15 @@ def operations_table(schedule: Schedule) -> Mapping[str, Sequence[Cell]]:
         _, leaves = spans(shop, steps.end, steps.leave)
         table["blocked_until"] = _only(leaves, steps.leave > steps.end)
     if problem.waits is not None:
-        waits = problem.waits[jobs, steps.machine]
+        waits = waits_of(schedule)
         table["waits_until"] = _only(spans(shop, steps.leave, steps.leave + waits)[1], waits > 0)
     if problem.due is not None:
-        table["due"] = picked(due_dates(shop, schedule.order), steps.position)
-        table["late"] = picked(late_marks(schedule), steps.position)
-    if problem.setups is not None and (products := shop.products):  # a replan may lack the job
-        table["product"] = picked(shop.product_names, np.array(products)[jobs])
+        by_job = finishes(schedule)
+        table |= {key: picked(by_job[key], steps.position) for key in ("due", "late")}
+    if shop.products is not None:  # a replan reads it back, for a job that is gone
+        table["product"] = picked(shop.product_names, np.array(shop.products)[jobs])
+    if shop.quantities is not None:
+        table["quantity"] = picked(shop.quantities, jobs)
     if schedule.now is not None:
         table["as_of"] = [moment(shop, schedule.now, ending=False)] * len(jobs)
     return table
@@ -65,14 +69,23 @@ def operation_rows(schedule: Schedule) -> list[Row]:
     return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
 
 
-def operations_json(schedule: Schedule) -> list[Row]:
-    return [{key: as_json(x) for key, x in row.items()} for row in operation_rows(schedule)]
+def waits_of(schedule: Schedule) -> Whole:
+    """The wait after each operation."""
+    steps, waits = schedule.operations, schedule.shop._problem.waits
+    if waits is None:
+        return np.zeros_like(steps.end)
+    return waits[np.array(schedule.order)[steps.position], steps.machine]
 
 
 def finishes(schedule: Schedule) -> dict[str, Sequence[Any]]:
     """By position: when each job is complete, and how late that is."""
     shop, ends = schedule.shop, np.array(schedule.completions)
     table: dict[str, Sequence[Any]] = {"end": spans(shop, ends, ends)[1]}
+    if shop._calendar and (schedule.operations.start == schedule.operations.end).any():
+        last: Sequence[Any] = picked(
+            work_spans(schedule)[1], np.roll(schedule.first_operations, -1) - 1
+        )
+        table["end"] = list(map(max, table["end"], last))  # work of no length may be dated later
     if shop._problem.due is None:
         return table
     table["due"] = due_dates(shop, schedule.order)
@@ -81,23 +94,17 @@ def finishes(schedule: Schedule) -> dict[str, Sequence[Any]]:
         unit = timedelta(seconds=float(shop._calendar.tick * shop.scale))
         dates = zip(table["due"], table["end"], strict=True)
         table["calendar_lateness"] = [due and tidy(past_due(due, end) / unit) for due, end in dates]
-    return table | {"late": late_marks(schedule)}
-
-
-def calendar_totals(schedule: Schedule) -> dict[str, float]:
-    """Lateness with the closed hours counted, which overtime cannot raise. In the shop's unit."""
-    if not schedule.shop._calendar or schedule.shop._problem.due is None:
-        return {}
-    late = list(compress(finishes(schedule)["calendar_lateness"], schedule.is_late))
-    return {"calendar_tardiness": tidy(sum(late)), "calendar_max_tardiness": max(late, default=0)}
+    return table | {"late": [LATE if is_late else "no" for is_late in schedule.is_late]}
 
 
 def finishes_json(schedule: Schedule) -> dict[str, Any]:
-    """What a JSON result needs to be compared without its shop. It grows with the jobs alone."""
+    """What a result needs to be compared without its shop. It grows with the jobs alone."""
     table, keys = finishes(schedule), {"end": "completions", "due": "due_dates"}
-    lists = {keys.get(key, key): list(map(as_json, table[key])) for key in table if key != "late"}
-    unit = {"time_unit": schedule.shop._unit} if schedule.shop._unit else {}
-    return {**unit, **calendar_totals(schedule), **lists}
+    found = {keys.get(key, key): as_json(table[key]) for key in table if key != "late"}
+    if "calendar_lateness" in table:
+        late = [0, *compress(table["calendar_lateness"], schedule.is_late)]
+        found |= {"calendar_tardiness": tidy(sum(late)), "calendar_max_tardiness": max(late)}
+    return found | ({"time_unit": schedule.shop._unit} if schedule.shop._unit else {})
 
 
 def past_due(due: datetime, end: datetime) -> timedelta:
@@ -110,24 +117,32 @@ def tidy(value: float) -> float:
     return int(value) if value == int(value) else round(value, 9)
 
 
-def as_json(cell: Cell) -> Cell:
-    return date_text(cell) if isinstance(cell, datetime) else cell
+def as_json(data: Any) -> Any:
+    """With its dates as text."""
+    if isinstance(data, dict):
+        return {key: as_json(x) for key, x in data.items()}
+    if isinstance(data, list):
+        return list(map(as_json, data))
+    return date_text(data) if isinstance(data, datetime) else data
 
 
-def moment_text(moment: float | datetime) -> str:
-    return f"{moment:%a %Y-%m-%d %H:%M}" if isinstance(moment, datetime) else f"{moment:,.15g}"
+def moment_text(when: float | datetime) -> str:
+    return f"{when:%a %Y-%m-%d %H:%M}" if isinstance(when, datetime) else f"{when:,.15g}"
 
 
-def hours_text(hours: float) -> str:
-    """Time on the calendar, in its two largest units: 2 d 5 h."""
-    minutes = round(hours * 60) if hours < 24 else round(hours) * 60
+def with_unit(shop: Instance, heading: str) -> str:
+    return f"{heading} ({shop._unit})" if shop._unit else heading
+
+
+def time_text(shop: Instance, length: float) -> str:
+    return f"{length:{',' if isinstance(length, int) else ',.15g'}} {shop._unit}".rstrip()
+
+
+def calendar_text(length: timedelta) -> str:
+    """In its two largest units: 2 d 5 h."""
+    minutes = round(length / HOUR) * 60 if length.days else round(length / HOUR * 60)
     parts = {"d": minutes // 1440, "h": minutes // 60 % 24, "min": minutes % 60}
-    return " ".join(f"{n:,} {unit}" for unit, n in parts.items() if n) or f"{hours * 3600:.0f} s"
-
-
-def late_marks(schedule: Schedule) -> list[Cell]:
-    """By position."""
-    return [LATE if is_late else "no" for is_late in schedule.is_late]
+    return " ".join(f"{n:,} {unit}" for unit, n in parts.items() if n) or f"{length.seconds} s"
 
 
 def picked(cells: Sequence[Cell], indices: Whole) -> list[Cell]:

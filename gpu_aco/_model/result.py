@@ -9,13 +9,14 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.public import public
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.objective import choose_objective, reported_objective
-from gpu_aco._model.operations import Row, finishes_json, operation_rows, operations_json
+from gpu_aco._model.operations import Row, as_json, finishes_json, operation_rows
 from gpu_aco._model.schedule import DUE_KEYS, Schedule
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.problem import Whole
 
 FORMAT_VERSION = 1
+_MOST_LISTED = 50_000  # operations in the JSON of a plan that its order fixes
 JsonObject = dict[str, Any]  # so that a caller can use a value without narrowing it first
 
 
@@ -35,7 +36,7 @@ class Planned:
         """A dictionary for each operation, with the columns of the schedule CSV."""
         return operation_rows(self._schedule)
 
-    def to_dict(self) -> JsonObject:
+    def to_dict(self, *, brief: bool = False) -> JsonObject:
         """The object that `--json` prints."""
         shop, names = self._schedule.shop, (each.name for each in fields(cast(Any, self)))
         shown = {"instance": shop.name, "jobs": shop.jobs, "machines": shop.machines}
@@ -47,8 +48,8 @@ class Planned:
         shown |= finishes_json(self._schedule)
         if shop.warnings:
             shown["warnings"] = list(shop.warnings)
-        if self._plan or shop.overtaking:
-            shown["operations"] = operations_json(self._schedule)
+        if self._plan or shop.overtaking or (not brief and shop.ticks.size <= _MOST_LISTED):
+            shown["operations"] = as_json(self.operations)
         return {"format_version": FORMAT_VERSION, **shown, "read": shop.summary}
 
     @cached_property
@@ -162,18 +163,18 @@ class Result(Planned):
     _plan: tuple[Whole, ...] | None = field(default=None, repr=False, compare=False)
     _initial_plan: tuple[Whole, ...] | None = field(default=None, repr=False, compare=False)
 
-    def to_dict(self) -> JsonObject:
-        """The result as plain data.
+    def to_dict(self, *, brief: bool = False) -> JsonObject:
+        """The result as plain data. If `brief`, it has no operations that the order fixes.
 
         Returns
         -------
         dict
             The object that `--json` prints. It shares nothing with the result.
         """
-        shown = super().to_dict()
+        shown = super().to_dict(brief=brief)
         if self._initial_plan and self.initial_order:
             initial = Schedule(self._shop, self.initial_order, Plan(*self._initial_plan))
-            shown["initial_operations"] = operations_json(initial)
+            shown["initial_operations"] = as_json(operation_rows(initial))
         return {
             **shown,
             "initial_order": self.initial_order and list(self.initial_order),

@@ -8,7 +8,7 @@ from command import ROOT, run
 from plans import on_day_shifts
 
 import gpu_aco
-from gpu_aco._cli.changes import change_rows, comparison_text
+from gpu_aco._cli.summary import comparison_text
 
 STORED = ROOT / "tests" / "stored" / "format-2"
 
@@ -29,14 +29,14 @@ def test_a_rush_order_gets_its_date_and_delays_others(tmp_path, extension):
     assert found.jobs == gpu_aco.compare(MONDAY, RUSH).jobs
     changes = [(job["job"], job["change"]) for job in found.jobs]
     assert changes == [("Rush", None), ("=A", 2), ("B", 18), ("C", None)]
-    assert found.totals["finish"] == (datetime(2027, 1, 4, 13, 20), datetime(2027, 1, 5, 7, 10))
-    assert found.totals["hours_late"] == (0, pytest.approx(17 + 1 / 6))
-    assert change_rows(found) == {
-        "new": "1 job: Rush (Mon 2027-01-04 08:30)",
-        "gone": "1 job: C (Mon 2027-01-04 13:20)",
-        "later": "1 job: B (Tue 05 Jan)",
-        "now late": "1 job: B",
-    }
+    assert found.totals["finish"] == [datetime(2027, 1, 4, 13, 20), datetime(2027, 1, 5, 7, 10)]
+    assert found.totals["hours_late"] == [0, pytest.approx(17 + 1 / 6)]
+    lines = [" ".join(line.split()) for line in comparison_text(found).splitlines()]
+    assert {
+        "Rush - Mon 2027-01-04 08:30 Mon 2027-01-04 09:20 new",
+        "B Mon 2027-01-04 13:10 Tue 2027-01-05 07:10 +18 h Mon 2027-01-04 14:00 now late",
+        "C Mon 2027-01-04 13:20 - - gone",
+    } <= set(lines)
 
 
 def test_the_command_on_an_edited_order_without_dates(tmp_path):
@@ -55,9 +55,9 @@ def test_the_command_on_an_edited_order_without_dates(tmp_path):
 
 def test_a_released_result_gives_what_it_can():
     found = gpu_aco.compare(STORED / "dated-plan.json", STORED / "dated-plan.xlsx")
-    assert found.totals["late_jobs"] == (1, 1) and found.totals["finish"][0] is None
+    assert found.totals["late_jobs"] == [1, 1] and found.totals["finish"][0] is None
     assert all(job["position_before"] == job["position_after"] for job in found.jobs)
-    assert "does not say when its jobs finish" in " ".join(comparison_text(found).split())
+    assert "has no finishes" in " ".join(comparison_text(found).split())
     same = gpu_aco.compare(STORED / "dated-plan.csv", STORED / "dated-plan.xlsx")
     assert {job["change"] for job in same.jobs} == {0} and not same.notes
 
@@ -67,12 +67,12 @@ def test_a_released_result_gives_what_it_can():
     [
         ("A\nB\n", "not a plan with times"),
         ('{"times": [[1]]}', "not a plan with times"),
-        ('{"sequence": []}', "lists no jobs"),
-        ('{"sequence": ["A"], "completions": [1, 2]}', "one value a job"),
-        ('{"sequence": ["A"], "completions": [1], "flowtime": "x"}', "flowtime is not a number"),
+        ('{"sequence": []}', "not a plan with times"),
+        ('{"sequence": ["A"], "completions": [1, 2]}', "not a plan with times"),
+        ('{"sequence": ["A"], "completions": [1], "flowtime": "x"}', "not a plan with times"),
         ("job,machine,start,end\nA,M1,0,soon\n", "row 2, end: 'soon' is not a number"),
         ("job,machine,start,end\nA,M1,0,1\nB,M1,0,2027-01-04\n", "row 3: .* both dates and"),
-        ("job,machine,start,end\nA,M1,0,1\n", "one plan has dates"),
+        ("job,machine,start,end\nA,M1,0,1\n", "the plans have both"),
     ],
 )
 def test_what_cannot_be_compared(tmp_path, text, message):

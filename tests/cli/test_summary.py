@@ -20,17 +20,19 @@ def text_of(result):
 def test_it_names_late_jobs_and_compares_with_simple_orders():
     shop = on_day_shifts(gpu_aco.Instance([[500], [100], [300]], due=[600, 900, 200]))
     text = text_of(planned(shop, [1, 2, 0]))
-    assert "late 2 of 3 jobs, by 500 min in all and 300 min at most: J3, J1" in text
+    assert "late 2 of 3 jobs, by 500 min in all and 300 min at most" in text
+    assert "(on the calendar, 8 h 20 min and 5 h): J3, J1" in text
+    assert "why late J1: queued 400 min at M1 behind J2, J3 J3: too long even alone 100 min" in text
     assert "Mon 2027-01-04 06:00 to Tue 2027-01-05 13:00" in text
     assert "the file's order gives 2,000, with 1 job late; this plan saves 30.0%" in text
     assert "earliest due date first gives 2,000, with 2 jobs late" in text
 
 
-def test_it_adds_up_setups_blocked_time_and_the_work_of_copies():
+def test_it_names_the_bottleneck_and_unused_machines():
     times, setups = [[1, 9], [2, 1]], [[[0, 3], [3, 0]]] * 2
     text = text_of(planned(gpu_aco.Instance(times, setups=setups, flow="blocking", first=[0, 1])))
-    assert "setups 2, taking 6 blocked 7 of machine time" in text
-    assert "M2 takes 1 + 1 jobs" in text_of(planned(gpu_aco.Instance(times, copies=[1, 2])))
+    assert "setups 2, taking 6 bottleneck M2: 71% work, 21% changeovers, 7% idle" in text
+    assert "unused M2 #3 " in text_of(planned(gpu_aco.Instance(times, copies=[1, 3])))
 
 
 @pytest.mark.parametrize(

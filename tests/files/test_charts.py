@@ -11,10 +11,11 @@ import pytest
 import shops
 from hypothesis import given
 from hypothesis import strategies as st
-from plans import on_day_shifts, planned
+from plans import MONDAY, on_day_shifts, planned
 
 import gpu_aco
 from gpu_aco._files.write import lettering
+from gpu_aco._model.calendar import Calendar
 
 NAMES = ["<img src=x onerror=alert(1)>", "</script><b>$plan", "Oak table"]
 SHOP = gpu_aco.Instance(
@@ -39,7 +40,8 @@ const point = (kind, time, lane, more) => {
   return text("details");
 };
 const pixel = (time, lane) => [...pen.getImageData(xOf(time), yOf(lane), 1, 1).data].slice(0, 3);
-const listed = () => [...document.querySelectorAll("tbody tr")].map((r) => r.cells[1].textContent);
+const listed = () =>
+  [...document.querySelectorAll("#jobs tbody tr")].map((r) => r.cells[1].textContent);
 """
 needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
 
@@ -101,8 +103,51 @@ def test_a_large_page_needs_no_element_for_each_bar(tmp_path):
     seen.last = point("pointermove", plan.span - 0.5, 19.5);
     """
     seen = seen_in_browser(tmp_path, result, script)
-    assert seen["found"] == ["J500"] and seen["elements"] < 100
+    assert seen["found"] == ["J500"] and seen["elements"] < 500
     assert seen["last"].startswith(f"{result.sequence[-1]}\nPosition 500\nM20: ")
+
+
+def drying():
+    """Two jobs dry overnight, in a shop that runs in clock time and is closed from 14:00."""
+    shop = gpu_aco.Instance(
+        [[240, 60], [180, 60]],
+        job_names=["SO-4100 Oak table", "SO-4101 Oak bench"],
+        products=["oak", "oak"],
+        waits=[[600, 0]] * 2,
+        due=[2000, 1500],
+        copies=[1, 3],
+        breaks=[[[480, 1440]]] * 2,
+    )
+    return gpu_aco.evaluate(shop._with(_calendar=Calendar(MONDAY, 60), _unit="min"), [0, 1])
+
+
+@needs_chromium
+def test_the_page_draws_waits_colours_by_product_and_explains(tmp_path):
+    script = """
+    const cells = (id) => [...byId(id).querySelectorAll("tbody tr")].map((r) => r.innerText.trim());
+    const colours = () => [pixel(100 * 60, 0.15), pixel(400 * 60, 0.15)];
+    seen.byJob = colours(); byId("by-product").click(); seen.byProduct = colours();
+    seen.wait = point("pointermove", 450 * 60, 1.3);
+    seen.load = cells("load"); seen.lanes = lanes; seen.key = text("products");
+    dispatchEvent(new Event("beforeprint")); seen.printed = canvas.width;
+    """
+    seen = seen_in_browser(tmp_path, drying(), script)
+    assert seen["byJob"][0] != seen["byJob"][1] and seen["byProduct"] == seen["byJob"][:1] * 2
+    assert "wait after M1: Mon 2027-01-04 13:00 to Mon 2027-01-04 23:00" in seen["wait"]
+    assert seen["lanes"] == ["M1", "wait after M1", "M2 #1", "M2 #2", "M2 #3", "Due"]
+    assert seen["load"][0].split() == ["M1", "2", "540", "77.8", "22.2", "yes"]
+    assert (seen["key"], seen["printed"]) == ("oak", 3120)
+
+
+def test_the_figure_names_its_bars_and_squeezes_a_night_that_waits_run_through():
+    figure = gpu_aco.plot_gantt(drying(), colour_by="product")
+    axes = figure.axes[0]
+    assert axes.get_xlim()[1] < 1.03 * 540 * 60
+    assert len(set(map(tuple, axes.collections[0].get_facecolor()))) == 1
+    assert {"SO-4100 Oak table", "SO-4101 Oak bench"} <= {text.get_text() for text in axes.texts}
+    assert "makespan 1,500 min" in figure.get_suptitle()
+    with pytest.raises(gpu_aco.InputError, match="the shop has none"):
+        gpu_aco.plot_gantt(gpu_aco.evaluate([[1]], [0]), colour_by="product")
 
 
 def test_the_page_names_nothing_to_load(tmp_path):

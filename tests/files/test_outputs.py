@@ -115,4 +115,4 @@ def test_the_gantt_chart_has_a_bar_for_each_operation(result):
 def test_a_long_order_is_labelled_at_intervals():
     result = gpu_aco.solve("ta111", iterations=1, backend="cpu")
     labels = gpu_aco.plot_gantt(result).axes[0].child_axes[0].get_xticklabels()
-    assert (len(labels), labels[-1].get_text()) == (25, f"500  {result.sequence[-1]}")
+    assert (len(labels), labels[-1].get_text()) == (25, result.sequence[-1])

@@ -45,10 +45,22 @@ def test_a_csv_shows_setups_blocked_time_and_who_is_late(tmp_path):
 def test_a_workbook_has_jobs_work_lists_and_real_dates(tmp_path):
     gpu_aco.write(planned(on_day_shifts(BLOCKED)), path := tmp_path / "plan.xlsx")
     sheets = sheets_of(path)
-    assert list(sheets) == ["Schedule", "Summary", "Jobs", "Saw", "Oven"]
+    assert list(sheets) == [
+        "Schedule",
+        "Summary",
+        "Jobs",
+        "Machine load",
+        "Why late",
+        "Saw",
+        "Oven",
+    ]
     start, end, due = (datetime(2027, 1, *when) for when in ((4, 10, 10), (5, 8), (5, 6, 20)))
-    assert sheets["Jobs"][0] == ("position", "job", "start", "end", "due", "lateness", "late")
-    assert sheets["Jobs"][2] == (2, "B", start, end, due, 100, "yes")
+    assert dict(zip(*sheets["Jobs"][::2], strict=True)) == {
+        **{"position": 2, "job": "B", "start": start, "end": end, "due": due},
+        **{"lateness": 100, "calendar_lateness": 100, "late": "yes"},
+    }
+    assert sheets["Machine load"][1] == ("Saw", 2, 600, 83.3, 3.3, 5, 8.3, "yes")
+    assert sheets["Why late"][1] == ("B", 100, "queued", 230, "Saw", "A")
     assert [row[1] for row in sheets["Oven"]] == ["job", "A", "B"]
     assert dict(sheets["Summary"]).items() >= {"finish": end, "late_jobs": 1}.items()
 
@@ -60,13 +72,41 @@ def test_a_workbook_compares_with_the_files_order_and_due_dates(tmp_path):
     assert dict(sheets_of(path)["Summary"]).items() >= expected.items()
 
 
-def test_a_work_list_goes_copy_by_copy(tmp_path):
-    shop = gpu_aco.Instance([[4], [5], [6]], copies=[2], first=[0, 1, 2])
-    gpu_aco.write(planned(shop), path := tmp_path / "plan.xlsx")
-    assert sheets_of(path)["M1"] == [
-        ("copy", "position", "job", "start", "end"),
-        *[(1, 1, "J1", 0, 4), (1, 3, "J3", 4, 10), (2, 2, "J2", 0, 5)],
+def test_each_machine_has_a_work_list_under_its_own_name(tmp_path):
+    shop = gpu_aco.Instance(
+        [[[4, 4, None]], [[5, 5, None]], [[6, 6, 99]]],
+        copies=[3],
+        copy_names=[["R&D press", "Big", "Spare"]],
+        products=["oak", "oak", "ash"],
+        quantities=[10, 20, 30],
+    )
+    gpu_aco.write(gpu_aco.evaluate(shop, [0, 1, 2]), path := tmp_path / "plan.xlsx")
+    sheets, headings = sheets_of(path), ("no.", "job", "product", "quantity", "start", "end")
+    assert sheets["R&D press"] == [
+        headings,
+        (1, "J1", "oak", 10, 0, 4),
+        (2, "J3", "ash", 30, 4, 10),
     ]
+    assert sheets["Spare"] == [headings]
+    sheet = openpyxl.load_workbook(path)["R&D press"]
+    assert "R&&D press" in sheet.oddHeader.left.text and sheet.print_title_rows == "$1:$1"
+    assert [c.alignment.horizontal for c in sheet[1]] == [c.alignment.horizontal for c in sheet[2]]
+
+
+def test_an_added_saturday_does_not_raise_lateness_on_the_calendar():
+    found = []
+    for days, work in ((5, 2430), (6, 2910)):  # both end on Monday at 06:30
+        shop = on_day_shifts(gpu_aco.Instance([[work]], due=[2400]), days)
+        found.append(gpu_aco.evaluate(shop, [0]).to_dict())
+    assert [values["tardiness"] for values in found] == [30, 510]
+    assert [values["calendar_tardiness"] for values in found] == [64 * 60 + 30] * 2
+
+
+def test_only_a_small_plan_lists_the_operations_that_its_order_fixes():
+    small, large = (gpu_aco.evaluate(gpu_aco.generate(n, 20), range(n)) for n in (5, 5000))
+    assert len(small.to_dict()["operations"]) == 100
+    assert "operations" not in small.to_dict(brief=True) | large.to_dict()
+    assert max(large.to_dict()["completions"]) == large.makespan
 
 
 def test_any_machine_name_gives_a_sheet_of_its_own(tmp_path):
@@ -74,8 +114,8 @@ def test_any_machine_name_gives_a_sheet_of_its_own(tmp_path):
     shop = gpu_aco.Instance([[1] * len(names)], machine_names=names)
     gpu_aco.write(planned(shop), path := tmp_path / "plan.xlsx")
     sheets = sheets_of(path)
-    assert list(sheets)[3:8] == ["jobs (2)", "History (2)", "a_b", "a_b (2)", "_"]
-    assert (len(sheets), max(map(len, sheets))) == (3 + len(names), 31)
+    assert list(sheets)[4:9] == ["jobs (2)", "History (2)", "a_b", "a_b (2)", "_"]
+    assert (len(sheets), max(map(len, sheets))) == (4 + len(names), 31)
     assert [row[1] for row in sheets["Schedule"][1:]] == names
 
 
@@ -132,7 +172,7 @@ def test_names_that_look_alike_read_back(tmp_path, names, extension):
 def test_a_huge_plan_has_no_work_lists_and_reads_back(tmp_path):
     result = planned(gpu_aco.generate(10_001, 20))
     gpu_aco.write(result, path := tmp_path / "plan.xlsx")
-    assert openpyxl.load_workbook(path, read_only=True).sheetnames[2:] == ["Jobs"]
+    assert openpyxl.load_workbook(path, read_only=True).sheetnames[2:] == ["Jobs", "Machine load"]
     assert gpu_aco.evaluate(result._shop, path).order == result.order
 
 

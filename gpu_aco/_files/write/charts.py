@@ -45,11 +45,11 @@ def plot_gantt(
     extension = _check(result, path, "gantt")
     check_colouring(result._shop, colour_by)
     if path is not None and extension == ".html":
-        write_atomically(path, gantt_page(result).encode())
+        write_atomically(path, gantt_page(result._schedule, colour_by).encode())
         return None
     from gpu_aco._files.write.gantt_figure import gantt_figure
 
-    return _saved(gantt_figure(result), path, extension)
+    return _saved(gantt_figure(result._schedule, colour_by), path, extension)
 
 
 def plot_convergence(result: Result, path: PathLike | None = None) -> "Figure":

@@ -2,10 +2,11 @@
 // Zoom, details and search. Names reach the page through textContent alone, so they stay text.
 
 const MOST_ROWS = 1000;
+const UNIT_HOURS = { s: 1 / 3600, min: 1 / 60, h: 1, d: 24 };
 const LEAST_SPAN = Math.max(plan.span / 1e6, plan.hasClock ? 10 : 0);
 const jobs = plan.names.map((_, job) => job);
 const folded = (text) => text.normalize("NFKC").toLowerCase();
-const searchable = jobs.map((job) => folded(plan.names[job] + "\n" + (plan.products?.[job] ?? "")));
+const searchable = jobs.map((job) => folded(plan.names[job] + "\n" + (plan.products ? productOf(job) : "")));
 const pointerX = (event) => event.clientX - canvas.getBoundingClientRect().left;
 let dragged = null;
 
@@ -27,23 +28,33 @@ function goTo(some) {
   show(left - 0.1 * span, 1.2 * span || plan.span / 100);
 }
 
+// Closed hours count too, so that added overtime cannot make a job look later.
+function onTheCalendar(job) {
+  if (!plan.hasClock) return "";
+  const hours = (alongKnots(plan.ends[job], 1) - alongKnots(plan.due[job], 1)) / 3600;
+  if (Math.abs(hours - plan.lateness[job] * UNIT_HOURS[plan.unit]) < 0.05) return "";
+  return ` (${hours < 48 ? hours.toFixed(1) + " h" : (hours / 24).toFixed(1) + " days"} on the calendar)`;
+}
+
 function verdict(job) {
   const lateness = plan.lateness[job];
   if (lateness === null) return "";
   const amount = (numberText(Math.abs(lateness)) + " " + plan.unit).trim();
-  return lateness > 0 ? "late by " + amount : lateness < 0 ? amount + " to spare" : "just in time";
+  return lateness > 0 ? "late by " + amount + onTheCalendar(job) : lateness < 0 ? amount + " to spare" : "just in time";
 }
 
-function whatIsAt(x, lane) {
+function whatIsAt(x, height) {
+  const lane = Math.floor(height);
   const holds = (left, right) => xOf(left) <= x && x <= xOf(right);
   const during = (left, right) => timeText(left) + " to " + timeText(right);
   let job = -1;
   let lines = [];
   let nearest = 3; // pixels: a bar may be thinner than one
-  for (const [bars, kind] of [[plan.work, ""], [plan.setups, ", setup"], [plan.blocked, ", blocked"]]) {
-    eachBar(bars, (whose, itsLane, left, right) => {
+  for (const [key, kind] of Object.entries({ work: "", setups: ", setup", blocked: ", blocked", waits: "" })) {
+    const thickness = key === "waits" ? 1 / plan.waitsALane : 1;
+    eachBar(plan[key], (whose, itsLane, left, right) => {
       const distance = Math.max(xOf(left) - x, x - xOf(right), 0);
-      if (itsLane !== lane || distance >= nearest) return;
+      if (height < itsLane || height >= itsLane + thickness || distance >= nearest) return;
       [job, nearest, lines] = [whose, distance, [lanes[lane] + kind + ": " + during(left, right)]];
     });
   }
@@ -55,7 +66,7 @@ function whatIsAt(x, lane) {
     if (first <= lane && lane < end && holds(left, right)) lines.push("Not working: " + during(left, right));
   });
   if (job >= 0) {
-    const product = plan.products ? ", product " + plan.products[job] : "";
+    const product = plan.products ? ", product " + productOf(job) : "";
     lines = [plan.names[job], `Position ${job + 1}${product}`, ...lines];
     lines.push("Complete: " + timeText(plan.ends[job]));
     if (plan.due[job] !== null) lines.push(`Due: ${timeText(plan.due[job])}, ${verdict(job)}`);
@@ -68,7 +79,7 @@ function describe(event) {
   const y = event ? event.clientY - canvas.getBoundingClientRect().top : -1;
   const isInside = y >= AXIS && pointerX(event) >= frame.gutter - 4;
   const { job, lines } = isInside
-    ? whatIsAt(pointerX(event), Math.floor((y - AXIS) / frame.lane))
+    ? whatIsAt(pointerX(event), (y - AXIS) / frame.lane)
     : { job: -1, lines: [] };
   details.textContent = lines.join("\n");
   details.hidden = !lines.length;
@@ -88,7 +99,7 @@ function describe(event) {
 const COLUMNS = [
   ["Position", (job) => job + 1],
   ["Job", (job) => plan.names[job]],
-  plan.products && ["Product", (job) => plan.products[job]],
+  plan.products && ["Product", productOf],
   ["Start", (job) => timeText(plan.starts[job])],
   ["End", (job) => timeText(plan.ends[job])],
   hasDue && ["Due", (job) => (plan.due[job] === null ? "" : timeText(plan.due[job]))],
@@ -99,6 +110,45 @@ function tableRow(tag, texts) {
   const row = document.createElement("tr");
   for (const text of texts) row.appendChild(document.createElement(tag)).textContent = text;
   return row;
+}
+
+// Fills a section from columns by heading, and returns its rows.
+function fill(id, table, isShown = () => true) {
+  const [headings, columns] = [Object.keys(table), Object.values(table)];
+  const head = tableRow("th", headings.map((h) => h[0].toUpperCase() + h.slice(1)));
+  const shown = [...(columns[0] ?? []).keys()].filter(isShown).slice(0, 5 * MOST_ROWS);
+  const text = (cell) => (typeof cell === "number" ? numberText(cell) : cell ?? "");
+  const rows = shown.map((index) => tableRow("td", columns.map((column) => text(column[index]))));
+  columns.forEach((column, k) => {
+    if (typeof column[0] === "number") for (const row of [head, ...rows]) row.cells[k].className = "number";
+  });
+  byId(id).querySelector("thead").replaceChildren(head);
+  byId(id).querySelector("tbody").replaceChildren(...rows);
+  byId(id).hidden = !rows.length;
+  return rows;
+}
+
+function showDelays(found) {
+  const names = new Set(found.map((job) => plan.names[job]));
+  let before = null;
+  for (const row of fill("delays", plan.delays, (k) => names.has(plan.delays.job[k]))) {
+    const [job, lateness] = row.cells;
+    job.className = "strong";
+    if (job.textContent === before) job.textContent = lateness.textContent = "";
+    else before = job.textContent;
+  }
+}
+
+function colourBars() {
+  view.byProduct = byId("by-product").checked;
+  const shown = view.byProduct ? [...new Set(plan.products)].slice(0, 100) : [];
+  byId("products").replaceChildren(...shown.map((product) => {
+    const key = Object.assign(document.createElement("span"), { className: "key" });
+    key.textContent = plan.productNames[product];
+    key.style.setProperty("--colour", shade(product));
+    return key;
+  }));
+  draw();
 }
 
 function choose(some) {
@@ -120,7 +170,8 @@ function search() {
     };
     return row;
   });
-  document.querySelector("tbody").replaceChildren(...rows);
+  byId("jobs").querySelector("tbody").replaceChildren(...rows);
+  showDelays(found);
   const cut = found.length > MOST_ROWS ? `; the table has the first ${MOST_ROWS}` : "";
   byId("found").textContent = `${found.length} of ${jobs.length} jobs${cut}`;
   choose(found);
@@ -171,10 +222,17 @@ canvas.onkeydown = (event) => {
   if (factor && !event.ctrlKey && !event.metaKey) zoom(factor);
 };
 addEventListener("pointerup", () => (dragged = null));
-addEventListener("resize", layOut);
+addEventListener("resize", () => matchMedia("print").matches || layOut());
+addEventListener("beforeprint", () => layOut(PAPER));
+addEventListener("afterprint", () => layOut());
+byId("by-product").onchange = colourBars;
 
-for (const kind of ["setups", "blocked", "pauses"]) byId("key-" + kind).hidden = !plan[kind].length;
+for (const kind of ["setups", "blocked", "pauses", "now"]) byId("key-" + kind).hidden = !plan[kind].length;
 byId("key-late").hidden = byId("late-choice").hidden = !jobs.some(isLate);
-document.querySelector("thead").append(tableRow("th", COLUMNS.map(([heading]) => heading)));
+byId("jobs").querySelector("thead").append(tableRow("th", COLUMNS.map(([heading]) => heading)));
+byId("colour-choice").hidden = !plan.products;
+byId("by-product").checked = view.byProduct;
+fill("load", plan.load).forEach((row, k) => row.classList.toggle("strong", !!plan.load.bottleneck[k]));
+colourBars();
 search();
 layOut();

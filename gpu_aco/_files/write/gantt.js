@@ -10,17 +10,17 @@ const RED = "#c1121f";
 const AXIS = plan.hasClock ? 36 : 24;
 const DAY = 86400;
 const CLOCK_STEPS = [1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 14400, 43200, DAY];
-const COLOURS = [
-  "#aec7e8", "#ffbb78", "#98df8a", "#c5b0d5", "#c49c94", "#f7b6d2", "#dbdb8d", "#9edae5",
-  "#6baed6", "#fd9d3c", "#5fbf62", "#a98bd0", "#d8b365", "#e88fcd", "#c3c43f", "#4cc7d4",
-];
+const PAPER = { width: 1040, height: 540, ratio: 3 }; // a landscape page, in pixels
 
 const hasDue = plan.lateness.some((value) => value !== null);
 const lanes = hasDue ? [...plan.lanes, "Due"] : plan.lanes;
 const isLate = (job) => plan.lateness[job] > 0;
-const view = { left: 0, span: plan.span, chosen: null, hovered: -1 };
+const productOf = (job) => plan.productNames[plan.products[job]];
+const shade = (index) => plan.colours[index % plan.colours.length];
+const view = { left: 0, span: plan.span, chosen: null, hovered: -1, byProduct: plan.colourBy === "product" };
 const frame = { gutter: 0, width: 1000, lane: 20 }; // until layOut has measured the page
 
+const colourOf = (job) => (job === view.hovered ? "#ffe14d" : shade(view.byProduct ? plan.products[job] : job));
 const xOf = (time) => frame.gutter + ((time - view.left) / view.span) * frame.width;
 const timeAt = (x) => view.left + ((x - frame.gutter) / frame.width) * view.span;
 const yOf = (lane) => AXIS + lane * frame.lane;
@@ -58,24 +58,25 @@ const hatching = (() => {
   return pen.createPattern(tile, "repeat");
 })();
 
-function layOut() {
-  const roomy = Math.max(16, Math.min(40, (innerHeight - 190) / lanes.length));
-  frame.lane = Math.min(roomy, 8000 / lanes.length); // browsers limit a canvas's height
+function layOut(paper) {
+  const roomy = Math.max(16, Math.min(paper ? 56 : 48, (paper?.height ?? innerHeight - 190) / lanes.length));
+  frame.lane = Math.min(roomy, (paper ? 2500 : 8000) / lanes.length); // browsers limit a canvas's height
   const height = yOf(lanes.length);
   canvas.style.height = height + "px";
-  canvas.width = canvas.clientWidth * devicePixelRatio;
-  canvas.height = height * devicePixelRatio;
-  pen.scale(devicePixelRatio, devicePixelRatio);
+  const [width, ratio] = paper ? [paper.width, paper.ratio] : [canvas.clientWidth, devicePixelRatio];
+  canvas.width = width * ratio;
+  canvas.height = height * ratio;
+  pen.scale(ratio, ratio);
   pen.font = "12px system-ui, sans-serif";
   pen.textBaseline = "middle";
   const widest = lanes.reduce((most, name) => Math.max(most, pen.measureText(name).width), 0);
-  frame.gutter = Math.min(widest + 12, canvas.clientWidth / 3);
-  frame.width = canvas.clientWidth - frame.gutter - 6;
+  frame.gutter = Math.min(widest + 12, width / 3);
+  frame.width = width - frame.gutter - 6;
   draw();
 }
 
 function draw() {
-  pen.clearRect(0, 0, canvas.clientWidth, yOf(lanes.length));
+  pen.clearRect(0, 0, frame.gutter + frame.width + 6, yOf(lanes.length));
   pen.fillStyle = "#222";
   pen.textAlign = "right";
   lanes.forEach((name, lane) => {
@@ -89,6 +90,7 @@ function draw() {
   pen.textAlign = "left";
   drawAxis();
   drawBars();
+  plan.now.forEach(drawReplan);
   if (hasDue) drawDueDates();
   pen.restore();
   const edges = [view.left, view.left + view.span].map((time) =>
@@ -131,7 +133,8 @@ function drawAxis() {
     pen.fillRect(xOf(time), 4, 1, yOf(lanes.length));
     pen.fillStyle = "#444";
     pen.fillText(label, xOf(time) + 4, AXIS - 10);
-    if (day) pen.fillText(day, xOf(time) + 4, AXIS - 25, 94);
+    const rest = frame.gutter + frame.width - xOf(time);
+    if (day) pen.fillText(rest < 94 ? day.slice(0, 3) : day, xOf(time) + 4, AXIS - 25, 94);
   }
 }
 
@@ -160,23 +163,51 @@ function drawBars() {
   eachVisible(plan.work, (job, lane, x, width) => {
     fade(job);
     const drawn = width > 4 ? width - 1 : Math.max(width, view.chosen?.has(job) ? 2 : 0.5);
-    pen.fillStyle = job === view.hovered ? "#ffe14d" : COLOURS[job % COLOURS.length];
+    pen.fillStyle = colourOf(job);
     pen.fillRect(x, yOf(lane + 0.1), drawn, 0.8 * height);
     pen.fillStyle = RED;
-    if (isLate(job)) pen.fillRect(x, yOf(lane + 0.74), drawn, 0.16 * height);
+    if (isLate(job)) pen.fillRect(x, yOf(lane + 0.78), drawn, 0.12 * height);
   });
   pen.globalAlpha = 0.85;
   pen.fillStyle = "#dcdcdc";
   eachVisible(plan.pauses, (first, end, x, width) => {
     pen.fillRect(x, yOf(first), width, (end - first) * height);
   });
-  pen.fillStyle = "#111";
-  eachVisible(plan.work, (job, lane, x, width) => {
-    if (width < 12 || height < 14) return;
-    const label = [plan.names[job], "#" + (job + 1)].find((s) => pen.measureText(s).width < width - 5);
+  eachVisible(plan.waits, (job, lane, x, width) => {
     fade(job);
-    if (label) pen.fillText(label, x + 3, yOf(lane + 0.46));
+    pen.fillStyle = colourOf(job);
+    pen.fillRect(x, yOf(lane) + 1, Math.max(width, 0.5), (0.8 * height) / plan.waitsALane);
   });
+  pen.fillStyle = "#111";
+  pen.font = "11px system-ui, sans-serif";
+  eachVisible(plan.work, (job, lane, x, width) => {
+    fade(job);
+    if (width >= 11 && height >= 14) drawName(plan.labels[job], x, yOf(lane + 0.45), width);
+  });
+  pen.globalAlpha = 1;
+}
+
+// The longest label that fits; or else the shortest, on its side.
+function drawName(labels, x, y, width) {
+  const fits = (text, room) => pen.measureText(text).width <= room;
+  const lines = labels
+    .map((label) => label.split("\n"))
+    .find((own) => own.length * 14 <= frame.lane && own.every((text) => fits(text, width - 4)));
+  if (lines) {
+    lines.forEach((text, k) => pen.fillText(text, x + 2, y + (k - (lines.length - 1) / 2) * 11));
+  } else if (fits(labels.at(-1), 0.7 * frame.lane)) {
+    pen.save();
+    pen.translate(x + width / 2, y);
+    pen.rotate(-Math.PI / 2);
+    pen.textAlign = "center";
+    pen.fillText(labels.at(-1), 0, 0);
+    pen.restore();
+  }
+}
+
+function drawReplan(time) {
+  pen.fillStyle = "#0b4f9e";
+  for (let y = AXIS; y < yOf(lanes.length); y += 10) pen.fillRect(xOf(time) - 1, y, 2, 6);
 }
 
 function drawDueDates() {

@@ -1,7 +1,9 @@
 """Names in charts: short but distinct, and in a font that has their letters."""
 
 import logging
-from collections import defaultdict
+import re
+import textwrap
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import takewhile
@@ -28,6 +30,19 @@ def short_labels(names: Sequence[str]) -> list[str]:
     for alike in _alike(labels):
         for index in alike:
             labels[index] += f" ({index + 1})"
+    return labels
+
+
+def bar_labels(names: Sequence[str]) -> list[list[str]]:
+    """For each name, what a bar can say as it narrows. An order's number stands for it last."""
+    names = list(map(printable, names))
+    numbers = [max(re.findall(r"\d{3,}", name), key=len, default="") for name in names]
+    counts, labels = Counter(numbers), []
+    for name, number in zip(names, numbers, strict=True):
+        lines = textwrap.wrap(name, max(len(name) * 2 // 3, 1), break_long_words=False)
+        cuts = [name[:kept].strip() + "…" for kept in (14, 9, 6, 3) if kept < len(name) - 1]
+        rest = [number] if number and counts[number] == 1 else cuts
+        labels.append([name, *["\n".join(lines)] * (len(lines) == 2), *rest])
     return labels
 
 

@@ -6,50 +6,32 @@ The XML is written here, since openpyxl and XlsxWriter take five to fifteen time
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime, time, timedelta
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from importlib.resources import files
 from itertools import islice
 from xml.sax.saxutils import escape, quoteattr
 
-from gpu_aco._base.text import column_letters, printable
-
-Cell = str | int | float | datetime | None
-Table = Mapping[str, Sequence[Cell]]  # columns of one length, by heading
+from gpu_aco._base.text import column_letters, printable, shorten
+from gpu_aco._model.operations import DAY_END, Cell, Table
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 _TITLE_LENGTH = 31
 _DAY_ZERO, _DAY = datetime(1899, 12, 30), timedelta(days=1)
-_DAY_END = time(23, 59, 59)  # a due date without a time, which is no reason to show seconds
-_HEADING, _MINUTES, _SECONDS = 1, 2, 3  # places in cellXfs
+# Places in the cellXfs of styles.xml. A column of numbers is set right, and its heading with it.
+_HEADING, _MINUTES, _SECONDS, _LEFT, _RIGHT, _RIGHT_HEADING, _NO_YEAR = range(1, 8)
+_DATE_WIDTHS = {_MINUTES: 19, _SECONDS: 22, _NO_YEAR: 15}
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATION = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
-_FONT = '<sz val="11"/><name val="Calibri"/>'
-_STYLES = (
-    f'<styleSheet {_MAIN}><numFmts count="2">'
-    '<numFmt numFmtId="164" formatCode="ddd yyyy-mm-dd hh:mm"/>'
-    '<numFmt numFmtId="165" formatCode="ddd yyyy-mm-dd hh:mm:ss"/></numFmts>'
-    f'<fonts count="2"><font>{_FONT}</font><font><b/>{_FONT}</font></fonts>'
-    '<fills count="2"><fill><patternFill patternType="none"/></fill>'
-    '<fill><patternFill patternType="gray125"/></fill></fills>'
-    '<borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>'
-    '<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>'
-    '<cellXfs count="4">'
-    + "".join(
-        f'<xf numFmtId="{number}" fontId="{font}" fillId="0" borderId="0" xfId="0" '
-        'applyNumberFormat="1" applyFont="1"/>'
-        for number, font in ((0, 0), (0, 1), (164, 0), (165, 0))
-    )
-    + '</cellXfs><cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/>'
-    '</cellStyles><dxfs count="1"><dxf><font><color rgb="FF9C0006"/></font>'
-    '<fill><patternFill><bgColor rgb="FFFFC7CE"/></patternFill></fill></dxf></dxfs></styleSheet>'
-)
 
 
-def workbook(sheets: Sequence[tuple[str, Table]], red_where: tuple[str, str] = ("", "")) -> bytes:
+def workbook(
+    sheets: Sequence[tuple[str, Table]], red_where: tuple[str, str] = ("", ""), footer: str = ""
+) -> bytes:
     """Text is never a formula. Rows turn red where the column `red_where[0]` has that word."""
     strings, data = _Strings(), io.BytesIO()
     titles = _titles([title for title, _ in sheets])
@@ -59,12 +41,12 @@ def workbook(sheets: Sequence[tuple[str, Table]], red_where: tuple[str, str] = (
         def add(name: str, *pieces: str) -> None:
             archive.writestr(name, "".join((_DECLARATION, *pieces)))
 
-        for part, (_, table) in zip(parts, sheets, strict=True):
+        for part, (title, table) in zip(parts, sheets, strict=True):
             with archive.open(f"xl/{part}", "w") as file:
-                for piece in _sheet(table, strings, red_where):
+                for piece in _sheet(table, strings, red_where, (title, footer)):
                     file.write(piece.encode())
         parts |= {"styles.xml": "styles", "sharedStrings.xml": "sharedStrings"}
-        add("xl/styles.xml", _STYLES)
+        add("xl/styles.xml", _part("styles.xml"))
         add("xl/sharedStrings.xml", f"<sst {_MAIN}>", *map(_string, strings), "</sst>")
         add(
             "xl/workbook.xml",
@@ -75,7 +57,7 @@ def workbook(sheets: Sequence[tuple[str, Table]], red_where: tuple[str, str] = (
                 for n, title in enumerate(titles, 1)
             ),
             "</sheets><definedNames>",
-            *(_filter_name(n, titles[n], table) for n, (_, table) in enumerate(sheets)),
+            *(_names(n, titles[n], table) for n, (_, table) in enumerate(sheets)),
             "</definedNames></workbook>",
         )
         add("xl/_rels/workbook.xml.rels", *_relations(parts))
@@ -101,61 +83,73 @@ def _last_cell(table: Table) -> tuple[str, int]:
     return column_letters(len(table)), len(next(iter(table.values()))) + 1
 
 
-def _filter_name(index: int, title: str, table: Table) -> str:
-    """Without it LibreOffice drops a sheet's filter, and Excel can crash on sorting."""
-    area = "'{}'!$A$1:${}${}".format(title.replace("'", "''"), *_last_cell(table))
+def _names(index: int, title: str, table: Table) -> str:
+    """Headings on every page. Without its name, LibreOffice drops a filter and Excel can crash."""
+    sheet, area = escape(title.replace("'", "''")), "$A$1:${}${}".format(*_last_cell(table))
+    name = f'<definedName localSheetId="{index}" name="_xlnm.'
     return (
-        f'<definedName name="_xlnm._FilterDatabase" localSheetId="{index}" hidden="1">'
-        f"{escape(area)}</definedName>"
+        f'{name}_FilterDatabase" hidden="1">\'{sheet}\'!{area}</definedName>'
+        f"{name}Print_Titles\">'{sheet}'!$1:$1</definedName>"
     )
 
 
-def _sheet(table: Table, strings: _Strings, red_where: tuple[str, str]) -> Iterator[str]:
-    letters = {heading: column_letters(number) for number, heading in enumerate(table, 1)}
-    area = "A1:{}{}".format(*_last_cell(table))
-    yield (
-        f'{_DECLARATION}<worksheet {_MAIN}><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
-        f'<dimension ref="{area}"/><sheetViews><sheetView workbookViewId="0">'
-        '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>'
-        "</sheetView></sheetViews><cols>"
-    )
+def _part(name: str) -> str:
+    return (files("gpu_aco._files.write") / name).read_text("utf-8")
+
+
+def _sheet(
+    table: Table, strings: _Strings, red_where: tuple[str, str], captions: tuple[str, str]
+) -> Iterator[str]:
+    """`captions` are printed above and below each page, where & would begin a code."""
+    area, rule, widths, columns = "A1:{}{}".format(*_last_cell(table)), "", [], []
+    is_crowded = sum(isinstance(next(filter(None, x), 0), datetime) for x in table.values()) > 3
     for n, (heading, cells) in enumerate(table.items(), 1):
-        yield f'<col min="{n}" max="{n}" width="{_width(heading, cells)}" customWidth="1"/>'
-    yield '</cols><sheetData><row r="1">'
-    for heading, letter in letters.items():
-        yield f'<c r="{letter}1" s="{_HEADING}" t="s"><v>{strings[heading]}</v></c>'
-    yield "</row>"
-    columns = (_cells(letters[heading], cells, strings) for heading, cells in table.items())
-    rows = enumerate(zip(*columns, strict=True), 2)
+        style, width = _layout(heading, cells, is_crowded)
+        widths.append(f'<col min="{n}" max="{n}" width="{width}" customWidth="1"/>')
+        columns.append(_cells(letter := column_letters(n), heading, cells, style, strings))
+        if heading == red_where[0]:  # a rule, so that the colour follows a re-sorted row
+            rule = (
+                f'<conditionalFormatting sqref="{area}"><cfRule type="expression" dxfId="0" '
+                f'priority="1"><formula>${letter}1="{red_where[1]}"</formula></cfRule>'
+                "</conditionalFormatting>"
+            )
+    title, footer = (escape(shorten(text, 100).replace("&", "&&")) for text in captions)
+    above, below = _part("sheet.xml").split("{rows}")
+    yield _DECLARATION + above.format(area=area, columns="".join(widths))
+    rows = enumerate(zip(*columns, strict=True), 1)
     while block := [f'<row r="{n}">{"".join(row)}</row>' for n, row in islice(rows, 10_000)]:
         yield "".join(block)
-    yield f'</sheetData><autoFilter ref="{area}"/>'
-    if marks := letters.get(red_where[0]):  # a rule, so that the colour follows a re-sorted row
-        yield (
-            f'<conditionalFormatting sqref="{area}"><cfRule type="expression" dxfId="0" '
-            f'priority="1"><formula>${marks}1="{red_where[1]}"</formula></cfRule>'
-            "</conditionalFormatting>"
-        )
-    yield '<pageSetup orientation="landscape" fitToHeight="0"/></worksheet>'
+    yield below.format(area=area, rule=rule, title=title, footer=footer)
 
 
-def _cells(letter: str, column: Sequence[Cell], strings: _Strings) -> Iterator[str]:
-    times = {cell.time() for cell in column[:1000] if isinstance(cell, datetime)}
-    has_seconds = any(each.second for each in times - {_DAY_END})
-    style = _SECONDS if has_seconds else _MINUTES
+def _layout(heading: str, column: Sequence[Cell], is_crowded: bool) -> tuple[int, int]:
+    """Style and width. Among many columns of dates the year goes, so that the print stays large."""
+    sample = [cell for cell in (*column[:500], *column[-500:]) if cell is not None]
+    style = _LEFT if any(isinstance(cell, str) for cell in sample) else _RIGHT
+    if times := {cell.time() for cell in sample if isinstance(cell, datetime)}:
+        has_seconds = any(each.second for each in times - {DAY_END})
+        style = _SECONDS if has_seconds else _NO_YEAR if is_crowded else _MINUTES
+    lengths = [
+        len(str(cell).encode()) + 2 * (style == _RIGHT)
+        for cell in sample
+        if not isinstance(cell, datetime)
+    ]
+    return style, min(max([len(heading) + 2, _DATE_WIDTHS.get(style, 0), *lengths]) + 2, 80)
+
+
+def _cells(
+    letter: str, heading: str, column: Sequence[Cell], style: int, strings: _Strings
+) -> Iterator[str]:
+    top, side = (_RIGHT_HEADING, _RIGHT) if style == _RIGHT else (_HEADING, _LEFT)
+    yield f'<c r="{letter}1" s="{top}" t="s"><v>{strings[heading]}</v></c>'
+    dated = style if style in _DATE_WIDTHS else _MINUTES
     for row, cell in enumerate(column, 2):
         if isinstance(cell, str):
             yield f'<c r="{letter}{row}" t="s"><v>{strings[cell]}</v></c>'
         elif isinstance(cell, datetime):
-            yield f'<c r="{letter}{row}" s="{style}"><v>{(cell - _DAY_ZERO) / _DAY}</v></c>'
+            yield f'<c r="{letter}{row}" s="{dated}"><v>{(cell - _DAY_ZERO) / _DAY}</v></c>'
         else:
-            yield "" if cell is None else f'<c r="{letter}{row}"><v>{cell}</v></c>'
-
-
-def _width(heading: str, column: Sequence[Cell]) -> int:
-    sample = [*column[:500], *column[-500:]]
-    lengths = [22 if isinstance(cell, datetime) else len(str(cell).encode()) for cell in sample]
-    return min(max([len(heading) + 2, *lengths]) + 2, 50)
+            yield "" if cell is None else f'<c r="{letter}{row}" s="{side}"><v>{cell}</v></c>'
 
 
 def _titles(wishes: list[str]) -> list[str]:

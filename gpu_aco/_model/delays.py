@@ -1,0 +1,91 @@
+"""Where each late job lost its time. The parts add up to its lateness."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_aco._base.text import listing
+from gpu_aco._model.machines import closed_hours, machines_of, open_time
+from gpu_aco._model.moments import amount
+from gpu_aco._model.operations import Table, picked, waits_of, with_unit
+from gpu_aco._model.schedule import Schedule
+from gpu_aco._steps.problem import Whole
+
+_AT_A_MACHINE = ("queued", "changeover", "held back", "machine stopped")
+SPARE = "time to spare"
+
+
+class Part(NamedTuple):
+    cause: str
+    ticks: int
+    machine: str | None = None
+    behind: str | None = None
+
+
+def delays(schedule: Schedule, most: int = 1000) -> Iterator[tuple[int, list[Part]]]:
+    """The positions of the latest jobs. What no plan could avoid comes first, then the largest."""
+    if not (late := np.flatnonzero(schedule.is_late).tolist()):
+        return
+    steps, names = schedule.operations, picked(schedule.shop.job_names, np.array(schedule.order))
+    arrival, machines = _arrivals(schedule), machines_of(schedule)
+    stays = np.array([arrival, steps.end])
+    closed = np.ptp(stays - open_time(closed_hours(schedule), stays), axis=0)
+    lost = np.zeros((len(arrival), len(_AT_A_MACHINE)), np.int64)
+    places = np.zeros((len(arrival), 3), np.int64)  # machine, turn, and first turn still ahead
+    for index, (_, _, rows, pauses) in enumerate(machines):
+        free, start = np.append(0, steps.leave[rows])[:-1], steps.start[rows]
+        marks = [arrival[rows], free, steps.setup_start[rows], steps.setup_end[rows], start]
+        moments = np.vstack([np.maximum.accumulate(marks).clip(max=start), steps.end[rows]])
+        queued, before, setup, after, _ = np.diff(opened := open_time(pauses, moments), axis=0)
+        stopped = np.ptp(moments - opened, axis=0) - closed[rows]
+        lost[rows] = np.column_stack([queued, setup, before + after, stopped])
+        ahead = np.searchsorted(steps.leave[rows], arrival[rows], side="right")
+        places[rows] = np.column_stack(np.broadcast_arrays(index, np.arange(len(rows)), ahead))
+
+    for job in sorted(late, key=lambda job: -(schedule.lateness[job] or 0))[:most]:
+        own = range(*np.searchsorted(steps.position, [job, job + 1]))
+        end, begin, nights = schedule.completions[job], int(arrival[own[0]]), int(closed[own].sum())
+        due, alone = (
+            end - (schedule.lateness[job] or 0),
+            end - begin - nights - int(lost[own].sum()),
+        )
+        parts = [
+            Part("not begun by the replan" if begin == schedule.now else "released late", begin)
+        ]
+        for (index, turn, first), losses in zip(places[own], lost[own].tolist(), strict=True):
+            name, _, rows, _ = machines[index]
+            queue = listing(picked(names, steps.position[rows[first:turn]]), 5)
+            parts += map(Part, _AT_A_MACHINE, losses, [name] * 4, [queue, None, None, None])
+        parts = [
+            Part("due before the start", max(-due, 0)),
+            Part("too long even alone", max(alone - max(due, 0), 0)),
+            *sorted(parts, key=lambda part: -part.ticks),
+            Part("shop closed", nights),
+            Part(SPARE, min(alone - due, 0)),
+        ]
+        yield job, [part for part in parts if part.ticks]
+
+
+def delays_table(schedule: Schedule) -> Table:
+    shop, rows = schedule.shop, []
+    for job, parts in delays(schedule):
+        whose = shop.job_names[schedule.order[job]], amount(shop, schedule.lateness[job] or 0)
+        rows += [(*whose, cause, amount(shop, ticks), *where) for cause, ticks, *where in parts]
+    headings = "job", with_unit(shop, "lateness"), "cause", with_unit(shop, "time")
+    return dict(zip((*headings, "machine", "behind"), zip(*rows, strict=True), strict=False))
+
+
+def _arrivals(schedule: Schedule) -> Whole:
+    """When each operation could have begun, as far as its own job is concerned."""
+    problem, steps, first = schedule.shop._problem, schedule.operations, schedule.first_operations
+    jobs = np.array(schedule.order)[steps.position]
+    arrival = np.roll(steps.end + waits_of(schedule), 1)
+    if problem.sublots is not None:
+        times = problem.machine_times[jobs, problem.by_machine.starts[steps.machine] + steps.copy]
+        shorter = np.minimum(times, np.roll(times, 1))
+        arrival -= shorter + -shorter // problem.sublots[jobs]
+    arrival[first] = 0 if problem.release is None else problem.release[jobs[first]]
+    to_come = first[steps.start[first] >= (now := schedule.now or 0)]
+    arrival[to_come] = arrival[to_come].clip(now)
+    return arrival.clip(0, steps.start)  # what has really happened need not have kept the rules
