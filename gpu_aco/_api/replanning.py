@@ -95,10 +95,12 @@ class Replanning:
         """The run as it is reported: without the charges, and with `kept` unless a change pays."""
         assert self.problem.pinned
         kept, plan = self.kept, run.best_plan or of_order(self.problem, run.best_order)
-        if self.problem.overtaking:  # the search gave the pinned operations no turns
+        # The search gives the pinned operations no turns.
+        turns = np.broadcast_to(np.argsort(run.best_order)[:, None], plan.turn.shape)
+        if self.problem.overtaking:
             is_pinned = self.problem.pinned.copy != NO_COPY
             turns = np.where(is_pinned, kept.plan.turn, plan.turn + self.problem.jobs)
-            plan = plan._replace(turn=turns.argsort(axis=0, kind="stable").argsort(axis=0))
+        plan = plan._replace(turn=turns.argsort(axis=0, kind="stable").argsort(axis=0))
         found = Schedule(kept.shop, tuple(run.best_order.tolist()), plan)
         before, after = kept.cost(self._whole), found.cost(self._whole)
         is_worth_it = self._new or (after < before and after <= before * (1 - _LEAST_GAIN))
