@@ -1,5 +1,6 @@
 """Times what a user waits for. Run it with nothing else running."""
 
+import itertools
 import json
 import os
 import signal
@@ -9,13 +10,22 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import click
 
 import gpu_aco
 
 COMMAND = [sys.executable, "-m", "gpu_aco"]
-EXAMPLE = str(Path(__file__).parent.parent / "examples" / "workshop.csv")
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLE = str(ROOT / "examples" / "workshop.csv")
+BESIDE = click.option(
+    "--beside",
+    multiple=True,
+    type=click.Path(exists=True, resolve_path=True, path_type=Path),
+    help="Another checkout, to measure in the same run.",
+)
+sys.path.append(str(ROOT / "tests"))
 
 
 @click.group(help=__doc__)
@@ -40,13 +50,61 @@ def peak_megabytes(*arguments: object) -> tuple[float, float]:
     return time.perf_counter() - began, usage.ru_maxrss / 1000
 
 
+def solved(checkout: Path, *arguments: object, **variables: str) -> tuple[dict[str, Any], float]:
+    """The result of one checkout's command, and its wall seconds."""
+    began, command = time.perf_counter(), [*COMMAND, "solve", *map(str, arguments), "--json"]
+    variables = os.environ | variables | {"PYTHONPATH": str(checkout)}
+    output = subprocess.run(command, check=True, capture_output=True, env=variables, cwd=checkout)
+    return json.loads(output.stdout), time.perf_counter() - began
+
+
+@main.command()
+@BESIDE
+def first(beside: tuple[Path, ...]) -> None:
+    """The wait for compilation with an empty cache: wall time, less the solve's own."""
+    with tempfile.TemporaryDirectory() as folder:
+        seconds("template", template := Path(folder, "template.xlsx"))
+        for source, checkout in itertools.product(("ta051", template), (ROOT, *beside)):
+            result, took = solved(checkout, source, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
+            click.echo(f"{result['instance']}, {checkout.name}: {took - result['seconds']:.1f} s")
+
+
+@main.command()
+@BESIDE
+@click.option("--threads", default=1, show_default=True)
+def short(beside: tuple[Path, ...], threads: int) -> None:
+    """Short limits in a new process. Run it twice, since the first run compiles."""
+    from annealers import anneal
+    from shops import dress, instance_of, value
+
+    from gpu_aco._model.objective import choose_objective, pose
+
+    def compare(name: str, mark: float | None, *arguments: object) -> None:
+        for checkout in (ROOT, *beside):
+            result, took = solved(checkout, *arguments, f"--threads={threads}")
+            against = f"{result['objective'] / mark - 1:+.2%}" if mark else result["objective"]
+            click.echo(f"{name}, {checkout.name}: {against} after {took:.2f} s")
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "shop.json")
+        longer = solved(ROOT, "ta117", "--time-limit=4", f"--threads={threads}")[0]["objective"]
+        for seed in (1, 2, 3):
+            flags = "--time-limit=0.4", f"--seed={seed}"
+            shop = dress("uniform", 120, 8, seed, ("due", "setups"))
+            path.write_text(json.dumps(shop))
+            order = anneal(pose(instance_of(shop), choose_objective("tardiness")), 0.1, seed)
+            mark = value(shop, order, "tardiness")
+            compare("120 x 8 against the yardstick", mark, path, "--objective=tardiness", *flags)
+            compare("ta117 against 4 s", longer, "ta117", *flags)
+        shop = dress("uniform", 2000, 5, 1, ("due",)) | {"copies": [256] * 5}
+        path.write_text(json.dumps(shop))
+        compare("2,000 x 5 with 256 copies, 1 s", None, path, "--time-limit=1")
+
+
 @main.command()
 def start() -> None:
-    """Start-up, the first compilation, the first schedule, and Ctrl-C."""
-    with tempfile.TemporaryDirectory() as cache:
-        click.echo(
-            f"first solve, compiling: {seconds('solve', EXAMPLE, NUMBA_CACHE_DIR=cache):.1f} s"
-        )
+    """Start-up, the first schedule, and Ctrl-C."""
+    seconds("solve", EXAMPLE)
     for arguments in (["--help"], ["solve", EXAMPLE]):
         click.echo(
             f"{arguments[0]}: {statistics.median(seconds(*arguments) for _ in range(7)):.2f} s"

@@ -92,7 +92,7 @@ def solve(
     device, threads, memory
         Which GPU, how many CPU threads, and the cap on host memory in MB.
     time_limit
-        Seconds of wall time. Only compilation is outside it.
+        Seconds of wall time, compilation aside. The search gets at least half of them.
     iterations, ants, seed
         Together they fix the answer on every backend. A seed is drawn if none is given.
     initial

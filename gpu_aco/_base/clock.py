@@ -46,7 +46,7 @@ class Clock:
         with self._lock:
             if self._pauses == 1:
                 self._started += time.perf_counter() - self._paused_at
-            self._pauses = max(self._pauses - 1, 0)
+            self._pauses -= 1
 
     @contextmanager
     def excluding_compilation(self, announce: Callable[[str], None]) -> Iterator[None]:
@@ -57,8 +57,6 @@ class Clock:
             yield
         finally:
             del _running[self]
-            while self.paused:  # another thread's compilation may still be under way
-                self.resume()
 
 
 @contextmanager
@@ -73,7 +71,7 @@ def compiling(kept: bool = True) -> Iterator[None]:
 
 @contextmanager
 def loading() -> Iterator[None]:
-    """For imports and cached kernels, whose time is on the clock but is not the search's."""
+    """For imports, cached kernels and set-up: on the clock, but not the search's own time."""
     searched = {clock: clock.search_seconds for clock in list(_running)}
     try:
         with _without_collecting():

@@ -49,10 +49,13 @@ inline_helper = functools.partial(lean_helper, forceinline=True)
 
 
 class _Kernel(CPUDispatcher):
-    def compile(self, signature: tuple[object, ...]) -> object:
+    def _compile_for_args(self, *arguments: object) -> object:
         with loading():
-            if signature in self.overloads or self._cache.stored(signature):
-                return super().compile(signature)
+            return super()._compile_for_args(*arguments)
+
+    def compile(self, signature: tuple[object, ...]) -> object:
+        if signature in self.overloads or self._cache.stored(signature):
+            return super().compile(signature)
         with compiling(kept=writable_folder() is not None):
             on_miss.get()()
             with self._cache.locked(signature, wait=waits_for_others.get()):

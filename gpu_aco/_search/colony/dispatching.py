@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco._base.clock import loading
 from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco._steps.problem import Order, Problem, Whole
@@ -11,6 +12,7 @@ _MOST_MIXED = 1000  # jobs: the rule takes the square of that
 _HASTE = 10  # how much a job's length counts against its fit
 
 
+@loading()
 def first_orders(problem: Problem) -> list[Order]:
     """An even mix; shortest for its weight first; and by due date and by release, if given."""
     lengths = problem.times.sum(axis=1)
