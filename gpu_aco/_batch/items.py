@@ -23,7 +23,7 @@ from gpu_aco._model.taillard import taillard_number
 from gpu_aco._steps.problem import Feature
 
 Source = str | Instance
-_NOT_INSTANCES = {".md", ".png", ".svg", ".pdf", ".py"}
+_NOT_INSTANCES = {".md", ".png", ".svg", ".pdf", ".py", ".ipynb"}
 
 
 @dataclass(frozen=True)

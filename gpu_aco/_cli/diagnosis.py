@@ -9,6 +9,7 @@ from importlib import metadata
 import gpu_aco
 from gpu_aco._cli import parity
 from gpu_aco._cli.advice import Machine, conflict, fix_for
+from gpu_aco._cli.benchmark import measure
 from gpu_aco._search.backends import usable_cores
 from gpu_aco.kernels.cuda import probe
 
@@ -44,8 +45,11 @@ def check_device(device: int, benchmark: bool) -> tuple[dict[str, str], bool]:
         wrong = parity.disagreements(device)
         rows["parity"] = f"FAILED on {'; '.join(wrong)}: please report this" if wrong else "passed"
         same = True
-        if benchmark:
-            rows["benchmark"], same = parity.benchmark(device)
+        if benchmark and "gpusim" in sys.modules:
+            rows["benchmark"] = "not run: this is an emulator, which says nothing about speed"
+        elif benchmark:
+            measured, same = measure(device)
+            rows |= measured
     except gpu_aco.BackendError as error:
         return rows | {"gpu": str(error), "fix": fix_for(str(error), _machine(device))}, False
     return rows, same and not wrong

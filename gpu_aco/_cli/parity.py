@@ -1,6 +1,5 @@
 """Runs the same short searches on the GPU and the CPU, between them through every kernel."""
 
-import sys
 from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 import gpu_aco
 from gpu_aco._base.clock import Clock
 from gpu_aco._model.objective import choose_objective, pose
-from gpu_aco._search.backends import Backend, usable_cores
+from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony.dispatching import first_orders
 from gpu_aco._search.colony.opening import opening_guide
 from gpu_aco._search.colony.valuation import Valuation
@@ -148,18 +147,3 @@ def _reinsertion(backend: Backend) -> object:
 
 def _always(ants: int) -> Callable[[int], int]:
     return lambda _: ants
-
-
-def benchmark(device: int) -> tuple[str, bool]:
-    """A line to print, and whether the two orders were the same."""
-    if "gpusim" in sys.modules:
-        return "not run: this device is an emulator, which says nothing about speed", True
-    trial = Trial("ta111", "flowtime", 50_000, 1)
-    for backend in ("cuda", "cpu"):
-        trial._replace(ants=2048).run(backend, device)  # loads the kernels
-    gpu, cpu = trial.run("cuda", device), trial.run("cpu", device)
-    verdict = "the same order" if gpu.order == cpu.order else "DIFFERENT orders: please report this"
-    return (
-        f"ta111, a beam of 50,000 ants: GPU {gpu.seconds:.2f} s, CPU {cpu.seconds:.2f} s on "
-        f"{usable_cores()} threads, ratio {cpu.seconds / gpu.seconds:.2f}, {verdict}"
-    ), gpu.order == cpu.order

@@ -3,10 +3,12 @@
 from types import SimpleNamespace
 
 import pytest
+from click.testing import CliRunner
 from command import run
 from kernel_resources import all_kernels
 
 from gpu_aco._cli import diagnosis, parity
+from gpu_aco._cli.doctor import doctor
 from gpu_aco.kernels.cuda import probe
 
 
@@ -35,18 +37,21 @@ def test_doctor_fails_on_a_broken_device_and_names_a_fix(emulator):
 
 
 @pytest.mark.parametrize("gpu_order", [(0, 1), (1, 0)])
-def test_the_benchmark_gives_a_ratio_and_fails_if_the_orders_differ(monkeypatch, gpu_order):
+def test_the_benchmark_prints_one_block_and_fails_if_the_orders_differ(monkeypatch, gpu_order):
     results = {
-        "cuda": SimpleNamespace(seconds=2.0, order=gpu_order),
-        "cpu": SimpleNamespace(seconds=5.0, order=(0, 1)),
+        "cuda": SimpleNamespace(seconds=2.0, order=gpu_order, objective=990),
+        "cpu": SimpleNamespace(seconds=5.0, order=(0, 1), objective=1000),
     }
-    monkeypatch.setattr(parity.Trial, "run", lambda _, backend, device: results[backend])
-    monkeypatch.setattr(parity, "sys", SimpleNamespace(modules={}))
+    monkeypatch.setattr("gpu_aco.solve", lambda _, backend, **options: results[backend])
+    monkeypatch.setattr(diagnosis, "sys", SimpleNamespace(modules={}))
     monkeypatch.setattr(parity, "disagreements", lambda _: [])
     monkeypatch.setattr(probe, "why_unusable", lambda _: None)
     monkeypatch.setattr(diagnosis, "_devices", dict)
-    rows, healthy = diagnosis.check_device(0, benchmark=True)
-    assert "ratio 2.50" in rows["benchmark"] and healthy == (gpu_order == (0, 1))
+    done = CliRunner().invoke(doctor, ["--benchmark"], standalone_mode=False)
+    before, block, after = done.stdout.split("```")
+    assert (before, after, done.return_value) == ("", "\n", gpu_order != (0, 1))
+    assert "driver" in block and "ratio 2.50" in block
+    assert block.count("in 10 s: GPU 990, CPU 1,000, difference -1.00%") == 3
 
 
 @pytest.mark.parametrize(
