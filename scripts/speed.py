@@ -178,5 +178,20 @@ def batch() -> None:
         click.echo(f"one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times")
 
 
+@main.command()
+@click.option("--runs", default=36)
+def beside(runs: int) -> None:
+    """A default batch of 50 x 5 beside whatever GPU is visible, against --backend cpu."""
+    with tempfile.TemporaryDirectory() as name:
+        gpu_aco.write(gpu_aco.generate(50, 5), shop := Path(name, "shop.csv"))
+        for backend in ("cpu", "auto"):
+            flags = f"--runs={runs}", "--seed=1", "--set=proofs=false", f"--backend={backend}"
+            took = seconds("batch", shop, *flags, "--output", folder := Path(name, backend))
+            lines = list(gpu_aco.BatchResult(folder).results())
+            mean = statistics.mean(line["objective"] for line in lines)
+            on_gpu = sum(line["backend"] == "cuda" for line in lines)
+            click.echo(f"{backend}: {took:.1f} s, mean objective {mean:,.1f}, {on_gpu} on a GPU")
+
+
 if __name__ == "__main__":
     main()

@@ -1,31 +1,23 @@
 """A batch on Dask. Instances travel with their tasks, so workers need no shared files."""
 
-import dataclasses
-import functools
-import itertools
 import logging
+import os
 import pickle
-from collections.abc import Iterator
+import platform
+from collections import Counter
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from gpu_aco._base.errors import BackendError, InputError
-from gpu_aco._batch.items import Item
-from gpu_aco._batch.task import DeviceFault, Outcome, Outcomes, solve_item, warm_up
-from gpu_aco._search.options import Options
+from gpu_aco._batch.crew import Crew, Seat
+from gpu_aco._batch.task import Bundle, DeviceFault, Outcomes, solve_bundle, try_gpu
 from gpu_aco.kernels.cuda import probe
 
 if TYPE_CHECKING:
     from distributed import Client, Future
 
-_MOST_VICTIMS = 3  # workers that may break under one item before it gets the blame, as in Dask
-
-
-class _Breakdown(NamedTuple):
-    """A worker's answer when its GPU no longer runs even the trial kernel."""
-
-    address: str
-    cause: str
+_NOBODY = "nobody"  # stands in while there is no worker, since tasks make an adaptive cluster grow
 
 
 def connect(
@@ -46,96 +38,80 @@ def connect(
         raise BackendError(f"cannot reach the scheduler at {scheduler}: {error}") from None
 
 
-def run_on_cluster(items: Iterator[Item], options: Options, client: "Client") -> Outcomes:
+def run_on_cluster(crew: Crew, client: "Client") -> Outcomes:
     from distributed import as_completed
 
-    # A Dask worker runs a task on each of its threads, so by default a task takes one.
-    packed = pickle.dumps(dataclasses.replace(options, threads=options.threads or 1))
-    running: dict[Future, Item] = {}
-    arrivals, repairs = as_completed(loop=client.loop), _Repairs(client)
+    running: dict[Future, tuple[Seat, Bundle, object]] = {}
+    addresses: dict[Seat, str] = {}
+    arrivals = as_completed(loop=client.loop)
 
-    def submit(item: Item) -> None:
-        future = client.submit(_solve_packed, pickle.dumps(item), packed, pure=False)
-        running[future] = item
+    def submit(seat: Seat, bundle: Bundle, task: Callable[[Bundle], object]) -> None:
+        # It runs elsewhere only if that worker is gone, or is busy while another is idle.
+        where = {"workers": [addresses[seat]], "allow_other_workers": True}
+        future = client.submit(_run_packed, task, pickle.dumps(bundle), pure=False, **where)
+        running[future] = seat, bundle, task
         arrivals.add(future)
 
     try:
         while True:
-            room = 3 * sum(client.nthreads().values()) + 2 - len(running)
-            for item in itertools.islice(items, max(room, 0)):
-                submit(item)
+            _follow_the_workers(crew, client, addresses)
+            for ahead in (0, 1):  # one bundle in hand each, and then one ready
+                busy = Counter(seat for seat, _, _ in running.values())
+                for seat in (seat for seat in crew.seats if busy[seat] == ahead):
+                    if not ahead and (bundle := crew.trial(seat)):
+                        submit(seat, bundle, try_gpu)
+                    elif not (ahead and seat.is_candidate) and (bundle := crew.take(seat)):
+                        submit(seat, bundle, solve_bundle)
             if not running:
                 return
             for future in arrivals.next_batch():
-                answer, item = _answer_of(future), running.pop(future)
-                if not isinstance(answer, _Breakdown):
-                    yield item, answer
-                elif repairs.allow_a_retry(item, answer):
-                    submit(item)
+                answer, (seat, bundle, task) = _answer_of(future), running.pop(future)
+                if task is try_gpu:
+                    crew.settle(seat, answer)
                 else:
-                    yield item, answer.cause
+                    outcomes = [answer] * len(bundle.items) if isinstance(answer, str) else answer
+                    yield from zip(bundle.items, outcomes, strict=True)
     finally:
         if running and client.status == "running":
             client.cancel(list(running))
 
 
-def _answer_of(future: "Future") -> Outcome | _Breakdown:
+def _follow_the_workers(crew: Crew, client: "Client", addresses: dict[Seat, str]) -> None:
+    """Keep a seat for each thread of each worker, as they come and go."""
+    threads = client.nthreads() or {_NOBODY: 1}
+    crew.seats = [seat for seat in crew.seats if addresses[seat] in threads]
+    new = sorted(threads.keys() - {addresses[seat] for seat in crew.seats})
+    is_asked = new and _NOBODY not in new and crew.options.may_use_a_gpu
+    machines = client.run(_machine, workers=new, on_error="ignore") if is_asked else {}
+    for address in new:
+        machine, gpus = machines.get(address, (address, 0))
+        for _ in range(threads[address]):
+            seat = crew.add_seat(crew.options.threads or 1, gpus, sum(threads.values()), machine)
+            addresses[seat] = address
+    crew.seats.sort(key=lambda seat: not seat.options.may_use_a_gpu)  # these choose first
+
+
+def _machine() -> tuple[str, int]:
+    """A name that workers have in common if they see the same GPUs, and how many they see."""
+    return f"{platform.node()} {os.environ.get('CUDA_VISIBLE_DEVICES')}", probe.device_count()
+
+
+def _answer_of(future: "Future") -> Any:
     try:
         return future.result()
     except Exception as error:  # Dask has already tried the item on other workers
         return f"{type(error).__name__}: {error}"
 
 
-class _Repairs:
-    """A broken worker fails items at once, so it would soon have taken the whole queue."""
-
-    def __init__(self, client: "Client") -> None:
-        self._client = client
-        self._restarted: set[str] = set()  # by name, which outlives the address
-        self._gone: set[str] = set()
-        self._victims: dict[str, set[str]] = {}
-
-    def allow_a_retry(self, item: Item, breakdown: _Breakdown) -> bool:
-        if breakdown.address in self._gone:
-            return True  # the item was only waiting in that worker's queue
-        victims = self._victims.setdefault(item.key, set())
-        victims.add(breakdown.address)
-        return self._remove(breakdown) and len(victims) < _MOST_VICTIMS
-
-    def _remove(self, breakdown: _Breakdown) -> bool:
-        """Restart the worker once, and after that retire it, unless it is the only one."""
-        address, cause = breakdown
-        workers = self._client.scheduler_info(n_workers=-1)["workers"]
-        warn = logging.getLogger("gpu_aco").warning
-        if about := workers.get(address):
-            if about["nanny"] and about["name"] not in self._restarted:
-                warn("restarting the worker at %s: %s", address, cause)
-                self._restarted.add(about["name"])
-                self._client.restart_workers([address], raise_for_error=False)
-            elif len(workers) > 1:
-                warn("retiring the worker at %s: %s", address, cause)
-                if not self._client.retire_workers([address], close_workers=True):
-                    return False
-            else:
-                return False
-        self._gone.add(address)
-        return True
-
-
-def _solve_packed(item: bytes, packed: bytes) -> Outcome | _Breakdown:
+def _run_packed(task: Callable[[Bundle], object], packed: bytes) -> object:
+    """A worker whose GPU has broken fails items at once, so it would soon have taken them all."""
     from distributed import get_worker
 
-    options = _warmed(packed)
-    outcome = solve_item(pickle.loads(item), options)
-    # A worker that has no GPU at all is not broken, and is not ours to close.
-    if isinstance(outcome, DeviceFault) and options.device < probe.device_count():
-        if probe.try_device(options.device):
-            return _Breakdown(get_worker().address, outcome)
-    return outcome
-
-
-@functools.lru_cache(maxsize=4)
-def _warmed(packed: bytes) -> Options:
-    options: Options = pickle.loads(packed)
-    warm_up(options)
-    return options
+    answer = task(bundle := pickle.loads(packed))
+    has_fault = isinstance(answer, list) and any(isinstance(each, DeviceFault) for each in answer)
+    if not (has_fault and probe.has_broken(bundle.options.device)):
+        return answer
+    if get_worker().nanny:  # it starts a new process, and Dask gives the items to others
+        logging.getLogger("gpu_aco").warning("the GPU has broken: restarting this worker")
+        os._exit(1)
+    return task(bundle)  # on the CPU, if that is allowed

@@ -1,40 +1,100 @@
-"""How many local workers a batch has, and what each gets."""
+"""Which workers get a GPU, and which items each takes. docs/batch.md gives the reasons."""
 
-import dataclasses
 import logging
+import math
+import threading
+from collections import Counter, deque
+from dataclasses import dataclass, replace
 
-from gpu_aco._base.errors import BackendError
-from gpu_aco._search.backends import may_use_a_gpu, usable_cores
+from gpu_aco._batch.backlog import Backlog
+from gpu_aco._batch.task import Bundle, bundle_size
+from gpu_aco._search.backends import FEWEST_OPERATIONS, expected_seconds, repays_a_gpu
 from gpu_aco._search.options import Options
-from gpu_aco.kernels.cuda import probe
 
-_BUNDLE = 8  # small items that share a GPU
-
-
-def worker_options(
-    options: Options, workers: int | None, device: int | None, items: int
-) -> list[Options]:
-    """One Options a worker: a GPU each if there are any, and the cores shared out."""
-    devices = list(range(probe.device_count())) if may_use_a_gpu(options) else []
-    if options.backend == "cuda" and not devices:
-        message = f"CUDA is not usable: {probe.why_unusable(device or 0)}"
-        if not options.fallback:
-            raise BackendError(message)
-        logging.getLogger("gpu_aco").warning("%s; running on the CPU", message)
-    if not devices and options.backend != "reference":
-        options = dataclasses.replace(options, backend="cpu")
-    devices = [device] if devices and device is not None else devices
-    cores = usable_cores()
-    count = min(workers or len(devices) or max(cores // (options.threads or 1), 1), max(items, 1))
-    threads = options.threads or max(cores // count, 1)
-    devices = devices or [device or 0]
-    return [
-        dataclasses.replace(options, threads=threads, device=devices[index % len(devices)])
-        for index in range(count)
-    ]
+_TIMED_SHARERS = 4  # workers on one device, each with a core and a CUDA context of its own
+# The shortest batches, in seconds, that get a trial: if it delays no item, and if it does.
+_SHORTEST_WITH_FREE_TRIAL, _SHORTEST_WITH_TRIAL = 15, 60
 
 
-def bundle_size(options: Options) -> int:
-    """A colony sized by the clock fills a GPU alone, and its result would suffer from company."""
-    counted = options.iterations is not None or options.algorithm != "colony"
-    return _BUNDLE if may_use_a_gpu(options) and counted and options.time_limit is None else 1
+@dataclass(eq=False)
+class Seat:
+    """One bundle at a time: a local process, or a thread of a Dask worker."""
+
+    options: Options
+    machine: str  # empty for this one
+    rank: int  # on its machine
+    is_candidate: bool = False  # for a GPU, which it gets if that passes a trial
+
+
+class Crew:
+    def __init__(self, options: Options, device: int | None, backlog: Backlog) -> None:
+        self.options, self.backlog, self._device = options, backlog, device
+        self.sharers = 1 if options.is_counted else _TIMED_SHARERS
+        self.seats: list[Seat] = []
+        self.lock = threading.Lock()  # for the backlog
+        self._core_seconds = 0.0  # of the items that a GPU may take, once one has been seen
+
+    def devices(self, gpus: int) -> list[int]:
+        return [self._device] if gpus and self._device is not None else list(range(gpus))
+
+    def add_seat(self, threads: int, gpus: int, workers: int, machine: str = "") -> Seat:
+        """`gpus` counts those of its machine, and `workers` those of the whole batch."""
+        taken = {seat.rank for seat in self.seats if seat.machine == machine}
+        rank, devices = min(set(range(len(taken) + 1)) - taken), self.devices(gpus)
+        options = replace(self.options, threads=threads)
+        if devices:
+            options = replace(options, device=devices[rank % len(devices)])
+            self._put_largest_first()
+        self.seats.append(seat := Seat(options, machine, rank))
+        # A device's first worker needs no trial for an item that `solve` would send there too.
+        waiting, is_free = self.backlog.waiting, not machine and not options.is_counted
+        is_first = rank < min(len(devices), len(waiting))
+        is_trusted = is_first and repays_a_gpu(options, waiting[rank].shape)
+        if options.backend == "auto" and not is_trusted:
+            shortest = _SHORTEST_WITH_FREE_TRIAL if is_free else _SHORTEST_WITH_TRIAL
+            is_long = self._core_seconds / workers >= shortest
+            seat.is_candidate = is_long and rank < self.sharers * len(devices)
+            seat.options = replace(options, backend="cpu")
+        return seat
+
+    def take(self, seat: Seat) -> Bundle | None:
+        """A GPU takes the largest items, and so the cores beside it take the smallest."""
+        options, is_auto = seat.options, self.options.backend == "auto"
+        with self.lock:
+            if not (waiting := self.backlog.waiting):
+                return None
+            has_gpus = any(each.options.may_use_a_gpu or each.is_candidate for each in self.seats)
+            if has_gpus and not options.may_use_a_gpu:
+                return Bundle([self.backlog.load(waiting.pop())], options, is_auto)
+            if is_auto and math.prod(waiting[0].shape) < FEWEST_OPERATIONS:
+                options = replace(options, backend="cpu")
+            share = math.ceil(len(waiting) / len(self.seats))
+            count = min(bundle_size(options, waiting[0].shape), share)
+            items = [self.backlog.load(waiting.popleft()) for _ in range(count)]
+            return Bundle(items, options, is_auto)
+
+    def trial(self, seat: Seat) -> Bundle | None:
+        """The largest item, if it is this seat's turn: a machine holds one trial at a time."""
+        turns = (each for each in self.seats if each.is_candidate and each.machine == seat.machine)
+        with self.lock:
+            if not (seat.is_candidate and self.backlog.waiting and next(turns) is seat):
+                return None
+            largest = self.backlog.load(self.backlog.waiting[0])
+        return Bundle([largest], replace(seat.options, backend="cuda"), False)
+
+    def settle(self, seat: Seat, objection: str | None) -> None:
+        if objection is None:
+            seat.options, seat.is_candidate = replace(seat.options, backend="cuda"), False
+            return
+        warn = logging.getLogger("gpu_aco").warning
+        warn("GPU %d gets no further worker: %s", seat.options.device, objection)
+        for each in self.seats:
+            if (each.machine, each.options.device) == (seat.machine, seat.options.device):
+                each.is_candidate = False
+
+    def _put_largest_first(self) -> None:
+        if not self._core_seconds:
+            waiting = sorted(self.backlog.waiting, key=lambda each: -math.prod(each.shape))
+            counts = Counter(e.shape for e in waiting if math.prod(e.shape) >= FEWEST_OPERATIONS)
+            seconds = (n * expected_seconds(self.options, shape, 1) for shape, n in counts.items())
+            self.backlog.waiting, self._core_seconds = deque(waiting), sum(seconds)

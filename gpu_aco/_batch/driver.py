@@ -1,12 +1,14 @@
 """Plans a batch, runs what is left of it, and records each outcome."""
 
 import dataclasses
+import functools
 import logging
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import SpooledTemporaryFile
 from typing import TYPE_CHECKING
 
 from gpu_aco._base.checks import require_count
@@ -14,9 +16,10 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.public import public
 from gpu_aco._base.text import counted, printable
 from gpu_aco._batch import items as sourcing
+from gpu_aco._batch.backlog import Backlog
 from gpu_aco._batch.cluster import connect, run_on_cluster
-from gpu_aco._batch.crew import worker_options
-from gpu_aco._batch.folder import FAILURES, RESULTS, SUMMARY, Folder, Line
+from gpu_aco._batch.crew import Crew
+from gpu_aco._batch.folder import FAILURES, RESULTS, SUMMARY, Folder, Line, item_key
 from gpu_aco._batch.items import Item, Source
 from gpu_aco._batch.local import run_locally
 from gpu_aco._batch.summary import read_best_known, write_summary
@@ -30,6 +33,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 Given = str | os.PathLike[str] | Instance
+_SHOPS_IN_MEMORY = 16 * 10**6  # bytes
 _log = logging.getLogger("gpu_aco")
 
 
@@ -124,21 +128,26 @@ def batch(
     if isinstance(sources, str) or not isinstance(sources, Iterable):
         sources = [sources]
     found = sourcing.expand(sources, Path(output), [best_known, flags.shop, flags.setups])
-    name = search.goal().name
-    known = {} if best_known is None else read_best_known(Path(best_known), name, flags.decimal)
+
+    @functools.cache
+    def known(objective: str | None) -> dict[str, float]:
+        name = objective or search.goal().name  # the first release's results name none
+        return {} if best_known is None else read_best_known(Path(best_known), name, flags.decimal)
+
     check_not_in_use(Path(output, SUMMARY))
-    with Folder(Path(output)) as folder, connect(scheduler, client) as cluster:
-        seed = folder.agree_on(_settings(search), search.seed)
-        search = dataclasses.replace(search, seed=seed)
-        plan = _Plan(folder, runs, instance, reading or {})
+    with (
+        Folder(Path(output)) as folder,
+        connect(scheduler, client) as cluster,
+        SpooledTemporaryFile(_SHOPS_IN_MEMORY, dir=os.fspath(output)) as spool,
+    ):
+        search = dataclasses.replace(search, seed=folder.agree_on(_settings(search), search.seed))
+        plan, backlog = _Plan(folder, search, runs, instance, reading or {}), Backlog(spool)
         try:
-            total = plan.survey(found)
-            if cluster is None:
-                device = search.device if "device" in options else None
-                crew = worker_options(search, workers, device, total)
-                outcomes = run_locally(plan.items(), crew)
-            else:
-                outcomes = run_on_cluster(plan.items(), search, cluster)
+            for objective in plan.survey(found, backlog):
+                known(objective)  # a fault in that file is better found before the work
+            total = len(backlog.waiting)
+            crew = Crew(search, search.device if "device" in options else None, backlog)
+            outcomes = run_on_cluster(crew, cluster) if cluster else run_locally(crew, workers)
             with closing(outcomes):
                 for done, (item, outcome) in enumerate(outcomes, 1):
                     plan.record(item, outcome)
@@ -172,42 +181,35 @@ def _settings(search: Options) -> dict[str, object]:
 
 
 class _Plan:
-    """Reads every source once to check and count it, and again when its turn comes."""
+    """Reads every source, and finds what is left to do."""
 
     def __init__(
-        self, folder: Folder, runs: int, instance: str | int | None, reading: dict[str, object]
+        self, folder: Folder, search: Options, runs: int, instance: str | int | None, reading: Line
     ) -> None:
         self._folder, self._runs, self._instance, self._reading = folder, runs, instance, reading
-        self._finished = folder.recover()
-        self._unfinished: list[Source | list[Item]] = []
+        self._search, self._finished = search, folder.recover()
         self.outcome = BatchResult(folder.path)
 
-    def survey(self, sources: list[Source]) -> int:
-        total = guessed = 0
-        for source in sources:
-            items = self._items_of(source, report=True)
-            left = [item for item in items if self._is_due(item)]
-            self.outcome.reused += len(items) - len(left)
-            total += len(left)
-            guessed += sum(item.shop._was_guessed and not item.run for item in left)
-            for shop in (item.shop for item in left if not item.run):
-                for warning in shop.warnings:
-                    _log.warning("%s: %s", printable(shop.name), warning)
-            if left:
-                self._unfinished.append(left if source == "-" else source)
+    def survey(self, sources: list[Source], backlog: Backlog) -> set[str]:
+        """Fill the backlog. Returns the objectives of all the shops, which may have their own."""
+        objectives, guessed = set(), 0
+        for item in (item for source in sources for item in self._items_of(source)):
+            objectives.add(objective := self._search.for_shop(item.shop).goal().name)
+            runs = [run for run in range(self._runs) if self._is_due(item, run, objective)]
+            self.outcome.reused += self._runs - len(runs)
+            if runs:
+                backlog.add(item, runs)
+            if 0 in runs:
+                guessed += item.shop._was_guessed
+                for warning in item.shop.warnings:
+                    _log.warning("%s: %s", printable(item.shop.name), warning)
         if guessed:
             _log.warning(
                 "%s had something left out or assumed: see the column `read` of %s",
                 counted(guessed, "instance"),
                 SUMMARY,
             )
-        return total
-
-    def items(self) -> Iterator[Item]:
-        for source in self._unfinished:
-            yield from filter(
-                self._is_due, source if isinstance(source, list) else self._items_of(source)
-            )
+        return objectives
 
     def record(self, item: Item, outcome: Outcome) -> None:
         if isinstance(outcome, str):
@@ -216,7 +218,7 @@ class _Plan:
             self._folder.append(RESULTS, outcome)
             self.outcome.solved += 1
 
-    def _items_of(self, source: Source, report: bool = False) -> list[Item]:
+    def _items_of(self, source: Source) -> list[Item]:
         label = sourcing.label(source, self._folder.path)
         try:
             found = sourcing.load(source, self._instance, self._reading)
@@ -224,21 +226,24 @@ class _Plan:
             self._fail(label, str(error))
             return []
         for broken in found:
-            if isinstance(broken, Broken) and report:
+            if isinstance(broken, Broken):
                 self._fail(label, broken.cause, instance=broken.name)
         shops = [shop for shop in found if isinstance(shop, Instance)]
-        digests = zip(shops, map(sourcing.digest, shops), strict=True)
-        return [
-            Item(label, shop, run, digest) for shop, digest in digests for run in range(self._runs)
-        ]
+        return [Item(label, shop, 0, sourcing.digest(shop)) for shop in shops]
 
-    def _is_due(self, item: Item) -> bool:
-        if item.key in self._finished and not item.is_same_as(self._finished[item.key]):
+    def _is_due(self, item: Item, run: int, objective: str) -> bool:
+        finished = self._finished.get(item_key(item.source, item.shop.name, run))
+        if finished and not item.is_same_as(finished):
             raise InputError(
                 f"{item.source}: instance {item.shop.name} has changed since it was solved, or is "
                 f"read with other flags: use another folder, or delete its lines from {RESULTS}"
             )
-        return item.key not in self._finished
+        if finished and finished.objective not in (None, objective):
+            raise InputError(
+                f"{item.source}: instance {item.shop.name} was solved for {finished.objective}, "
+                f"not {objective}: use the same options, or another folder"
+            )
+        return finished is None
 
     def _fail(self, source: str, error: str, **item: object) -> None:
         failure = {"source": source, "instance": None, "run": None, **item, "error": error}

@@ -32,6 +32,7 @@ def drop_torn_line(path: Path) -> None:
 class Finished(NamedTuple):
     digest: str
     knew_due: bool  # results have had a revision for as long as due dates have been read
+    objective: str | None
 
 
 def item_key(source: str, instance: str, run: int) -> str:
@@ -92,7 +93,7 @@ class Folder:
         (self.path / FAILURES).unlink(missing_ok=True)
         return {
             item_key(r["source"], r["instance"], r["run"]): Finished(
-                r["input_digest"], "revision" in r
+                r["input_digest"], "revision" in r, r.get("objective_name")
             )
             for r in self.results()
         }

@@ -3,22 +3,26 @@
 They are plain subprocesses: multiprocessing would run the caller's main module again in each.
 """
 
+import logging
 import os
 import pickle
 import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, cast
+from dataclasses import replace
+from typing import IO, TypeVar, cast
 
-from gpu_aco._batch.crew import bundle_size
+from gpu_aco._base.errors import BackendError
+from gpu_aco._batch.crew import Crew, Seat
 from gpu_aco._batch.items import Item
-from gpu_aco._batch.task import DeviceFault, Outcome, Outcomes
-from gpu_aco._search.options import Options
+from gpu_aco._batch.task import Bundle, DeviceFault, Outcome, Outcomes, solve_bundle, try_gpu
+from gpu_aco._search.backends import usable_cores
+from gpu_aco.kernels.cuda import probe
 
-_SMALL_OPERATIONS = 2000
+Answer = TypeVar("Answer")
 
 _BOOT = """
 import pickle, sys
@@ -28,28 +32,75 @@ serve()
 """
 
 
-def run_locally(items: Iterator[Item], crew: list[Options]) -> Outcomes:
-    waiting: queue.Queue[Item | None] = queue.Queue()
+def run_locally(crew: Crew, workers: int | None) -> Outcomes:
+    total = len(crew.backlog.waiting)
+    _take_seats(crew, workers)
     finished: queue.Queue[tuple[Item, Outcome]] = queue.Queue()
-    first_is_warm = threading.Event()
-    workers = [_Worker(options, first_is_warm, index == 0) for index, options in enumerate(crew)]
-    for worker in workers:
-        threading.Thread(target=worker.serve, args=(waiting, finished), daemon=True).start()
-    most_pending = 2 * sum(map(bundle_size, crew))  # one lot in hand each, and one ready
+    # A seat has a second process, which starts CUDA and has its trial while the first one works.
+    processes = {seat: (_Worker(), _Worker()) for seat in crew.seats}
+
+    def serve(seat: Seat) -> None:
+        first, second = processes[seat]
+        while bundle := crew.take(seat):
+            if bundle.options.may_use_a_gpu:
+                first.dismiss()
+            for outcome in _solve(second if first.dismissed else first, bundle):
+                finished.put(outcome)
+
+    def hold_trials() -> None:
+        for seat, (_, second) in processes.items():
+            if bundle := crew.trial(seat):
+                objection = second.call(try_gpu, bundle)
+                if not second.dismissed:
+                    crew.settle(seat, objection)
+                if objection:
+                    second.dismiss()
+
+    threading.Thread(target=hold_trials, daemon=True).start()
+    for seat in crew.seats:
+        threading.Thread(target=serve, args=(seat,), daemon=True).start()
     try:
-        pending = 0
-        for item in items:
-            waiting.put(item)
-            pending += 1
-            if pending >= most_pending:
-                yield _next_of(finished)
-                pending -= 1
-        for _ in range(pending):
+        for _ in range(total):
             yield _next_of(finished)
     finally:
-        for worker in workers:
+        with crew.lock:
+            crew.backlog.waiting.clear()
+        for worker in (worker for pair in processes.values() for worker in pair):
             worker.dismiss()
-            waiting.put(None)
+
+
+def _take_seats(crew: Crew, workers: int | None) -> None:
+    """As many as without a GPU, unless only GPUs were asked for."""
+    options, cores = crew.options, usable_cores()
+    gpus = probe.device_count() if options.may_use_a_gpu else 0
+    if options.may_use_a_gpu and not gpus and (options.backend == "cuda" or probe.is_equipped()):
+        message = f"CUDA is not usable: {probe.why_unusable(options.device)}"
+        if options.backend == "cuda" and not options.fallback:
+            raise BackendError(message)
+        logging.getLogger("gpu_aco").warning("%s; running on the CPU", message)
+        crew.options = replace(options, backend="cpu")
+    count = max(cores // (options.threads or 1), 1)
+    if options.backend == "cuda" and (devices := len(crew.devices(gpus))):
+        count = max(min(count, crew.sharers * devices), devices)
+    count = min(workers or count, len(crew.backlog.waiting))
+    for spare in reversed(range(count)):  # the first get the cores that are left over
+        crew.add_seat(options.threads or max((cores + spare) // count, 1), gpus, count)
+
+
+def _solve(worker: "_Worker", bundle: Bundle) -> list[tuple[Item, Outcome]]:
+    """An item that failed in company, or on a GPU that nobody asked for, gets a second try."""
+    answer = worker.call(solve_bundle, bundle)
+    outcomes = [answer] * len(bundle.items) if isinstance(answer, str) else answer
+    if any(isinstance(outcome, DeviceFault) for outcome in outcomes):
+        worker.stop()
+    options = bundle.options
+    again = replace(options, backend="cpu") if bundle.survives_faults else options
+    return [
+        _solve(worker, bundle._replace(items=[item], options=again))[0]
+        if isinstance(outcome, str) and (len(outcomes) > 1 or again != options)
+        else (item, outcome)
+        for item, outcome in zip(bundle.items, outcomes, strict=True)
+    ]
 
 
 def _next_of(finished: queue.Queue[tuple[Item, Outcome]]) -> tuple[Item, Outcome]:
@@ -58,67 +109,35 @@ def _next_of(finished: queue.Queue[tuple[Item, Outcome]]) -> tuple[Item, Outcome
             return finished.get(timeout=0.1)
 
 
-def _bundles(waiting: queue.Queue[Item | None], most: int) -> Iterator[list[Item]]:
-    """Small items that are ready together, and each large one alone, until None comes."""
-    while (item := waiting.get()) is not None:
-        small = []
-        while item is not None and item.shop.ticks.size <= _SMALL_OPERATIONS:
-            small.append(item)
-            item = _next_if_ready(waiting) if len(small) < most else None
-        if small:
-            yield small
-        if item is not None:
-            yield [item]
-
-
-def _next_if_ready(waiting: queue.Queue[Item | None]) -> Item | None:
-    with suppress(queue.Empty):
-        if (item := waiting.get_nowait()) is not None:
-            return item
-        waiting.put(None)  # the end is for `_bundles` to find
-    return None
-
-
 def _pipes(process: subprocess.Popen[bytes]) -> tuple[IO[bytes], IO[bytes]]:
     assert process.stdin and process.stdout
     return process.stdin, process.stdout
 
 
 class _Worker:
-    def __init__(self, options: Options, first_is_warm: threading.Event, first: bool) -> None:
-        self._options, self._first_is_warm, self._first = options, first_is_warm, first
+    """Its process starts with the first call."""
+
+    def __init__(self) -> None:
+        self.dismissed = False
         self._process: subprocess.Popen[bytes] | None = None
-        self._dismissed = False
         self._lock = threading.Lock()
 
-    def serve(
-        self, waiting: queue.Queue[Item | None], finished: queue.Queue[tuple[Item, Outcome]]
-    ) -> None:
-        for bundle in _bundles(waiting, bundle_size(self._options)):
-            for item, outcome in zip(bundle, self._solve(bundle), strict=True):
-                failed_in_company = isinstance(outcome, str) and len(bundle) > 1
-                finished.put((item, self._solve([item])[0] if failed_in_company else outcome))
-
-    def dismiss(self) -> None:
-        self._dismissed = True
-        self._first_is_warm.set()
-        self._stop()
-
-    def _solve(self, bundle: list[Item]) -> list[Outcome]:
+    def call(self, task: Callable[[Bundle], Answer], bundle: Bundle) -> Answer | str:
         try:
             if self._process is None or self._process.poll() is not None:
                 self._start()
-            outcomes = cast(list[Outcome], self._ask(bundle))
+            return cast(Answer, self._ask((task, bundle)))
         except (EOFError, OSError, ValueError, pickle.PickleError):
-            return [f"the worker died (exit status {self._stop()})"] * len(bundle)
-        if any(isinstance(outcome, DeviceFault) for outcome in outcomes):
-            self._stop()
-        return outcomes
+            return f"the worker died (exit status {self.stop()})"
+
+    def dismiss(self) -> None:
+        self.dismissed = True
+        self.stop()
 
     def _start(self) -> None:
-        self._stop()
+        self.stop()
         with self._lock:
-            if self._dismissed:
+            if self.dismissed:
                 raise EOFError
             self._process = subprocess.Popen(
                 [sys.executable, "-c", _BOOT],
@@ -129,13 +148,7 @@ class _Worker:
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
-        try:
-            self._ask(sys.path)
-            if not self._first:  # the first compiles, and the others load what it has cached
-                self._first_is_warm.wait(timeout=120)
-            self._ask(self._options)
-        finally:
-            self._first_is_warm.set()
+        self._ask(sys.path)
 
     def _ask(self, message: object) -> object:
         if (process := self._process) is None:
@@ -145,7 +158,7 @@ class _Worker:
         requests.flush()
         return pickle.load(replies)
 
-    def _stop(self) -> int | None:
+    def stop(self) -> int | None:
         with self._lock:
             process, self._process = self._process, None
         if process is None:

@@ -5,6 +5,7 @@ import logging
 import os
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
 from gpu_aco._base.errors import InputError
@@ -18,10 +19,12 @@ from gpu_aco._files.read.reading import Reading
 from gpu_aco._files.write.text_formats import inert
 from gpu_aco._model.schedule import DUE_KEYS
 
+BestKnown = Callable[[str | None], dict[str, float]]  # for an objective, values by name
 _COLUMNS = (
     *("instance", "source", "run", "seed", "jobs", "machines", "objective", "flowtime", "makespan"),
     *("lower_bound", "gap", "seconds", "stop_reason", "backend"),
 )
+_LATER = (*DUE_KEYS, "objective_name", "then", "setups")  # keys that not every result has
 _VALUE_HEADINGS = ("best_known", "value", "best", "objective")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 
@@ -72,18 +75,18 @@ def _refuse_split_number(grid: Grid, index: int, headings: list[str], column: in
             )
 
 
-def write_summary(folder: Folder, best_known: dict[str, float]) -> None:
-    keys = _matched(folder, best_known)
+def write_summary(folder: Folder, best_known: BestKnown) -> None:
+    values = _matched(folder, best_known)
     scratch = folder.path / f".{SUMMARY}.tmp"
     # Without a byte-order mark, Excel takes the file for the system's own code page.
     with open(scratch, "w", newline="", encoding="utf-8-sig", errors="replace") as file:
         writer = csv.writer(file)
-        writer.writerow([*_COLUMNS, "best_known", "gap_to_best_known", "read", *DUE_KEYS])
+        writer.writerow([*_COLUMNS, "best_known", "gap_to_best_known", "read", *_LATER])
         for record in folder.results():
-            known = best_known.get(keys.get((record["source"], record["instance"]), "\0"))
+            known = values.get((record["source"], record["instance"]))
             comparison = [known, record["objective"] / known - 1] if known else ["", ""]
             cells = [*(record[key] for key in _COLUMNS), *comparison, record.get("read", "")]
-            writer.writerow(map(inert, [*cells, *map(record.get, DUE_KEYS)]))
+            writer.writerow(map(inert, [*cells, *map(record.get, _LATER)]))
     try:
         os.replace(scratch, folder.path / SUMMARY)
     except PermissionError as error:
@@ -91,16 +94,19 @@ def write_summary(folder: Folder, best_known: dict[str, float]) -> None:
         raise PermissionError(error.errno, cause, str(folder.path / SUMMARY)) from None
 
 
-def _matched(folder: Folder, best_known: dict[str, float]) -> dict[tuple[str, str], str]:
-    """For a source and an instance, its name in `best_known`, unless other shops fit that too."""
-    keys, shops, impossible = {}, defaultdict(set), dict[str, None]()
-    for record in folder.results() if best_known else ():
+def _matched(folder: Folder, known_for: BestKnown) -> dict[tuple[str, str], float]:
+    """For a source and an instance, its best-known value, unless other shops fit that name too."""
+    keys, shops, impossible, any_known = {}, defaultdict(set), dict[str, None](), False
+    for record in folder.results():
+        if not (best_known := known_for(record.get("objective_name"))):
+            continue
+        any_known = True
         name, source = record["instance"], PurePosixPath(record["source"])
         ends = (source.name, name, f"{source.name}/{name}", f"{source.stem}/{name}")
         parents = source.parent.parts
         paths = ("/".join([*parents[at:], end]) for at in range(len(parents) + 1) for end in ends)
         if key := next((path for path in map(_plain, paths) if path in best_known), None):
-            keys[record["source"], name] = key
+            keys[record["source"], name] = key, best_known[key]
             shops[key].add(record.get("input_digest"))
             if best_known[key] < record["lower_bound"] * (1 - 1e-5):  # tables round their values
                 impossible[key] = None
@@ -113,9 +119,9 @@ def _matched(folder: Folder, best_known: dict[str, float]) -> dict[tuple[str, st
         )
     if below := [key for key in impossible if key not in shared]:
         warn("the best-known value is below the proven bound for %s: check it", listing(below))
-    if best_known and not keys:
+    if any_known and not keys:
         warn("no instance is named in the best-known file")
-    return {shop: key for shop, key in keys.items() if key not in shared}
+    return {shop: value for shop, (key, value) in keys.items() if key not in shared}
 
 
 def _plain(name: str) -> str:

@@ -1,35 +1,79 @@
-"""One item, solved in whichever process gets it."""
+"""What a worker does, in whichever process it is."""
 
-import dataclasses
+import functools
+import logging
+import math
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import NamedTuple
 
 from gpu_aco._api.solve import Watcher, solve_instance
 from gpu_aco._base.checks import SEED_LIMIT
 from gpu_aco._base.errors import BackendError
 from gpu_aco._batch.folder import Line
 from gpu_aco._batch.items import Item
-from gpu_aco._search.backends import may_use_a_gpu
 from gpu_aco._search.options import Options
+from gpu_aco.kernels.cuda import probe
 
 Outcome = Line | str  # the result's line, or why there is none
 Outcomes = Generator[tuple[Item, Outcome], None, None]
+_LARGEST_BUNDLE, _SMALL_OPERATIONS = 8, 2000
+_WARM_UP_SECONDS, _TRIAL_SECONDS = 0.02, 1.0
+_warm_backends: set[str] = set()
 
 
 class DeviceFault(str):
     """A cause that may have left the process's CUDA context unusable."""
 
 
-def solve_bundle(items: list[Item], options: Options) -> list[Outcome]:
+class Bundle(NamedTuple):
+    items: list[Item]
+    options: Options
+    survives_faults: bool  # whether the CPU carries on, as it must where nobody asked for a GPU
+
+
+def bundle_size(options: Options, shape: tuple[int, int]) -> int:
+    """Timed items get a process each, since threads would take each other's time."""
+    is_small = math.prod(shape) <= _SMALL_OPERATIONS
+    return _LARGEST_BUNDLE if options.backend == "cuda" and options.is_counted and is_small else 1
+
+
+def solve_bundle(bundle: Bundle) -> list[Outcome]:
     """All at once. Each solve has its own stream, so their small launches overlap on the GPU."""
+    items, options, survives_faults = bundle
+    if options.backend not in _warm_backends and (len(items) > 1 or not options.is_counted):
+        _warm_backends.add(options.backend)  # loading then takes no item's time, and one thread
+        _solve(items[0], replace(options, time_limit=_WARM_UP_SECONDS), survives_faults)
     with ThreadPoolExecutor(len(items)) as pool:
-        return list(pool.map(solve_item, items, [options] * len(items)))
+        return list(pool.map(lambda item: _solve(item, options, survives_faults), items))
 
 
-def solve_item(item: Item, options: Options) -> Outcome:
+def try_gpu(bundle: Bundle) -> str | None:
+    """Race the device against a core on this item, with two seeds. Returns any objection to it."""
+    (item,), options, _ = bundle
+    if reason := probe.why_unusable(options.device):
+        return f"CUDA is not usable: {reason}"
+    copies = bundle_size(options, (item.shop.jobs, item.shop.machines))
+    scores: dict[str, list[tuple[int, float]]] = {"cpu": [], "cuda": []}
+    for run in range(2):
+        seconds = min(options.time_limit or math.inf, _TRIAL_SECONDS) / copies
+        for backend, count in ("cpu", 1), ("cuda", copies):
+            timed = replace(options, backend=backend, time_limit=seconds * count)
+            for line in solve_bundle(Bundle([replace(item, run=run)] * count, timed, False)):
+                if isinstance(line, str):
+                    return line
+                seconds = line["seconds"]  # the device gets what the core took, for each copy
+                shortfall = -line["iterations"] if options.is_counted else 0
+                scores[backend].append((shortfall, line["objective"]))
+    # Two seeds differ by chance, so the device fails only if it loses every time.
+    return None if min(scores["cuda"]) <= max(scores["cpu"]) else "a core did better in a trial"
+
+
+def _solve(item: Item, options: Options, survives_faults: bool) -> Outcome:
     assert options.seed is not None
-    seeded = dataclasses.replace(options, seed=(options.seed + item.run) & SEED_LIMIT)
-    watcher = Watcher(say=lambda _: None, survives_faults=False)
+    seeded = replace(options, seed=(options.seed + item.run) & SEED_LIMIT)
+    watcher = Watcher(say=_warn_once_of_a_lost_gpu, survives_faults=survives_faults)
     try:
         result = solve_instance(item.shop, seeded, None, watcher)
     except Exception as error:  # whatever it is, it fails this item alone
@@ -44,11 +88,7 @@ def solve_item(item: Item, options: Options) -> Outcome:
     }
 
 
-def warm_up(options: Options) -> None:
-    """Compile and load the kernels, so that a worker's first item has its whole time limit."""
-    from gpu_aco._model.generate import generate
-
-    quick = dataclasses.replace(options, time_limit=None, iterations=3, ants=2, seed=0)
-    backends = ("cpu", "cuda") if may_use_a_gpu(options) else (options.backend,)
-    for backend in backends:  # the cores have work to do beside a GPU
-        solve_item(Item("", generate(20, 10), 0, ""), dataclasses.replace(quick, backend=backend))
+@functools.cache
+def _warn_once_of_a_lost_gpu(notice: str) -> None:
+    if notice.endswith("the CPU"):
+        logging.getLogger("gpu_aco").warning(notice)

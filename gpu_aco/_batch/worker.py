@@ -4,11 +4,7 @@ import os
 import pickle
 import queue
 import threading
-from typing import IO, cast
-
-from gpu_aco._batch.items import Item
-from gpu_aco._batch.task import solve_bundle, warm_up
-from gpu_aco._search.options import Options
+from typing import IO, Any
 
 
 def serve() -> None:
@@ -16,22 +12,20 @@ def serve() -> None:
     # On Windows, loading SciPy hangs while another thread waits on standard input.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a library prints must not get among the replies
-    inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
 
     def reply(message: object) -> None:
         pickle.dump(message, replies)
         replies.flush()
 
-    reply("imported")
-    options = cast(Options, inbox.get())
-    warm_up(options)
-    reply("ready")
+    reply("listening")
     while True:
-        reply(solve_bundle(cast(list[Item], inbox.get()), options))
+        task, bundle = inbox.get()
+        reply(task(bundle))
 
 
-def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[object]) -> None:
+def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
     """Reads on even during a solve, so that the worker ends the moment that its batch dies."""
     try:
         while True:

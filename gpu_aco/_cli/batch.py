@@ -21,7 +21,7 @@ _TABLE_ROWS = 40
 @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
 @click.option("--output", metavar="DIR", required=True, help="The batch's folder.")
 @click.option("--runs", default=1, show_default=True, help="Seeds for each instance.")
-@click.option("--workers", type=int, help="Local processes.  [default: one a core, or a GPU]")
+@click.option("--workers", type=int, help="Local processes.  [default: one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option("--best-known", metavar="FILE", help="A CSV of values to compare with.")
 @instance_option

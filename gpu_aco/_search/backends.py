@@ -22,7 +22,7 @@ _PACKAGES = {
     "reference": "gpu_aco.cpu_reference",
 }
 # Where `auto` expects a GPU to be no faster. These are estimates: see docs/gpu.md.
-_FEWEST_OPERATIONS = 200
+FEWEST_OPERATIONS = 200
 _FEWEST_PAPER_ANTS = 256
 _FEWEST_COLONY_ANTS = 8192
 _SHORTEST_SECONDS, _SHORTEST_ONCE_STARTED = 5.0, 1.0
@@ -88,9 +88,10 @@ def usable_cores() -> int:
 
 def choose_backend(options: Options, problem: Problem, say: Callable[[str], None]) -> Backend:
     threads = options.threads or usable_cores()
-    if options.backend in ("cpu", "reference"):
+    if not options.may_use_a_gpu:
         return Backend(options.backend, threads)
-    if options.backend == "auto" and not _repays_a_gpu(options, problem, threads):
+    shape, is_started = (problem.jobs, problem.machines), probe.is_started(options.device)
+    if options.backend == "auto" and not repays_a_gpu(options, shape, is_started):
         return Backend("cpu", threads)
     reason = probe.why_unusable(options.device)
     if reason is None:
@@ -102,43 +103,37 @@ def choose_backend(options: Options, problem: Problem, say: Callable[[str], None
     return Backend("cpu", threads)
 
 
-def may_use_a_gpu(options: Options) -> bool:
-    """False where no instance would be sent to one, even with CUDA already started."""
-    if options.backend != "auto":
-        return options.backend == "cuda"
-    if options.time_limit is not None and options.time_limit < _SHORTEST_ONCE_STARTED:
+def repays_a_gpu(options: Options, shape: tuple[int, int], is_started: bool = False) -> bool:
+    """For a shop of so many jobs and machines, in a process that may have started CUDA already."""
+    if not _is_wide_enough(options) or math.prod(shape) < FEWEST_OPERATIONS:
         return False
+    seconds = expected_seconds(options, shape, options.threads or usable_cores())
+    return seconds >= (_SHORTEST_ONCE_STARTED if is_started else _SHORTEST_SECONDS)
+
+
+def _is_wide_enough(options: Options) -> bool:
     settings = options.settings()
     width = settings.ants
     if options.algorithm != "colony":
         return width >= _FEWEST_PAPER_ANTS
     if settings.legs:  # a replay of a run on a GPU
         return True
-    is_counted = options.iterations is not None and options.time_limit is None
-    return width >= _FEWEST_COLONY_ANTS if width else not is_counted
+    return width >= _FEWEST_COLONY_ANTS if width else not options.is_counted
 
 
-def _repays_a_gpu(options: Options, problem: Problem, threads: int) -> bool:
-    if not may_use_a_gpu(options) or problem.times.size < _FEWEST_OPERATIONS:
-        return False
-    started = probe.is_started(options.device)
-    shortest = _SHORTEST_ONCE_STARTED if started else _SHORTEST_SECONDS
-    return _expected_seconds(options, problem, threads) >= shortest
-
-
-def _expected_seconds(options: Options, problem: Problem, threads: int) -> float:
+def expected_seconds(options: Options, shape: tuple[int, int], threads: int) -> float:
     """How long the CPU would be at it."""
-    from gpu_aco._search.colony.settings import default_seconds
+    from gpu_aco._search.colony.settings import COUNTED_ANTS, default_seconds
 
     settings, iterations = options.settings(), options.iterations
     if options.algorithm != "colony":
         iterations = settings.stagnation if iterations is None else iterations
     elif settings.legs:
         return math.inf
-    elif iterations is None or not settings.ants:
-        return options.time_limit or default_seconds(problem.jobs, problem.machines)
+    elif iterations is None or (options.time_limit and not settings.ants):
+        return options.time_limit or default_seconds(*shape)
     else:
         iterations = min(iterations, 1 + iterations // 10)  # most are short, and no beam search
-    extensions = iterations * settings.ants * problem.jobs**2 / 2
+    extensions = iterations * (settings.ants or COUNTED_ANTS) * shape[0] ** 2 / 2
     seconds = extensions * _CORE_EXTENSION_SECONDS / threads
     return min(seconds, options.time_limit or seconds)

@@ -69,6 +69,16 @@ class Options:
         self.goal()
         self.settings()
 
+    @property
+    def may_use_a_gpu(self) -> bool:
+        return self.backend in ("auto", "cuda")
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether the clock has no say in the result."""
+        is_sized = self.iterations is not None or self.algorithm != "colony"
+        return is_sized and self.time_limit is None
+
     def goal(self) -> Objective:
         return choose_objective(self.objective, self.u, self.v)
 

@@ -24,7 +24,7 @@ def build(dispatcher: CUDADispatcher, function: FunctionType, signature: object)
         flatten=_Kernel._reduce_states,
         rebuild=lambda _, parts: _Kernel._rebuild(**parts),
     )
-    with off_the_clock():
+    with off_the_clock(), cache.locked(signature, wait=True):
         dispatcher.targetctx.refresh()
         if built := cache.load_overload(signature, dispatcher.targetctx):
             built.bind()

@@ -4,6 +4,7 @@ import ctypes
 import importlib.util
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +18,7 @@ _NO_GPU = 34, 100  # CUresult: the driver is only a stub; no device is visible
 # Streams are used again, because CuPy pools memory by stream.
 _idle_streams: dict[int, list["Stream"]] = {}
 _verdicts: dict[int, str | None] = {}
+_starting = threading.Lock()  # threads that start CUDA together can fail each other
 
 
 def driver_library() -> ctypes.CDLL | None:
@@ -47,14 +49,23 @@ def _has_packages() -> bool:
 
 def why_unusable(device: int) -> str | None:
     """One line on why this GPU cannot be used, or None if a trial kernel has run on it."""
-    if device not in _verdicts:
-        _verdicts[device] = try_device(device)
+    with _starting:
+        if device not in _verdicts:
+            _verdicts[device] = try_device(device)
     return _verdicts[device]
 
 
 def is_started(device: int) -> bool:
     """Whether this process has already paid for starting CUDA there."""
     return device in _verdicts and _verdicts[device] is None
+
+
+def has_broken(device: int) -> bool:
+    """Whether a GPU that worked in this process no longer does. It is then not used again."""
+    if not is_started(device):
+        return False
+    _verdicts[device] = try_device(device)
+    return _verdicts[device] is not None
 
 
 def try_device(device: int) -> str | None:

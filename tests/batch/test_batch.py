@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import signal
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -11,6 +12,10 @@ from command import WORKSHOP, run, start, wait_for
 
 import gpu_aco
 from gpu_aco._batch.folder import Folder
+from gpu_aco._batch.items import Item
+from gpu_aco._batch.task import Bundle, solve_bundle
+from gpu_aco._search.options import Options
+from gpu_aco.kernels.cuda import probe
 
 COUNTED = {"iterations": 3, "ants": 8, "seed": 7, "backend": "cpu"}
 SLOW = ("ta041-ta048", "--time-limit", 0.4, "--workers", 2)
@@ -172,3 +177,13 @@ def test_a_gpu_fault_fails_its_item_alone(emulator, tmp_path):
     failures = (tmp_path / "failures.jsonl").read_text().splitlines()
     assert done.returncode == 1 and all("the GPU failed" in line for line in failures)
     assert len(lines(tmp_path)) == 10 - len(failures) > 5
+
+
+def test_a_gpu_that_nobody_asked_for_fails_no_item(emulator):
+    item, options = Item("", gpu_aco.generate(20, 5), 0, ""), Options(**COUNTED | {"ants": 3})
+    (on_cpu,) = solve_bundle(Bundle([item], options, True))
+    assert probe.why_unusable(0) is None
+    emulator.stats.reset()
+    with emulator.override(fail_launch=1):
+        (line,) = solve_bundle(Bundle([item], replace(options, backend="cuda"), True))
+    assert (line["backend"], line["order"]) == ("cpu", on_cpu["order"])

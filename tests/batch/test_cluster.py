@@ -55,16 +55,15 @@ def _break_the_gpu():
     gpusim.executor.Kernel.launch = fail
 
 
-@pytest.mark.parametrize("remedy", ["restarting", "retiring"])
-def test_a_worker_with_a_broken_gpu_loses_no_item(emulator, client, tmp_path, caplog, remedy):
+@pytest.mark.parametrize("has_nanny", [True, False])
+def test_a_worker_with_a_broken_gpu_loses_no_item(emulator, client, tmp_path, has_nanny):
     client.wait_for_workers(2)
     broken = min(client.nthreads())
     client.submit(_break_the_gpu, workers=[broken], pure=False).result()
-    if remedy == "retiring":
-        client.run_on_scheduler(
-            lambda dask_scheduler: setattr(dask_scheduler.workers[broken], "nanny", None)
-        )
+    if not has_nanny:
+        client.run(lambda dask_worker: setattr(dask_worker, "nanny", None), workers=[broken])
     options = {"iterations": 1, "ants": 3, "seed": 7, "backend": "cuda", "runs": 12}
     outcome = gpu_aco.batch("ta011", tmp_path, client=client, **options)
     assert (outcome.solved, outcome.failures) == (12, [])
-    assert f"{remedy} the worker at {broken}" in caplog.text and broken not in client.nthreads()
+    assert (broken not in client.nthreads()) == has_nanny
+    assert ("cpu" not in {line["backend"] for line in outcome.results()}) == has_nanny

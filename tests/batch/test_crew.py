@@ -1,0 +1,152 @@
+"""Who gets which item, on imitated machines with many cores and GPUs."""
+
+import threading
+import time
+from collections import Counter
+from types import SimpleNamespace
+
+import pytest
+
+import gpu_aco
+from gpu_aco._batch import cluster, driver, local, task
+from gpu_aco._batch.items import Item
+from gpu_aco._search.options import Options
+from gpu_aco.kernels.cuda import probe
+
+SMALL, LARGE = gpu_aco.generate(50, 5), gpu_aco.generate(200, 10)
+
+
+@pytest.fixture
+def machine(monkeypatch):
+    """Its workers only note their bundles, and hold each for a moment."""
+    seen = SimpleNamespace(cores=16, gpus=1, objection=None, bundles=[], trials=[], most=Counter())
+    at_work, lock = Counter(), threading.Lock()
+
+    def note(bundle, change):
+        with lock:
+            at_work["threads"] += change * bundle.options.threads
+            if bundle.options.may_use_a_gpu:
+                at_work[bundle.options.device] += change * len(bundle.items)
+            seen.most |= at_work
+
+    def call(worker, function, bundle):
+        if function is task.try_gpu:
+            seen.trials.append(bundle)
+            return seen.objection
+        seen.bundles.append(bundle)
+        note(bundle, 1)
+        time.sleep(0.3 if len(seen.bundles) <= 48 else 0.01)
+        note(bundle, -1)
+        return [{}] * len(bundle.items)
+
+    def backends(shop):
+        pairs = ((item, bundle.options) for bundle in seen.bundles for item in bundle.items)
+        return Counter(options.backend for item, options in pairs if item.shop.name == shop.name)
+
+    seen.backends = backends
+    monkeypatch.setattr(local._Worker, "call", call)
+    monkeypatch.setattr(local, "usable_cores", lambda: seen.cores)
+    monkeypatch.setattr(probe, "device_count", lambda: seen.gpus)
+    monkeypatch.setattr(driver._Plan, "record", lambda *_: None)
+    return seen
+
+
+@pytest.mark.parametrize("gpus", [1, 2])
+def test_every_core_works_and_small_timed_items_share_every_gpu(machine, gpus, tmp_path):
+    machine.gpus = gpus
+    gpu_aco.batch(SMALL, tmp_path, runs=300)
+    assert machine.most == {"threads": 16, **dict.fromkeys(range(gpus), 4)}
+    assert sorted(item.run for each in machine.bundles for item in each.items) == [*range(300)]
+
+
+def test_small_counted_items_share_a_gpu_in_bundles(machine, tmp_path):
+    gpu_aco.batch(SMALL, tmp_path, runs=200, iterations=10_000)
+    assert machine.most == {"threads": 16, 0: 8}
+
+
+def test_the_largest_items_go_to_the_gpus_and_spare_cores_to_the_items(machine, tmp_path):
+    machine.gpus = 2
+    tiny = [gpu_aco.generate(5, 2, seed=seed) for seed in range(3)]
+    gpu_aco.batch([*tiny[:2], LARGE, tiny[2]], tmp_path, runs=2, workers=5)
+    assert machine.backends(LARGE) == {"auto": 2} and machine.backends(tiny[0]) == {"cpu": 2}
+    assert machine.most == {"threads": 16, 0: 1, 1: 1}
+
+
+def test_a_gpu_that_fails_its_trial_gets_nothing(machine, tmp_path, caplog):
+    machine.objection = "a core did better in a trial"
+    gpu_aco.batch(SMALL, tmp_path, runs=300)
+    assert machine.most == {"threads": 16} and len(machine.trials) == 1
+    assert "GPU 0 gets no further worker: a core did better" in caplog.text
+
+
+def test_a_short_batch_does_not_start_cuda(machine, tmp_path):
+    gpu_aco.batch(SMALL, tmp_path, runs=20)
+    assert machine.most == {"threads": 16} and not machine.trials
+
+
+def test_asked_for_one_gpu_a_batch_uses_no_other_and_holds_no_trial(machine, tmp_path):
+    machine.gpus = 2
+    gpu_aco.batch(SMALL, tmp_path, runs=8, backend="cuda", device=1)
+    assert machine.most == {"threads": 16, 1: 4} and not machine.trials
+
+
+def test_a_gpu_whose_driver_fails_is_warned_of(machine, tmp_path, caplog, monkeypatch):
+    machine.gpus = 0
+    monkeypatch.setattr(probe, "is_equipped", lambda: True)
+    monkeypatch.setattr(probe, "why_unusable", lambda _: "it is broken")
+    gpu_aco.batch(SMALL, tmp_path)
+    assert "CUDA is not usable: it is broken" in caplog.text
+
+
+def test_an_item_that_dies_on_a_gpu_that_nobody_asked_for_is_solved_on_the_cpu():
+    def call(_, bundle):
+        return [{"on": "cpu"}] if bundle.options.backend == "cpu" else "the worker died"
+
+    worker, on_gpu = SimpleNamespace(call=call), Options(backend="cuda")
+    assert local._solve(worker, task.Bundle(["a"], on_gpu, True)) == [("a", {"on": "cpu"})]
+    assert local._solve(worker, task.Bundle(["a"], on_gpu, False)) == [("a", "the worker died")]
+
+
+def test_on_dask_each_machines_gpus_are_shared_out_as_workers_come_and_go(tmp_path, monkeypatch):
+    threads = {f"a{number:02}": 1 for number in range(12)} | {"b": 4}
+    machines = {address: (address[0], 2 * (address[0] == "a")) for address in [*threads, "a99"]}
+    client = SimpleNamespace(nthreads=lambda: threads, run=lambda *_, **__: machines)
+
+    def check(crew, _):
+        addresses = {}
+        for leaving, joining in ("", {}), ("a01", {"a99": 1}):
+            threads.pop(leaving, None)
+            threads.update(joining)
+            cluster._follow_the_workers(crew, client, addresses)
+            gpu_seats = [s for s in crew.seats if s.is_candidate or s.options.may_use_a_gpu]
+            assert Counter(s.options.device for s in gpu_seats) == {0: 4, 1: 4}
+            assert len(crew.seats) == 16 and {s.machine for s in gpu_seats} == {"a"}
+            sizes = [crew.take(seat).items[0].shop.jobs for seat in crew.seats]
+            assert sizes == [200] * 2 + [50] * 14
+        yield from ()
+
+    monkeypatch.setattr(driver, "run_on_cluster", check)
+    gpu_aco.batch([SMALL, LARGE], tmp_path, runs=200, client=client)
+    assert "a99" in threads
+
+
+@pytest.mark.parametrize(
+    ("options", "on_gpu", "passes"),
+    [
+        ({}, {"objective": 99}, True),
+        ({}, {"objective": 101, "iterations": 2}, True),
+        ({}, {"objective": 102}, False),
+        ({"iterations": 10}, {}, True),
+        ({"iterations": 10}, {"iterations": 9}, False),
+    ],
+)
+def test_a_gpu_passes_its_trial_unless_a_core_does_better(monkeypatch, options, on_gpu, passes):
+    def solve(item, options, _):
+        line = {"objective": 100 + item.run, "iterations": 10, "seconds": 0.1}
+        return line | on_gpu if options.backend == "cuda" else line
+
+    monkeypatch.setattr(task, "_solve", solve)
+    monkeypatch.setattr(task, "_warm_backends", set())
+    monkeypatch.setattr(probe, "why_unusable", lambda _: None)
+    bundle = task.Bundle([Item("", SMALL, 0, "")], Options(backend="cuda", **options), False)
+    assert (task.try_gpu(bundle) is None) == passes
