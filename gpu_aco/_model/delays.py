@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco._base.text import listing
+from gpu_aco._base.text import listing, printable
 from gpu_aco._model.machines import closed_hours, machines_of, open_time
 from gpu_aco._model.moments import amount
 from gpu_aco._model.operations import Table, picked, waits_of, with_unit
@@ -53,10 +53,21 @@ def delays(schedule: Schedule, most: int = 1000) -> Iterator[tuple[int, list[Par
         parts = [
             Part("not begun by the replan" if begin == schedule.now else "released late", begin)
         ]
-        for (index, turn, first), losses in zip(places[own], lost[own].tolist(), strict=True):
+        holder = None  # with limits on its waits, a job is held back for a later machine
+        for row in reversed(own):
+            index, turn, first = places[row]
             name, _, rows, _ = machines[index]
             queue = listing(picked(names, steps.position[rows[first:turn]]), 5)
-            parts += map(Part, _AT_A_MACHINE, losses, [name] * 4, [queue, None, None, None])
+            parts += map(
+                Part, _AT_A_MACHINE, lost[row].tolist(), [name] * 4, [queue, None, holder, None]
+            )
+            ready = max(steps.leave[rows[turn - 1]], steps.setup_end[row] * (steps.setup[row] > 0))
+            if (
+                turn
+                and steps.start[row] == ready
+                and schedule.shop._problem.wait_limits is not None
+            ):
+                holder = f"{names[steps.position[rows[turn - 1]]]} at {name}"
         parts = [
             Part("due before the start", max(-due, 0)),
             Part("too long even alone", max(alone - max(due, 0), 0)),
@@ -70,7 +81,8 @@ def delays(schedule: Schedule, most: int = 1000) -> Iterator[tuple[int, list[Par
 def delays_table(schedule: Schedule) -> Table:
     shop, rows = schedule.shop, []
     for job, parts in delays(schedule):
-        whose = shop.job_names[schedule.order[job]], amount(shop, schedule.lateness[job] or 0)
+        name = printable(shop.job_names[schedule.order[job]])
+        whose = name, amount(shop, schedule.lateness[job] or 0)
         rows += [(*whose, cause, amount(shop, ticks), *where) for cause, ticks, *where in parts]
     headings = "job", with_unit(shop, "lateness"), "cause", with_unit(shop, "time")
     return dict(zip((*headings, "machine", "behind"), zip(*rows, strict=True), strict=False))

@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 
+import openpyxl
 import pytest
 from plans import MONDAY
 
@@ -100,3 +101,26 @@ def test_closed_hours_are_told_from_a_breakdown():
     ((_, own),) = delays(gpu_aco.evaluate(dated, [0])._schedule)
     parts = [("machine stopped", 8), ("shop closed", 100), ("time to spare", -5)]
     assert [(part.cause, part.ticks) for part in own] == parts
+
+
+def test_a_job_that_must_not_wait_is_told_which_later_machine_held_it_back():
+    shop = gpu_aco.Instance([[1, 1, 30], [1, 1, 1]], due=[99, 3], flow="no-wait")
+    ((_, own),) = delays(gpu_aco.evaluate(shop, [0, 1])._schedule)
+    assert own == [("held back", 29, "M1", "J1 at M3"), ("queued", 1, "M1", "J1")]
+
+
+def test_a_replan_counts_from_its_moment(tmp_path):
+    monday = gpu_aco.evaluate(gpu_aco.Instance([[10, 10], [10, 30]], due=[99, 99]), [0, 1])
+    shop = gpu_aco.Instance([[10, 10], [10, 30], [5, 5]], due=[99, 50, 20])
+    options = {"objective": "tardiness", "iterations": 0, "backend": "reference"}
+    result = gpu_aco.solve(shop, previous=monday, now=25, **options)
+    ((_, own),) = delays(result._schedule)
+    assert [part[:2] for part in own] == [
+        ("not begun by the replan", 25),
+        ("queued", 20),
+        ("time to spare", -10),
+    ]
+    assert load_table(result._schedule)["available"] == [30, 30]
+    assert list(gpu_aco.plot_gantt(result).axes[0].lines[0].get_xdata()) == [25, 25]
+    gpu_aco.write(result, path := tmp_path / "plan.xlsx")
+    assert [row[1] for row in openpyxl.load_workbook(path)["M2"].values] == ["job", "J2", "J3"]

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable
 from gpu_aco._files.write.destination import PathLike
@@ -65,7 +67,10 @@ def plan_workbook(result: Planned) -> bytes:
 
 def _work_lists(schedule: Schedule, operations: Table) -> Iterator[tuple[str, Table]]:
     """Each machine's rows, with the columns that it needs, in the order in which things happen."""
+    steps = schedule.operations
     for name, _, rows, _ in machines_of(schedule):
+        if schedule.now is not None:  # nobody needs a list of what is done
+            rows = rows[np.maximum(steps.leave, steps.start + 1)[rows] > schedule.now]
         table = {key: picked(operations[key], rows) for key in _JOB + _TIMES if key in operations}
         used = {key: cells for key, cells in table.items() if set(cells) != {None}}
         yield name, {"no.": range(1, len(rows) + 1), **used}

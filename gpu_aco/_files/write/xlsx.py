@@ -20,7 +20,7 @@ _TITLE_LENGTH = 31
 _DAY_ZERO, _DAY = datetime(1899, 12, 30), timedelta(days=1)
 # Places in the cellXfs of styles.xml. A column of numbers is set right, and its heading with it.
 _HEADING, _MINUTES, _SECONDS, _LEFT, _RIGHT, _RIGHT_HEADING, _NO_YEAR = range(1, 8)
-_DATE_WIDTHS = {_MINUTES: 19, _SECONDS: 22, _NO_YEAR: 15}
+_DATE_WIDTHS = {_MINUTES: 20, _SECONDS: 23, _NO_YEAR: 16}
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
