@@ -38,10 +38,8 @@ def gantt_figure(schedule: Schedule, colour_by: str) -> Figure:
     lanes, names = short_labels(line.lanes) + ["Due"] * bool(shop.due), short_labels(line.names)
     labels, shades, is_red = names, np.arange(shop.jobs), is_late
     if colour_by == "product":
-        labels, shades = (
-            short_labels(shop.product_names),
-            np.take(shop.products or (), schedule.order),
-        )
+        labels = short_labels(shop.product_names)
+        shades = np.take(shop.products or (), schedule.order)
         is_red = np.zeros(len(labels), bool)
     has_legend = len(labels) <= _MOST_IN_LEGEND
     columns = min(8, 150 // (max(map(_letters_wide, labels)) + 6))
@@ -92,12 +90,8 @@ def _draw_bars(axes: Axes, line: Timeline, colours: Colours, is_late: Flags) -> 
     def draw(bars: Places, top: float, bottom: Places | float, **style: object) -> None:
         if len(bars):
             _, lane, left, right = bars.T
-            corners = [
-                (left, lane + top),
-                (right, lane + top),
-                (right, lane + bottom),
-                (left, lane + bottom),
-            ]
+            upper, lower = lane + top, lane + bottom
+            corners = [(left, upper), (right, upper), (right, lower), (left, lower)]
             boxes = PolyCollection(list(np.array(corners).transpose(2, 0, 1)))
             boxes.update({"rasterized": len(bars) > 20_000, "linewidth": 0, **style})
             axes.add_collection(boxes)
