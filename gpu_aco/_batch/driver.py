@@ -66,7 +66,7 @@ class BatchResult:
         Returns
         -------
         Iterator of dict
-            For each item, `Result.to_dict()` with its source and run.
+            For each item, `Result.to_dict(brief=True)` with its source and run.
 
         Raises
         ------

@@ -8,9 +8,9 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from html import escape  # that of xml.sax would import urllib and ssl
 from importlib.resources import files
 from itertools import islice
-from xml.sax.saxutils import escape, quoteattr
 
 from gpu_aco._base.text import column_letters, printable, shorten
 from gpu_aco._model.operations import DAY_END, Cell, Table
@@ -53,7 +53,7 @@ def workbook(
             f'<workbook {_MAIN} xmlns:r="{_RELATION}">',
             "<bookViews><workbookView/></bookViews><sheets>",
             *(
-                f'<sheet name={quoteattr(title)} sheetId="{n}" r:id="rId{n}"/>'
+                f'<sheet name="{escape(title)}" sheetId="{n}" r:id="rId{n}"/>'
                 for n, title in enumerate(titles, 1)
             ),
             "</sheets><definedNames>",
