@@ -174,7 +174,8 @@ class WeightedSearch:
         reach = work.reach_for(self._problem)
         if self._run.iterations:
             return reach
-        return min(max(_FIRST_BEAM_OPERATIONS // self._problem.times.size, 8), reach)
+        offers = self._problem.jobs * len(self._problem.by_machine.ready)  # each job, each copy
+        return min(max(_FIRST_BEAM_OPERATIONS // offers, 8), reach)
 
     def _try(self, guide: Guide | GeneralGuide, ants: int) -> BuiltOrders | None:
         """Search with every beam of the guide, and offer the best order."""
