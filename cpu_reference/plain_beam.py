@@ -9,10 +9,9 @@ from gpu_aco._steps.guide import (
     BOUND,
     FINISH,
     FLOW,
+    LAST_JOB_MARK,
     MEMORY,
     MOST,
-    PRICE_OFFSET,
-    PRICE_SHIFT,
     TARGET,
     Guide,
     Pace,
@@ -69,7 +68,7 @@ def _empty_order(guide: Guide) -> Ants:
 def _select(guide: Guide, beam: int, step: int, ants: Ants, quota: int) -> tuple[Whole, Whole]:
     """The surviving (parent, job) pairs, by parent and then job."""
     last = ants.last[:, guide.sides[max(step - 1, 0)]]
-    allowed = ants.open & living(ants.taken, last * guide.last_job_mark, ants.base)[:, None]
+    allowed = ants.open & living(ants.taken, last * LAST_JOB_MARK, ants.base)[:, None]
     allowed[:, step + guide.reach :] = False
     parents, jobs = np.nonzero(allowed)
     kept = survivors(ants.base, parents, _scores(guide, beam, step, ants, parents, jobs), quota)
@@ -92,17 +91,6 @@ def _charge(guide: Guide, beam: int, step: int, jobs: Whole, idle: Whole) -> Who
     return idling + guide.penalties[beam, stage, jobs]
 
 
-def _priced_charge(guide: Guide, step: int, after: Whole, jobs: Whole) -> Whole:
-    waiting = len(guide.sides) - step
-    first_times = guide.times[0, jobs, 0].astype(np.int64)
-    return waiting * first_times + after[:, 1] - after[:, 0] - guide.prices[jobs]
-
-
-def _to_go(guide: Guide, step: int, fronts: Whole) -> Whole:
-    column = (fronts[:, 1] - fronts[:, 0]) * guide.lag_index >> 32
-    return guide.cost_to_go[step, np.minimum(column, guide.cost_to_go.shape[1] - 1)]
-
-
 def _forwards(by_machine: Whole, side: int) -> Whole:
     return by_machine[:, ::-1] if side else by_machine
 
@@ -111,10 +99,6 @@ def _scores(guide: Guide, beam: int, step: int, ants: Ants, parents: Whole, jobs
     side, rates = guide.sides[step], guide.rates[beam, guide.stages[step]]
     before = ants.fronts[parents, side]
     after, idle = _place(guide, step, before, jobs)
-    if guide.prices.size:
-        change = _to_go(guide, step + 1, after) - _to_go(guide, step, before)
-        score = (_priced_charge(guide, step, after, jobs) + change >> PRICE_SHIFT) + PRICE_OFFSET
-        return np.clip(score, 0, MOST)
     score = _charge(guide, beam, step, jobs, idle)
     if guide.two_sided:
         bound = ants.bounds[parents].max(axis=1)
@@ -133,18 +117,13 @@ def _extend(guide: Guide, beam: int, step: int, ants: Ants, jobs: Whole) -> Ants
     after, idle = _place(guide, step, ants.fronts[:, side], jobs)
     ants.flowtime += after[:, -1]
     ants.bounds += _forwards(idle, side)
-    if guide.prices.size and step + 1 < len(guide.sides):
-        ants.history += _priced_charge(guide, step, after, jobs)
-        ants.base = ants.history + _to_go(guide, step + 1, after) >> PRICE_SHIFT
+    ants.history = (ants.history + _charge(guide, beam, step, jobs, idle)) * rates[MEMORY] >> 16
+    if guide.two_sided:
+        bound = ants.bounds.max(axis=1)
+        outlook = (rates[BOUND] * bound >> 16) + 2 * np.maximum(bound - rates[TARGET], 0)
     else:
-        charge = _charge(guide, beam, step, jobs, idle)
-        ants.history = (ants.history + charge) * rates[MEMORY] >> 16
-        if guide.two_sided:
-            bound = ants.bounds.max(axis=1)
-            outlook = (rates[BOUND] * bound >> 16) + 2 * np.maximum(bound - rates[TARGET], 0)
-        else:
-            outlook = rates[FLOW] * ants.flowtime + rates[FINISH] * after[:, -1] >> 16
-        ants.base = ants.history + outlook
+        outlook = rates[FLOW] * ants.flowtime + rates[FINISH] * after[:, -1] >> 16
+    ants.base = ants.history + outlook
     ants.fronts[:, side], ants.last[:, side] = after, jobs
     ants.taken = np.column_stack([ants.taken, jobs])
     ants.open[rows, jobs] = False

@@ -1,4 +1,4 @@
-"""Which ants live, and which of their children survive, in any beam search."""
+"""Which ants are duplicates, and which children survive, in any beam search."""
 
 import numpy as np
 from numpy.typing import NDArray

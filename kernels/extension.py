@@ -42,6 +42,6 @@ def scoring(
 
 
 def outlook(terms: Terms, cost_and_owed: int) -> int:
-    """What an ant's base key has beside its history."""
+    """The part of an ant's base key that comes from its costs and its last end."""
     last_end, finish, drop, worth = terms
     return (cost_and_owed >> drop) * worth + last_end * finish >> FINE_BITS

@@ -23,7 +23,7 @@ from gpu_aco.kernels.memory import Cells
 
 
 class Track(NamedTuple):
-    """One order under survey."""
+    """One order, and the tables that its survey fills in."""
 
     layout: Cells
     order: Cells
@@ -36,7 +36,7 @@ class Track(NamedTuple):
 
 class Parts(NamedTuple):
     trace: Callable[[Track], int]
-    strain: Callable[[Track, int, int, bool, Cells], int]
+    delay_cost: Callable[[Track, int, int, bool, Cells], int]
     pass_back: Callable[[Track, int, Cells], None]
     try_job: Callable[[Cells, Cells, int, Cells], tuple[int, int]]
 
@@ -70,7 +70,7 @@ def surveying(shape: Shape, access: rule.Access, at: Callable[[Cells, int], Cell
         return latest
 
     @inline
-    def strain(track: Track, position: int, last: int, is_latest: bool, spare: Cells) -> int:
+    def delay_cost(track: Track, position: int, last: int, is_latest: bool, spare: Cells) -> int:
         """The cost of delaying the machines from one end to `last`, before that position's job."""
         layout, delay = track.layout, 1 << track.delay_bits
         before, job = (
@@ -97,7 +97,7 @@ def surveying(shape: Shape, access: rule.Access, at: Callable[[Cells, int], Cell
 
     @inline
     def pass_back(track: Track, position: int, shares: Cells) -> None:
-        """Turn a row that holds each machine's strain into its slopes."""
+        """Turn a row that holds the cumulative costs of delays into each machine's own slope."""
         row, reached = at(track.slopes, position * track.layout[MACHINES]), 0
         for turn in range(track.layout[MACHINES]):
             machine = track.layout[MACHINES] - 1 - turn if track.from_the_back else turn
@@ -110,4 +110,4 @@ def surveying(shape: Shape, access: rule.Access, at: Callable[[Cells, int], Cell
         end, waste = try_place(layout, facts(layout, job), (state, state, 1, prices))
         return waste >> PRICE_BITS, charge(facts(layout, job), end)
 
-    return Parts(trace, strain, pass_back, try_job)
+    return Parts(trace, delay_cost, pass_back, try_job)

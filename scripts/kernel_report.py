@@ -7,7 +7,6 @@ import copy
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
-from unittest import mock
 
 import click
 from kernel_resources import ARCHITECTURES, all_kernels, usage
@@ -17,7 +16,6 @@ from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony.opening import opening_guide, opening_walk
 from gpu_aco._steps.colony import Steps
-from gpu_aco._steps.guide import MOST
 from gpu_aco._steps.problem import Problem
 
 if TYPE_CHECKING:
@@ -52,19 +50,9 @@ def beam_counts(
 
 def instructions_a_machine(objective: str) -> float:
     """What each further machine adds to an extension. One ant's warp does the work of 32 ants."""
-    from gpu_aco.kernels.cuda import beam_layout, beam_search
-
-    def score_in_full(
-        self: beam_search.BeamSearch, grid: tuple[int, int], step: int, quota: int
-    ) -> None:
-        """One ant's forecast often falls short, and then its step would count twice."""
-        self._beams.outlooks[beam_layout.LIMIT] = MOST
-        self._scoring.score(grid, self._beams, step, 0)
-
     name, costs = "score_one_sided" if objective == "flowtime" else "score_two_sided", []
     for machines in (4, 24):
-        with mock.patch.object(beam_search.BeamSearch, "_score", score_in_full):
-            stats, extensions = beam_counts(objective, 100, machines, 288, survivors=1)
+        stats, extensions = beam_counts(objective, 100, machines, 288, survivors=1)
         costs.append(stats.kernels[name].thread_instructions / (32 * extensions))
     return (costs[1] - costs[0]) / 20
 

@@ -36,12 +36,12 @@ def main() -> None:
     from gpusim import bridge
 
     gpusim.install()
-    from gpu_aco.kernels.cuda import beam_memory, beam_steps, probe
+    from gpu_aco.kernels.cuda import beam_grow, beam_memory, probe
 
     guide = opening_guide(pose(gpu_aco.generate(100, 20), choose_objective("flowtime")))
     with probe.using(0):
         beams = beam_memory.set_up(guide, 2048)
-        launch = partial(beam_steps.sift_ants, (2, 1), beams, 0, 2048)
+        launch = partial(beam_grow.sift_ants, (2, 1), beams, 0)
         launch()
         with bridge.stubbed():
             click.echo(

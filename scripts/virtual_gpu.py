@@ -15,7 +15,7 @@ import numpy as np
 from gpu_aco._base.clock import Clock
 from gpu_aco._steps.guide import BuiltOrders, Guide, Pace
 from gpu_aco._steps.problem import Problem
-from gpu_aco.kernels.cuda import beam_layout, beam_search, colony, runtime
+from gpu_aco.kernels.cuda import beam_search, colony, runtime
 
 
 class Device(NamedTuple):
@@ -134,7 +134,6 @@ class _BeamSearch(beam_search.BeamSearch):
         self._gpu, self._guide, self._width, self._count = gpu, guide, width, len(guide.rates)
         _, jobs, machines = guide.times.shape
         self._beams = SimpleNamespace(jobs=jobs, machines=machines, reach=min(guide.reach, jobs))
-        self._scoring = SimpleNamespace(beam_search=self._take_steps)
         self._living, self._quotas = 1, []
         gpu.allocate(self._count * width * colony.bytes_per_ant(jobs, machines, True) / 1e9)
 
@@ -151,13 +150,9 @@ class _BeamSearch(beam_search.BeamSearch):
         return each * (1.4 if self._guide.two_sided else 1)
 
     def _take_step(self, step: int, quota: int) -> None:
-        self._gpu.launch(7, self._count * self._living, self._instructions(step))
+        self._gpu.launch(6, self._count * self._living, self._instructions(step))
         self._living = min(self._living * (self._beams.jobs - step), 4 * self._living + 500, quota)
         self._quotas.append(quota)
-
-    def _take_steps(self, _: object, __: object, first: int, end: int, quota: int) -> None:
-        threads = self._count * min(quota, beam_layout.THREADS)
-        self._gpu.launch(1, threads, sum(map(self._instructions, range(first, end))))
 
     def _finish(self) -> BuiltOrders:
         gpu, jobs = self._gpu, self._beams.jobs

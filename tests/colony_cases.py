@@ -7,6 +7,7 @@ import gpu_aco
 from gpu_aco._base.clock import Clock
 from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.backends import Backend
+from gpu_aco._search.colony.dispatching import first_orders
 from gpu_aco._search.colony.general_visibility import GeneralVisibility
 from gpu_aco._search.colony.trait_weights import KNOTS, TRAITS
 from gpu_aco._search.colony.valuation import Valuation
@@ -57,11 +58,16 @@ def problem_of(kind, jobs, machines, weights):
     return Problem(np.array(times, np.int64), Objective(*weights))
 
 
+def run_on(problem):
+    order = first_orders(problem)[-1]
+    return Run(1, Clock(), None, None, 10**9, None, order, schedule.cost(problem, order))
+
+
 def steps_of(backend, problem, threads=1):
     return Backend(backend, threads).load("colony").ColonySteps(problem, threads, 10**9)
 
 
-def guide_of(problem, beams=1, reach=10**6, priced=False):
+def guide_of(problem, beams=1, reach=10**6):
     rng = np.random.default_rng(problem.jobs)
     order = nearest_allowed(problem, rng.permutation(problem.jobs).astype(np.int32))
     visibility = (
@@ -70,15 +76,7 @@ def guide_of(problem, beams=1, reach=10**6, priced=False):
     visibility.settle_on(order, np.array(schedule.completions(problem, order)))
     trait_weights = rng.normal(0, 0.5, (beams, len(TRAITS), KNOTS))
     aims = [0.85] * problem.is_plain
-    guide = visibility.guide(trait_weights, reach, *aims)
-    if not priced:
-        return guide
-    return guide._replace(
-        prices=guide.times[0, :, 0].astype(np.int64) * (problem.jobs // 2),
-        cost_to_go=np.cumsum(rng.integers(0, 9000, (problem.jobs + 1, 40)), axis=1),
-        lag_index=1 << 22,
-        last_job_mark=0,
-    )
+    return visibility.guide(trait_weights, reach, *aims)
 
 
 def valuation_of(backend, problem, orders=5):

@@ -188,7 +188,8 @@ def _supervised(
     """The run as it ended, and its backend."""
     if problem.then and options.algorithm != "colony":
         raise InputError(f"{options.algorithm} breaks no ties: leave out --then, or use colony")
-    if beyond := problem.features & ~options.module().SUPPORTS:
+    beyond = problem.features & ~options.module().SUPPORTS
+    if beyond and options.algorithm != "colony":  # which leaves those to the search for plans
         raise InputError(
             f"{options.algorithm} is defined for plain shops, and this one has "
             f"{beyond.listed()}: use the algorithm colony"

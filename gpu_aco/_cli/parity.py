@@ -11,11 +11,10 @@ from gpu_aco._base.clock import Clock
 from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony.dispatching import first_orders
-from gpu_aco._search.colony.opening import opening_guide
 from gpu_aco._search.colony.valuation import Valuation
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
-from gpu_aco._steps.guide import GROUP, Guide
+from gpu_aco._steps.guide import GROUP
 from gpu_aco._steps.reinsertion import DEGREE, PACK, Reinsertion
 from gpu_aco.kernels.cuda import probe
 
@@ -83,7 +82,6 @@ def disagreements(device: int) -> list[str]:
     wrong = [str(trial) for trial in trials() if not trial.agrees(device)]
     # A search takes these steps only well into a run, so they are called directly.
     late = {
-        "a priced beam search": _priced_beam_searches,
         "annealing by reinsertion": _reinsertion,
         "a beam search on the trails": _beam_searches_on_trails,
     }
@@ -97,23 +95,6 @@ def _agree(step: Callable[[Backend], object], device: int) -> bool:
         if fault := probe.describe_fault(error):
             raise gpu_aco.BackendError(f"the GPU failed: {fault}") from error
         raise
-
-
-def _priced_beam_searches(backend: Backend) -> object:
-    """Any prices will do."""
-    problem = pose(gpu_aco.generate(24, 2), choose_objective("flowtime"))
-    jobs, rng = problem.jobs, np.random.default_rng(1)
-    guide = opening_guide(problem)
-    assert isinstance(guide, Guide)
-    guide = guide._replace(
-        prices=guide.times[0, :, 0].astype(np.int64) * (jobs // 2),
-        cost_to_go=rng.integers(0, 9000, (jobs + 1, 40)).cumsum(axis=1),
-        lag_index=1 << 22,
-    )
-    make_steps = backend.load("colony").ColonySteps
-    with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
-        searches = [steps.beam_search(guide, ants, _always(ants)) for ants in (_NARROW, _WIDE)]
-    return [None if built is None else built.orders.tolist() for built in searches]
 
 
 def _beam_searches_on_trails(backend: Backend) -> object:

@@ -116,8 +116,6 @@ def _is_wide_enough(options: Options) -> bool:
     width = settings.ants
     if options.algorithm != "colony":
         return width >= _FEWEST_PAPER_ANTS
-    if settings.legs:  # a replay of a run on a GPU
-        return True
     return width >= _FEWEST_COLONY_ANTS if width else not options.is_counted
 
 
@@ -128,8 +126,6 @@ def expected_seconds(options: Options, shape: tuple[int, int], threads: int) -> 
     settings, iterations = options.settings(), options.iterations
     if options.algorithm != "colony":
         iterations = settings.stagnation if iterations is None else iterations
-    elif settings.legs:
-        return math.inf
     elif iterations is None or (options.time_limit and not settings.ants):
         return options.time_limit or default_seconds(*shape)
     else:

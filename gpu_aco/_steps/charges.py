@@ -11,7 +11,7 @@ from gpu_aco._steps.problem import Problem, Whole
 LATEST = (1 << 30) - 1  # no scaled time is later, or earlier than minus this
 _TYPICAL_BITS = 10  # of a typical operation: more would only cost range
 _SLOPE_TOTAL = 1 << 16  # the scaled cost of delaying every job by one unit
-_TILT = 0.8  # late jobs that it is worth to have every job end a typical operation sooner
+_TILT = 0.8  # ending every job a typical operation sooner is worth this many late jobs
 _FLIPS = 6  # jobs that such a delay might make late
 
 

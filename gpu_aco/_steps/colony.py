@@ -14,14 +14,14 @@ class Steps(Protocol):
     """Each backend's `colony.ColonySteps(problem, threads, memory_bytes)`."""
 
     def widest(self, two_sided: bool) -> int:
-        """How many ants fit in memory, over all beams of a beam search."""
+        """How many ants fit in memory, over all the beams of one search."""
 
     def beam_search(self, guide: Guide | GeneralGuide, ants: int, pace: Pace) -> BuiltOrders | None:
         """Search with each of the guide's beams, none wider than `ants`.
 
         `pace(step)` says how many ants may survive that step, or 0 to give up and return None.
-        It narrows only a lone beam, so with several a backend may ask less often, from any
-        thread. It reads the clock, so a backend must not run far ahead of its device.
+        With several beams it may be asked from any thread, and must not narrow them. It reads the
+        clock, so a backend must not run far ahead of its device.
         """
 
     def walk(self, walk: Walk | Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:

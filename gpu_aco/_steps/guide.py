@@ -1,4 +1,8 @@
-"""What steers a beam search of ants, as whole numbers. docs/colony.md defines each field's use."""
+"""What steers a beam search on a plain shop. cpu_reference/plain_beam.py defines it.
+
+A child's *key*, by which it is ranked, is its parent's *base* plus the *score* of the new job.
+An ant's *mark* is a hash of its set of jobs and its last job: equal marks are duplicates.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,10 +16,8 @@ GROUP = 1024  # ants that are compared for duplicates
 SHORTLIST = 4 * GROUP  # the most children that one group may put forward
 LAST_JOB_MARK = 0x9E3779B1  # what the last job adds to an ant's mark, for each unit of its rank
 
-PRICE_SHIFT = 5  # low bits that a priced score drops, to span more in 16
-PRICE_OFFSET = 1 << 12  # lifts priced scores, which can be a little below 0
-
-# Columns of Guide.rates.
+# Columns of Guide.rates: what is kept of an ant's past scores; the prices of its flowtime, its last
+# end and its largest machine bound; and the makespan beyond which that bound costs far more.
 MEMORY, FLOW, FINISH, BOUND, TARGET = range(5)
 RATES = 5
 
@@ -27,15 +29,11 @@ class Guide(NamedTuple):
 
     times: NDArray[np.int32]  # [side, job, machine], machines reversed on side 1
     twins: NDArray[np.int32]  # [job]: the next identical job, or -1
-    sides: NDArray[np.int32]  # [step]
-    stages: NDArray[np.int32]  # [step], and one more for choosing among finished orders
+    sides: NDArray[np.int32]  # [step]: the side that grows
+    stages: NDArray[np.int32]  # [step]: its row of the tables. One more chooses the final order
     weights: NDArray[np.int32]  # [beam, stage, machine]: the price of idle time
-    penalties: NDArray[np.int32]  # [beam, stage, job]
+    penalties: NDArray[np.int32]  # [beam, stage, job]: what it adds to the score to take it
     rates: NDArray[np.int64]  # [beam, stage, column]
-    prices: NDArray[np.int64]  # [job]; with cost_to_go, empty unless a relaxation guides
-    cost_to_go: NDArray[np.int64]  # [step, lag * lag_index >> 32]
-    lag_index: int
-    last_job_mark: int  # what the last job adds to an ant's mark, by its rank; 0 to ignore it
     reach: int  # step k may take only jobs of rank below k + reach
     two_sided: bool
 

@@ -1,4 +1,4 @@
-"""Annealing for the makespan of a plain shop: what a piece is given. See docs/colony.md.
+"""Annealing for the makespan of a plain shop: a backend's input. See docs/colony.md.
 
 A sweep goes from the first position to the last. At each, every walker takes its job out, finds the
 makespan of each place nearby from heads and tails (Taillard, 1990), and puts the job where that

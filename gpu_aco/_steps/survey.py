@@ -1,4 +1,4 @@
-"""What whole orders leave on the trails. cpu_reference/survey.py defines it."""
+"""A survey measures what an order deposits on the trails. cpu_reference/survey.py defines it."""
 
 from types import ModuleType
 from typing import NamedTuple, Protocol
@@ -8,7 +8,7 @@ from gpu_aco._steps.charges import Scaled
 from gpu_aco._steps.problem import Order
 
 PRICE_BITS = 10  # a price is a scaled cost for each unit of time, with this many bits of fraction
-SHARE_BITS = 16  # of one copy's share of its machine
+SHARE_BITS = 16  # bits of fraction in 1 / (the copies of a machine)
 
 
 class Survey(NamedTuple):
@@ -17,7 +17,7 @@ class Survey(NamedTuple):
     spots: Order  # [period]: the position that stands for it
     prices: Array  # [period, machine]: of the time that a job wastes
     delay_bits: int  # slopes are measured by delaying machines for 2 ** delay_bits
-    from_the_back: bool  # the last machine is delayed first, and so gets a slope that is in dispute
+    from_the_back: bool  # delay the last machine first, so that it is charged where paths tie
 
 
 class Surveyed(NamedTuple):

@@ -1,4 +1,4 @@
-"""What a piece of annealing is given, and what it returns. See docs/colony.md."""
+"""What a backend is given for some steps of annealing, and what it returns. See docs/colony.md."""
 
 import math
 from typing import NamedTuple

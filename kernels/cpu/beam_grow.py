@@ -1,4 +1,4 @@
-"""Turns the moves that survived a step into ants, and drops the duplicates."""
+"""Turns the moves that survived a step into ants."""
 
 from numba import int64
 
@@ -7,7 +7,6 @@ from gpu_aco._steps.guide import (
     FINISH,
     FLOW,
     MEMORY,
-    PRICE_SHIFT,
     RATES,
     TARGET,
 )
@@ -30,7 +29,7 @@ _WORD = 0xFFFFFFFF
 
 
 @lean_helper
-def plant(guide: PlainTables, beam: Beam) -> None:
+def begin_order(guide: PlainTables, beam: Beam) -> None:
     """The empty order, as ant 0 of generation 0."""
     _, jobs, machines = guide.times.shape
     front, tally = at(beam.fronts, 0), at(beam.tallies, 0)
@@ -70,8 +69,6 @@ def grow(
     weights, penalties = at(guide.weights, before * machines), at(guide.penalties, before * jobs)
     rates, twins = at(guide.rates, now * RATES), at(guide.twins, 0)
     moves = at(beam.moves, (step - 1) * width + first)
-    lags = guide.cost_to_go.shape[1]
-    priced, to_go = lags > 0 and step < jobs, at(guide.cost_to_go, step * lags)
     # On side 1 the machines run backwards, but bounds are stored forwards.
     bound_start, bound_stride = (3 * machines - 1, -1) if side else (2 * machines, 1)
 
@@ -111,14 +108,7 @@ def grow(
         flowtime = tally[COST] = inherited[COST] + done
         tally[SIGNATURE] = (inherited[SIGNATURE] + int64(_mix(int64(0), job))) & _WORD
         tally[LAST_JOB + side] = job
-        if priced:
-            lag = done - front[0]
-            spent = (jobs - step + 1) * times[0] + lag - at(guide.prices, 0)[job]
-            history = tally[HISTORY] = inherited[HISTORY] + spent
-            bases[ant] = (
-                history + to_go[min(lag * guide.lag_index >> 32, lags - 1)]
-            ) >> PRICE_SHIFT
-        elif guide.two_sided:
+        if guide.two_sided:
             bases[ant] = history + (rates[BOUND] * bound >> 16) + 2 * max(bound - rates[TARGET], 0)
         else:
             bases[ant] = history + ((rates[FLOW] * flowtime + rates[FINISH] * done) >> 16)

@@ -6,8 +6,6 @@ from gpu_aco._steps.guide import (
     BOUND,
     FINISH,
     MOST,
-    PRICE_OFFSET,
-    PRICE_SHIFT,
     RATES,
     TARGET,
 )
@@ -61,12 +59,12 @@ def fill_tile(
     target = at(guide.rates, stage * RATES)[TARGET]
     for word in range(scratch.tile_open.size):
         tile_open[word] = 0
-    hopeful = 0
+    viable = 0
     for lane in range(lanes):
         room = limit - at(scratch.bases, 0)[ants[lane]]
         if room < 0:
             continue
-        hopeful |= 1 << lane
+        viable |= 1 << lane
         tile[_ROOM * LANES + lane] = min(room, MOST)
         tally = at(beam.tallies, (row + ants[lane]) * beam.tallies.shape[2])
         for word in range(scratch.tile_open.size):
@@ -83,7 +81,7 @@ def fill_tile(
                 slack = bound - bounds[machines - 1 - machine if side else machine]
                 tile[(_GAPS + machines + machine) * LANES + lane] = min(slack, MOST)
             tile[_HEADROOM * LANES + lane] = min(max(target - bound, 0), MOST)
-    return hopeful
+    return viable
 
 
 @inline_helper
@@ -127,11 +125,11 @@ def _score_four(
 
 
 @inline_helper
-def _list_jobs(scratch: Scratch, reach: int, penalties: Cells, hopeful: int) -> int:
+def _list_jobs(scratch: Scratch, reach: int, penalties: Cells, viable: int) -> int:
     """List the tile's open jobs, but for those whose penalty alone is too much for every ant."""
     wanted, listed, most = at(scratch.tile_open, 0), at(scratch.tile_jobs, 0), 0
     for lane in range(LANES):
-        most = max(most, at(scratch.tile, _ROOM * LANES)[lane] * (hopeful >> lane & 1))
+        most = max(most, at(scratch.tile, _ROOM * LANES)[lane] * (viable >> lane & 1))
     count = 0
     for word in range((reach + 63) >> 6):
         bits = wanted[word]
@@ -145,7 +143,7 @@ def _list_jobs(scratch: Scratch, reach: int, penalties: Cells, hopeful: int) -> 
 
 @inline_helper
 def _keep(scratch: Scratch, hits: int, job: int, score: int, penalties: Cells, lanes: int) -> int:
-    """Note the job as a hit if it fits any of the lanes, and return the number of hits."""
+    """List the job as a hit if any ant can take it within the limit. Returns the hits so far."""
     score = add(score, splat(penalties[job]))
     fitting = mask_at_most(score, load(at(scratch.tile, 0), _ROOM)) & lanes
     store(at(scratch.hit_scores, 0), hits, score)
@@ -155,7 +153,7 @@ def _keep(scratch: Scratch, hits: int, job: int, score: int, penalties: Cells, l
 
 @inline_helper
 def _pass_on(scratch: Scratch, hits: int, open_jobs: Cells, columns: int, ants: Cells) -> int:
-    """Turn the hits into children. One loop takes all lanes of all, so no branch is a guess."""
+    """Turn the hits into children, in one loop with no branch for the CPU to mispredict."""
     listed, scores = at(scratch.tile_jobs, 0), at(scratch.hit_scores, 0)
     passed, offsets = at(scratch.passed, 0), at(scratch.offsets, 1)
     hit, found, entry = 0, 0, listed[0]
@@ -179,66 +177,23 @@ def score_tile(
     row: int,
     step: int,
     ants: Cells,
-    hopeful: int,
+    viable: int,
 ) -> int:
-    """List the extensions that fit their ant's room, as score << 40 | job << 8 | lane."""
+    """List the extensions whose key is within the limit, as score << 40 | job << 8 | lane."""
     _, jobs, machines = guide.times.shape
     weights, penalties = at(guide.weight_pairs, stage * machines), at(guide.penalties, stage * jobs)
     tile, rates = at(scratch.tile, 0), at(guide.rates, stage * RATES)
     times = at(guide.time_pairs, at(guide.sides, 0)[step] * jobs * machines)
-    count, hits = _list_jobs(scratch, min(step + guide.reach, jobs), penalties, hopeful), int64(0)
+    count, hits = _list_jobs(scratch, min(step + guide.reach, jobs), penalties, viable), int64(0)
     for start in range(0, count, AT_ONCE):
         four, left = at(scratch.tile_jobs, start), count - start
         if guide.two_sided:
             a, b, c, d = _score_four(times, four, machines, tile, weights, rates, True)
         else:
             a, b, c, d = _score_four(times, four, machines, tile, weights, rates, False)
-        hits = _keep(scratch, hits, four[0], a, penalties, hopeful)
-        hits = _keep(scratch, hits, four[1], b, penalties, hopeful * (left > 1))
-        hits = _keep(scratch, hits, four[2], c, penalties, hopeful * (left > 2))
-        hits = _keep(scratch, hits, four[3], d, penalties, hopeful * (left > 3))
+        hits = _keep(scratch, hits, four[0], a, penalties, viable)
+        hits = _keep(scratch, hits, four[1], b, penalties, viable * (left > 1))
+        hits = _keep(scratch, hits, four[2], c, penalties, viable * (left > 2))
+        hits = _keep(scratch, hits, four[3], d, penalties, viable * (left > 3))
     columns = beam.tallies.shape[2]
     return _pass_on(scratch, hits, at(beam.tallies, row * columns + OPEN), columns, ants)
-
-
-@lean_helper
-def score_priced(
-    guide: PlainTables,
-    beam: Beam,
-    scratch: Scratch,
-    row: int,
-    step: int,
-    ants: Cells,
-    lanes: int,
-    limit: int,
-) -> int:
-    """score_tile for two machines and a relaxation, whose table look-ups do not suit lanes."""
-    jobs, last_lag = guide.sides.size, guide.cost_to_go.shape[1] - 1
-    passed, offsets = at(scratch.passed, 0), at(scratch.offsets, 1)
-    times, prices = at(guide.times, 0), at(guide.prices, 0)
-    now, then = (
-        at(guide.cost_to_go, step * (last_lag + 1)),
-        at(guide.cost_to_go, (step + 1) * (last_lag + 1)),
-    )
-    reach, found = min(step + guide.reach, jobs), 0
-    for lane in range(lanes):
-        room = limit - at(scratch.bases, 0)[ants[lane]]
-        front = at(beam.fronts, (row + ants[lane]) * 2)
-        open_jobs = at(beam.tallies, (row + ants[lane]) * beam.tallies.shape[2] + OPEN)
-        lag = front[1] - front[0]
-        credit = now[min(lag * guide.lag_index >> 32, last_lag)] - (PRICE_OFFSET << PRICE_SHIFT)
-        for word in range((reach + 63) >> 6):
-            candidates = open_jobs[word]
-            while candidates:
-                job = word * 64 + lowest_bit(candidates)
-                candidates &= candidates - 1
-                first = times[2 * job]
-                next_lag = max(lag - first, 0) + times[2 * job + 1]
-                ahead = then[min(next_lag * guide.lag_index >> 32, last_lag)]
-                spent = (jobs - step) * first + next_lag - prices[job] + ahead - credit
-                score = min(max(spent >> PRICE_SHIFT, 0), MOST)
-                if score <= room and job < reach:
-                    passed[found] = score << 40 | job << 8 | lane
-                    offsets[lane] += 1
-                    found += 1
-    return found

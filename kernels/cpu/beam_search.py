@@ -35,9 +35,9 @@ class Searcher:
         found = BuiltOrders(
             np.empty((route.beams, self._jobs), np.int32), np.empty(route.beams, np.int64)
         )
-        alone = self._search_alone if ants <= GROUP else self._search_together
-        go = alone if route.beams == 1 else self._search_apart
-        return found if go(route, found, ants, pace) else None
+        is_shared = route.beams == 1 and ants > GROUP
+        search = self._search_together if is_shared else self._search_apart
+        return found if search(route, found, ants, pace) else None
 
     def _scratch(self, member: int, room: Room) -> Scratch:
         if (member, room) not in self._scratches:
@@ -45,36 +45,28 @@ class Searcher:
         return self._scratches[member, room]
 
     def _search_apart(self, route: Route, found: BuiltOrders, ants: int, pace: Pace) -> bool:
-        numbers, abandoned = itertools.count(), []
+        """A thread a beam. It takes many steps in a call, which costs more than a narrow step."""
+        numbers, finished, steps = itertools.count(), [], range(self._jobs + 1)
         stride, bits = max(_SLICE // (max(ants, 32) * route.visits), 1), job_bits(self._jobs)
 
         def work(member: int, _: int) -> None:
             beam = new_beam(self._jobs, route.room, ants)
             shared = route.tables, beam, self._scratch(member, route.room), *found
             while (number := next(numbers)) < route.beams:
-                for step in range(0, self._jobs + 1, stride):
-                    if not pace(0):
-                        abandoned.append(number)
-                        return
-                    end = min(step + stride, self._jobs + 1)
-                    route.advance(*shared, number, step, end, EXTEND | SELECT, ants, ants, bits)
+                for start in steps[::stride]:
+                    for quota, run in itertools.groupby(steps[start : start + stride], pace):
+                        if not quota:
+                            return
+                        span = list(run)
+                        first, end = span[0], span[-1] + 1
+                        route.advance(
+                            *shared, number, first, end, EXTEND | SELECT, ants, quota, bits
+                        )
+                finished.append(number)
+                self.extended = int(beam.status[EXTENDED])
 
         self._team.run(route.beams, work)
-        return not abandoned
-
-    def _search_alone(self, route: Route, found: BuiltOrders, ants: int, pace: Pace) -> bool:
-        """One group takes many steps in a call, which would cost more than a narrow step does."""
-        beam, bits = new_beam(self._jobs, route.room, ants), job_bits(self._jobs)
-        shared = route.tables, beam, self._scratch(0, route.room), *found
-        stride = max(_SLICE // (max(ants, 32) * route.visits), 1)
-        for start in range(0, self._jobs + 1, stride):
-            for quota, run in itertools.groupby(range(start, self._jobs + 1)[:stride], pace):
-                if not quota:
-                    return False
-                steps = list(run)
-                route.advance(*shared, 0, steps[0], steps[-1] + 1, EXTEND | SELECT, 1, quota, bits)
-        self.extended = int(beam.status[EXTENDED])
-        return True
+        return len(finished) == route.beams
 
     def _search_together(self, route: Route, found: BuiltOrders, ants: int, pace: Pace) -> bool:
         beam, bits = new_beam(self._jobs, route.room, ants), job_bits(self._jobs)

@@ -4,7 +4,7 @@ Scoring passes on only children up to a threshold, which is a forecast of the cu
 margin. When too few pass, the step is scored again. So the forecast changes speed, never results.
 """
 
-from gpu_aco._steps.guide import GROUP, MOST
+from gpu_aco._steps.guide import GROUP, LAST_JOB_MARK, MOST
 from gpu_aco.kernels.cpu.beam_state import (
     COUNT,
     ERROR,
@@ -130,9 +130,7 @@ def forecast(beam: Beam, side: int, first_base: int) -> None:
 
 
 @lean_helper
-def list_living(
-    beam: Beam, scratch: Scratch, step: int, side: int, last_job_mark: int, first: int, count: int
-) -> int:
+def list_living(beam: Beam, scratch: Scratch, step: int, side: int, first: int, count: int) -> int:
     """Of ants with the same jobs and the same last job, list only the one of least base key."""
     columns = beam.tallies.shape[2]
     tallies = at(beam.tallies, ((step & 1) * beam.tallies.shape[1] + first) * columns)
@@ -145,7 +143,7 @@ def list_living(
         slots[slot] = -1
     for ant in range(count):  # `living` first holds each ant's mark, or -1 once it is dropped
         mark = (
-            tallies[ant * columns + SIGNATURE] + tallies[ant * columns + last] * last_job_mark
+            tallies[ant * columns + SIGNATURE] + tallies[ant * columns + last] * LAST_JOB_MARK
         ) & 0xFFFFFFFF
         slot = mark & (size - 1)
         while slots[slot] >= 0 and living[slots[slot]] != mark:

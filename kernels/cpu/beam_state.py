@@ -31,10 +31,6 @@ class PlainTables(NamedTuple):
     weights: NDArray[np.int32]
     penalties: NDArray[np.int32]
     rates: NDArray[np.int64]
-    prices: NDArray[np.int64]
-    cost_to_go: NDArray[np.int64]
-    lag_index: int
-    last_job_mark: int
     reach: int
     two_sided: bool
     time_pairs: NDArray[np.uint32]
@@ -52,19 +48,19 @@ class Turn(NamedTuple):
     number: int  # the beam's
     step: int
     first: int  # the group's first ant
-    alive: int
-    least: int  # base key
+    alive: int  # how many of its ants are not duplicates
+    least: int  # the least base key among them
     limit: int  # the largest key that is worth keeping
-    quota: int
-    bits: int
+    quota: int  # the most children to keep
+    bits: int  # of a move, that hold its job
 
 
 class Room(NamedTuple):
-    """What one ant takes."""
+    """The memory that one ant takes."""
 
     state: int  # 32-bit numbers
     sets: int  # of jobs
-    packed: int = 0  # and a thread, for Scratch.packed
+    packed: int = 0  # and the size of each thread's Scratch.packed
 
 
 class Beam(NamedTuple):

@@ -28,13 +28,10 @@ EXTEND, SELECT = 1, 2
 
 
 class Tables(Protocol):
-    """What the steps need of a guide. The rest is for its own `plant`, `grow` and `breed`."""
+    """What the steps need of a guide. The rest is for the functions given to `stepper`."""
 
     @property
     def sides(self) -> Order: ...
-
-    @property
-    def last_job_mark(self) -> int: ...
 
 
 @lean_helper
@@ -65,11 +62,14 @@ def _trace_winner(sides: Cells, jobs: int, beam: Beam, bits: int, order: Cells) 
 
 
 def stepper(
-    name: str, plant: Callable[..., None], grow: Callable[..., None], breed: Callable[..., int]
+    name: str,
+    begin_order: Callable[..., None],
+    grow: Callable[..., None],
+    expand: Callable[..., int],
 ) -> Callable[..., int]:
     """Compile `advance` for one kind of guide.
 
-    `plant` makes the empty order, `grow` makes ants of surviving moves, and `breed` leaves a
+    `begin_order` makes the empty order, `grow` makes ants of surviving moves, and `expand` leaves a
     group's best children in the scratch space and returns their number.
     """
 
@@ -100,10 +100,10 @@ def stepper(
             shortlist[0] = first + leader
             return
         side = at(tables.sides, 0)[max(step - 1, 0)]
-        alive = list_living(beam, scratch, step, side, tables.last_job_mark, first, count)
+        alive = list_living(beam, scratch, step, side, first, count)
         limit = min(beam.status[THRESHOLD], least + MOST)
         turn = Turn(number, step, first, alive, least, limit, min(quota, SHORTLIST), bits)
-        size = at(beam.shortlist_sizes, 0)[group] = breed(tables, beam, scratch, turn)
+        size = at(beam.shortlist_sizes, 0)[group] = expand(tables, beam, scratch, turn)
         at(beam.living, 0)[group] = alive
         for child in range(size):
             shortlist[child] = at(scratch.children, 0)[child]
@@ -131,7 +131,7 @@ def stepper(
         while step < end:
             if phases & EXTEND:
                 if step == 0:
-                    plant(tables, beam)
+                    begin_order(tables, beam)
                     _begin(status)
                 for _ in range(groups):
                     group = take_ticket(at(beam.status, TICKET))
@@ -152,6 +152,6 @@ def stepper(
                 break
         return step
 
-    advance.__module__ = breed.__module__  # so that the disk cache follows that module's imports
+    advance.__module__ = expand.__module__  # so that the disk cache follows that module's imports
     advance.__name__ = advance.__qualname__ = f"advance_{name}"
     return lean_kernel(advance)

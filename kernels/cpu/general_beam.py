@@ -69,7 +69,7 @@ def _terms(tables: GeneralTables, number: int, step: int, last_end: int) -> Term
 
 
 @lean_helper
-def _plant(tables: GeneralTables, beam: Beam) -> None:
+def _begin_order(tables: GeneralTables, beam: Beam) -> None:
     """The empty order. A tally ends with two sets of jobs: the open ones, and all unplaced."""
     layout, needs = at(tables.layout, 0), at(tables.needs, 0)
     state, tally = at(beam.fronts, 0), at(beam.tallies, 0)
@@ -83,7 +83,7 @@ def _plant(tables: GeneralTables, beam: Beam) -> None:
 
 
 @inline_helper
-def _strike(needs: Cells, frees: Cells, open_jobs: Cells, unplaced: Cells, rank: int) -> None:
+def _mark_placed(needs: Cells, frees: Cells, open_jobs: Cells, unplaced: Cells, rank: int) -> None:
     open_jobs[rank >> 6] ^= 1 << (rank & 63)
     unplaced[rank >> 6] ^= 1 << (rank & 63)
     for link in range(frees[rank], frees[rank + 1]):
@@ -95,7 +95,10 @@ def _strike(needs: Cells, frees: Cells, open_jobs: Cells, unplaced: Cells, rank:
 
 @inline_helper
 def _owed_beyond(owed: Cells, unplaced: Cells, other: Cells, others: int, words: int) -> int:
-    """What a set owes more than another, which `others` masks. Kin differ in only a few jobs."""
+    """How much more one set of unplaced jobs will cost than another.
+
+    Neighbouring ants differ in only a few jobs. With `others` 0, the other set is taken as empty.
+    """
     total = 0
     for word in range(words):
         bits = unplaced[word] ^ other[word] & others
@@ -128,7 +131,7 @@ def stepper_for(shape: Shape) -> Callable[..., int]:
         bits: int,
         bases: Cells,
     ) -> None:
-        """As beam_grow.grow. The column for a suffix holds what the ant still owes."""
+        """As beam_grow.grow. The column for a suffix holds what its unplaced jobs will cost."""
         layout, (_, width, rows), columns = (
             at(tables.layout, 0),
             beam.fronts.shape,
@@ -161,7 +164,7 @@ def stepper_for(shape: Shape) -> Callable[..., int]:
             for column in range(OPEN, columns):
                 tally[column] = inherited[column]
             unplaced = at(tally, OPEN + words)
-            _strike(at(tables.needs, 0), at(tables.frees, 0), at(tally, OPEN), unplaced, rank)
+            _mark_placed(at(tables.needs, 0), at(tables.frees, 0), at(tally, OPEN), unplaced, rank)
             if periods[1] == periods[0] and step > 1:
                 owing = inherited[LAST_JOB + 1] - owed[rank]
             else:
@@ -181,7 +184,7 @@ def stepper_for(shape: Shape) -> Callable[..., int]:
                 bases[ant] = cost + layout[SPAN_RATE] * latest
 
     @lean_helper
-    def breed(tables: GeneralTables, beam: Beam, scratch: Scratch, turn: Turn) -> int:
+    def expand(tables: GeneralTables, beam: Beam, scratch: Scratch, turn: Turn) -> int:
         number, step, first, alive, least, limit, quota, bits = turn
         layout, stage = at(tables.layout, 0), _stage(tables, number, step)
         weights, living = at(tables.weights, stage * layout[MACHINES]), at(scratch.living, 0)
@@ -240,4 +243,4 @@ def stepper_for(shape: Shape) -> Callable[..., int]:
                 size = quota
         return size
 
-    return stepper(shape.label, _plant, grow, breed)
+    return stepper(shape.label, _begin_order, grow, expand)

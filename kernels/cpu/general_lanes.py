@@ -9,7 +9,6 @@ import numpy as np
 from numba import int64
 
 from gpu_aco._steps.general_guide import GeneralGuide, Words
-from gpu_aco._steps.guide import LAST_JOB_MARK
 from gpu_aco._steps.problem import Whole
 from gpu_aco.kernels.cpu import lanes
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
@@ -54,7 +53,6 @@ class GeneralTables(NamedTuple):
     labels: Words
     reach: int
     reprices: bool
-    last_job_mark: int = LAST_JOB_MARK
 
     @classmethod
     def of(cls, layout: Words, guide: GeneralGuide) -> "GeneralTables":

@@ -1,7 +1,7 @@
 """The beam search through a plain shop, in 16-bit lanes: twice as many as the rule's have."""
 
-from gpu_aco.kernels.cpu.beam_grow import grow, plant
-from gpu_aco.kernels.cpu.beam_score import fill_tile, score_priced, score_tile
+from gpu_aco.kernels.cpu.beam_grow import begin_order, grow
+from gpu_aco.kernels.cpu.beam_score import fill_tile, score_tile
 from gpu_aco.kernels.cpu.beam_select import trim
 from gpu_aco.kernels.cpu.beam_state import Beam, PlainTables, Scratch, Turn
 from gpu_aco.kernels.cpu.beam_step import stepper
@@ -10,7 +10,7 @@ from gpu_aco.kernels.cpu.simd import LANES, at
 
 
 @lean_helper
-def _breed(guide: PlainTables, beam: Beam, scratch: Scratch, turn: Turn) -> int:
+def _expand(guide: PlainTables, beam: Beam, scratch: Scratch, turn: Turn) -> int:
     number, step, first, alive, least, limit, quota, bits = turn
     stage = number * guide.rates.shape[1] + at(guide.stages, 0)[step]
     row, size = (step & 1) * beam.fronts.shape[1] + first, 0
@@ -20,12 +20,9 @@ def _breed(guide: PlainTables, beam: Beam, scratch: Scratch, turn: Turn) -> int:
         ants, lanes = at(scratch.living, start), min(alive - start, LANES)
         for lane in range(LANES + 1):
             offsets[lane] = 0
-        if guide.prices.size:
-            found = score_priced(guide, beam, scratch, row, step, ants, lanes, limit)
-        else:
-            hopeful = fill_tile(guide, beam, scratch, stage, row, step, ants, lanes, limit)
-            found = score_tile(guide, beam, scratch, stage, row, step, ants, hopeful)
-        # A counting sort by lane keeps kin together, so that a tile's ants share most open jobs.
+        viable = fill_tile(guide, beam, scratch, stage, row, step, ants, lanes, limit)
+        found = score_tile(guide, beam, scratch, stage, row, step, ants, viable)
+        # A counting sort by lane keeps siblings together, so a tile's ants share most open jobs.
         offsets[0] = size
         for lane in range(LANES):
             offsets[lane + 1] += offsets[lane]
@@ -41,4 +38,4 @@ def _breed(guide: PlainTables, beam: Beam, scratch: Scratch, turn: Turn) -> int:
     return size
 
 
-advance = stepper("plain", plant, grow, _breed)
+advance = stepper("plain", begin_order, grow, _expand)

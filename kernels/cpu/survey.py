@@ -38,7 +38,7 @@ class SurveySteps:
 
 @functools.cache
 def _surveyor(shape: Shape) -> Callable[..., None]:
-    trace, strain, pass_back, try_job = surveying(shape, SCALAR, at)
+    trace, delay_cost, pass_back, try_job = surveying(shape, SCALAR, at)
 
     def survey(
         table: Words,
@@ -67,9 +67,11 @@ def _surveyor(shape: Shape) -> Callable[..., None]:
         )
         latest, spare = trace(track), at(states, (jobs + 1) * rows)
         for position in range(jobs - 1, 0, -1):
-            strains = at(slopes, (position - 1) * machines)
+            delay_costs = at(slopes, (position - 1) * machines)
             for machine in range(machines):
-                strains[machine] = strain(track, position, machine, position == latest, spare)
+                delay_costs[machine] = delay_cost(
+                    track, position, machine, position == latest, spare
+                )
             pass_back(track, position - 1, at(shares, 0))
         for period in range(len(spots)):
             state, its_prices = at(states, spots[period] * rows), at(prices, period * machines)

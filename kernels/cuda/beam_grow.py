@@ -7,13 +7,14 @@ from gpu_aco._steps.guide import (
     FINISH,
     FLOW,
     GROUP,
+    LAST_JOB_MARK,
     MEMORY,
     MOST,
-    PRICE_SHIFT,
     RATES,
     TARGET,
 )
 from gpu_aco.kernels import draws
+from gpu_aco.kernels.cuda.arguments import Int32
 from gpu_aco.kernels.cuda.beam_layout import (
     FLOWTIME,
     HIGHEST_BOUND,
@@ -36,7 +37,7 @@ from gpu_aco.kernels.cuda.instructions import (
     load_four,
     store_four,
 )
-from gpu_aco.kernels.cuda.runtime import cuda, device
+from gpu_aco.kernels.cuda.runtime import cuda, device, kernel
 from gpu_aco.kernels.cuda.warp import NEVER, least
 from gpu_aco.kernels.memory import Cells
 
@@ -46,8 +47,8 @@ _SLOTS = 2 * GROUP
 _LEADERS = _SLOTS + 1  # the last is for the mark 0, which in a slot means empty
 
 
-@device
-def grow(beams: Beams, step: int) -> None:
+@kernel(block=THREADS)
+def grow_ants(beams: Beams, step: Int32) -> None:
     """Make the ants that took `step`, a thread each, with their base keys for the next."""
     base, first = NEVER, cuda.blockIdx.y * beams.width
     if cuda.grid(1) < beams.counts[entry(beams, step + 1)]:
@@ -57,7 +58,7 @@ def grow(beams: Beams, step: int) -> None:
         old, old_tally = ant_at(beams, step, first + (move >> beams.bits))
         new, tally = ant_at(beams, step + 1, ant)
         placed = _place(beams, step, job, old, new)
-        base = beams.bases[ant] = _tally(beams, step, job, old_tally, tally, new[2], *placed)
+        base = beams.bases[ant] = _tally(beams, step, job, old_tally, tally, *placed)
     base = least(base)
     if cuda.laneid == 0 and base < NEVER:
         cuda.atomic.min(beams.least_bases, entry(beams, step + 1), base)
@@ -119,15 +120,7 @@ def _place(beams: Beams, step: int, job: int, old: Cells, new: Cells) -> tuple[i
 
 @device
 def _tally(
-    beams: Beams,
-    step: int,
-    job: int,
-    old: Cells,
-    new: Cells,
-    first_end: int,
-    done: int,
-    idling: int,
-    bound: int,
+    beams: Beams, step: int, job: int, old: Cells, new: Cells, done: int, idling: int, bound: int
 ) -> int:
     """Write the new tallies. Returns the base key."""
     jobs, columns, side = beams.jobs, int64(beams.columns), beams.sides[step]
@@ -136,26 +129,20 @@ def _tally(
     new[(LAST_JOB + 1 - side) * columns] = old[(LAST_JOB + 1 - side) * columns]
     new[SIGNATURE * columns] = (old[SIGNATURE * columns] + int64(_mix(0, job))) & _WORD
     flowtime = new[FLOWTIME * columns] = old[FLOWTIME * columns] + done
-    if beams.lags and step + 1 < jobs:
-        lag = done - first_end
-        history += (jobs - step) * beams.times[4 * job + 2] + lag - beams.prices[job]
-        column = min(lag * beams.lag_index >> 32, beams.lags - 1)
-        base = (history + beams.cost_to_go[(step + 1) * beams.lags + column]) >> PRICE_SHIFT
+    stage, rates = stage_of(beams, step), at(beams.rates, stage_of(beams, step + 1) * RATES)
+    history += idling + beams.penalties[stage * jobs + job]
+    base = history = history * rates[MEMORY] >> 16
+    if beams.two_sided:
+        base += (rates[BOUND] * bound >> 16) + 2 * max(bound - rates[TARGET], 0)
     else:
-        stage, rates = stage_of(beams, step), at(beams.rates, stage_of(beams, step + 1) * RATES)
-        history += idling + beams.penalties[stage * jobs + job]
-        base = history = history * rates[MEMORY] >> 16
-        if beams.two_sided:
-            base += (rates[BOUND] * bound >> 16) + 2 * max(bound - rates[TARGET], 0)
-        else:
-            base += (rates[FLOW] * flowtime + rates[FINISH] * done) >> 16
+        base += (rates[FLOW] * flowtime + rates[FINISH] * done) >> 16
     new[HISTORY * columns], new[HIGHEST_BOUND * columns] = history, bound
     return base
 
 
-@device
-def sift(beams: Beams, step: int) -> None:
-    """A block a group: set each ant's lift, through a hash table of marks, and list the living."""
+@kernel(block=THREADS)
+def sift_ants(beams: Beams, step: Int32) -> None:
+    """A block a group: find duplicates in a hash table, and list the other ants and their lifts."""
     marks, leaders = cuda.shared.array(_SLOTS, uint32), cuda.shared.array(_LEADERS, int32)
     size = min(beams.counts[entry(beams, step)] - cuda.blockIdx.x * GROUP, GROUP)
     first, columns = cuda.blockIdx.y * beams.width + cuda.blockIdx.x * GROUP, int64(beams.columns)
@@ -170,7 +157,7 @@ def sift(beams: Beams, step: int) -> None:
         keep_rolled()
         tally = ant_at(beams, step, first + member)[1]
         last = tally[(LAST_JOB + beams.sides[max(step - 1, 0)]) * columns]
-        mark = uint32(tally[SIGNATURE * columns] + last * beams.last_job_mark)
+        mark = uint32(tally[SIGNATURE * columns] + last * LAST_JOB_MARK)
         slot = int64(mark) & (slots - 1) if mark else _SLOTS
         while mark:
             holder = uint32(cuda.atomic.cas(marks, slot, uint32(0), mark))
@@ -181,7 +168,7 @@ def sift(beams: Beams, step: int) -> None:
         lift = min(beams.bases[first + member] - beams.least_bases[entry(beams, step)], MOST + 1)
         cuda.atomic.min(leaders, slot, int32(lift * GROUP + member))
     cuda.syncthreads()
-    board, census = cuda.shared.array(BOARD, int32), 0
+    board, living_counts = cuda.shared.array(BOARD, int32), 0
     for start in range(0, size, THREADS):
         keep_rolled()
         member, lift = int32(start + cuda.threadIdx.x), int32(MOST + 1)
@@ -192,7 +179,7 @@ def sift(beams: Beams, step: int) -> None:
             beams.lifts[first + member], beams.ends[first + member] = lift, first + member
         before, total = running_total(lift <= MOST, board)
         if lift <= MOST:
-            beams.living[first + census + before] = first + member
-        census += total
+            beams.living[first + living_counts + before] = first + member
+        living_counts += total
     if cuda.threadIdx.x == 0:
-        beams.census[cuda.blockIdx.y * cuda.gridDim.x + cuda.blockIdx.x] = census
+        beams.living_counts[cuda.blockIdx.y * cuda.gridDim.x + cuda.blockIdx.x] = living_counts

@@ -1,7 +1,7 @@
 """Which ant a scoring thread has, which jobs its warp tries, and where its children go.
 
-A warp's ants are kin and share most open jobs, so it lists the union of them and goes through it
-together: no lane diverges, and a job's times are one broadcast load.
+A warp's ants are closely related and share most open jobs. So it lists the union of those, and goes
+through it together: no lane diverges, and a job's times are one broadcast load.
 """
 
 from numba import int32, uint32
@@ -73,21 +73,20 @@ def store(beams: Beams, slot: int, job: int, key: int) -> int:
 @device
 def has_work(beams: Beams) -> bool:
     """Whether this thread's warp has a living ant."""
-    return (cuda.grid(1) - cuda.laneid) & GROUP - 1 < beams.census[own_group(beams)]
+    return (cuda.grid(1) - cuda.laneid) & GROUP - 1 < beams.living_counts[own_group(beams)]
 
 
 @device
 def own_ant(beams: Beams) -> tuple[int, int, bool]:
-    """This thread's ant and lift. Lanes past the last ant shadow it, to keep the warp whole."""
-    spare = max((cuda.grid(1) & GROUP - 1) + 1 - beams.census[own_group(beams)], 0)
+    """This thread's ant, its lift, and whether it is real. Spare lanes repeat the last ant."""
+    spare = max((cuda.grid(1) & GROUP - 1) + 1 - beams.living_counts[own_group(beams)], 0)
     ant = beams.living[cuda.blockIdx.y * beams.width + cuda.grid(1) - spare]
     return ant, int32(MOST + 1) if spare else beams.lifts[ant], spare == 0
 
 
 @device
-def close(beams: Beams, slot: int) -> int:
-    """Returns how many children the ant has. It is looked up again, to spare registers."""
+def close(beams: Beams, slot: int) -> None:
+    """End the ant's list of children. The ant is looked up again, to spare registers."""
     ant, _, real = own_ant(beams)
     if real:
         beams.ends[ant] = slot
-    return int32(uint32(slot - ant) // uint32(beams.columns))

@@ -15,7 +15,6 @@ from gpu_aco.kernels.cuda.arguments import (
     AtomicInt64s,
     Int32,
     Int32s,
-    Int64,
     Int64s,
     Uint16s,
     Uint32s,
@@ -30,10 +29,6 @@ KEY_BINS = UNIT + THREADS
 # Rows of `tallies`.
 HISTORY, FLOWTIME, SIGNATURE, HIGHEST_BOUND, LAST_JOB = range(5)  # LAST_JOB is one row a side
 TALLIES = 6
-# A beam's row of `outlooks`: the last key that survived a step, how many of it, and the first
-# survivor's key. Then the forecast for the next, and its stride and error on each side.
-CUT, TIES, FIRST_KEY, LIMIT, EXPECTED, STRIDE = range(6)
-ERROR, OUTLOOK = 7, 9
 
 
 class Beams(NamedTuple):
@@ -45,17 +40,15 @@ class Beams(NamedTuple):
     stages: Int32s
     penalties: Int32s
     rates: Int64s
-    prices: Int64s
-    cost_to_go: Int64s
     # The ants. Two generations alternate in the first two.
     # States: the prefix's front; if two-sided, the suffix's and then the bounds, in the machine
     # order of the side that grows next; and last the set of open jobs.
     states: Int32s
     tallies: Int64s
     bases: Int64s
-    lifts: Int32s  # the base above the beam's least base, or over MOST for a duplicate
-    living: Int32s  # each group lists those that are not
-    census: Int32s  # [group]: how many
+    lifts: Int32s  # an ant's base key less the beam's least, or over MOST for a duplicate
+    living: Int32s  # each group's list of the ants that are not duplicates
+    living_counts: Int32s  # [group]: the length of that list
     moves: Uint32s  # [step, ant]
     counts: Int32s  # [step, beam]
     least_bases: AtomicInt64s  # [step, beam]: the least base
@@ -63,13 +56,12 @@ class Beams(NamedTuple):
     keys: Uint16s  # [child, ant]
     children: Int32s  # [child, ant]: the job
     ends: Uint32s  # [ant]: the slot after its last child
-    outlooks: Int32s
-    offers: AtomicInt32s  # [beam], then [group]: the children within the limit
     # Only for beams of several groups.
     shortlists: Uint32s  # [group, child]: the move
     shortlist_keys: Uint16s
     shortlist_sizes: Int32s
     key_counts: AtomicInt32s  # [beam, key], and after a beam's keys their high bytes
+    cuts: Int32s  # [beam]: the largest key that survives the step, and how many children of it do
     survivors: Int32s  # [group]: how many are below the cut, and how many on it
 
     jobs: Int32
@@ -81,11 +73,8 @@ class Beams(NamedTuple):
     columns: Int32
     stage_count: Int32
     bits: Int32
-    lags: Int32
     reach: Int32
     two_sided: Int32
-    lag_index: Int64
-    last_job_mark: Int64
 
 
 @device

@@ -3,14 +3,7 @@
 import numpy as np
 
 from gpu_aco._steps.guide import GROUP, SHORTLIST, Guide, job_bits
-from gpu_aco.kernels.cuda.beam_layout import (
-    HIGHEST_BOUND,
-    KEY_BINS,
-    LAST_JOB,
-    OUTLOOK,
-    TALLIES,
-    Beams,
-)
+from gpu_aco.kernels.cuda.beam_layout import HIGHEST_BOUND, KEY_BINS, LAST_JOB, TALLIES, Beams
 from gpu_aco.kernels.cuda.runtime import cp, pack
 from gpu_aco.kernels.cuda.warp import NEVER
 
@@ -36,11 +29,8 @@ def set_up(guide: Guide, width: int) -> Beams:
         "columns": beams * width,
         "stage_count": stage_count,
         "bits": job_bits(jobs),
-        "lags": guide.cost_to_go.shape[1],
         "reach": min(guide.reach, jobs),
         "two_sided": int(guide.two_sided),
-        "lag_index": guide.lag_index,
-        "last_job_mark": guide.last_job_mark,
     }
     return pack(Beams, [fields[name] for name in Beams._fields])
 
@@ -91,11 +81,10 @@ def _children(guide: Guide, beams: int, width: int) -> Fields:
         "ends": cp.empty(beams * width, np.uint32),
         "shortlists": cp.empty(groups * SHORTLIST * several, np.uint32),
         "shortlist_keys": cp.empty(groups * SHORTLIST * several, np.uint16),
-        "census": cp.empty(groups, np.int32),
+        "living_counts": cp.empty(groups, np.int32),
         "shortlist_sizes": cp.empty(groups, np.int32),
         "key_counts": cp.zeros(beams * KEY_BINS if several else 1, np.int32),
-        "outlooks": cp.zeros(beams * OUTLOOK, np.int32),
-        "offers": cp.empty(beams + groups, np.int32),
+        "cuts": cp.zeros(2 * beams, np.int32),
         "survivors": cp.empty(2 * groups, np.int32),
     }
 

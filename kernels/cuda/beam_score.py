@@ -1,21 +1,18 @@
 """Scores every extension of every living ant, a thread an ant.
 
-Several jobs pass four machines at a time. Few children come within the limit, and only for those
-is the job checked to be open.
+Several jobs pass four machines at a time.
 """
 
 from numba import int32, uint32
-from numba.cuda.dispatcher import CUDADispatcher
 
 from gpu_aco._steps.guide import (
     BOUND,
     FINISH,
     MOST,
-    PRICE_OFFSET,
-    PRICE_SHIFT,
     RATES,
     TARGET,
 )
+from gpu_aco.kernels.cuda.arguments import Int32
 from gpu_aco.kernels.cuda.beam_grow import pass_machines
 from gpu_aco.kernels.cuda.beam_jobs import (
     BARRED,
@@ -23,6 +20,7 @@ from gpu_aco.kernels.cuda.beam_jobs import (
     LISTS,
     close,
     four_of,
+    has_work,
     is_open,
     list_jobs,
     own_ant,
@@ -30,6 +28,7 @@ from gpu_aco.kernels.cuda.beam_jobs import (
 )
 from gpu_aco.kernels.cuda.beam_layout import (
     HIGHEST_BOUND,
+    THREADS,
     Beams,
     ant_at,
     cell,
@@ -43,14 +42,14 @@ from gpu_aco.kernels.cuda.instructions import (
     keep_rolled,
     load_four,
 )
-from gpu_aco.kernels.cuda.runtime import cuda, device
+from gpu_aco.kernels.cuda.runtime import Kernel, cuda, device, kernel
 from gpu_aco.kernels.memory import Cells
 
 Trial = tuple[int, int, int]  # when the job ends, its penalty and priced idle time, and the bound
 Terms = tuple[int, int, int]  # the ant's rate, origin and headroom
 
 
-def _scorer(two_sided: bool) -> CUDADispatcher:
+def _scorer(two_sided: bool) -> Kernel:
     together = 2 if two_sided else 4  # jobs: as many as the registers hold
 
     @device
@@ -94,7 +93,9 @@ def _scorer(two_sided: bool) -> CUDADispatcher:
         total = add_high_product(trial[1], rise, rate)
         return int32(total + 2 * max(int32(rise - room), int32(0))) if two_sided else total
 
-    def score(beams: Beams, step: int, limit: int) -> int:
+    def score(beams: Beams, step: Int32) -> None:
+        if not has_work(beams):
+            return
         listed, penalties = cuda.shared.array(LISTS, uint32), cuda.shared.array(LISTS, int32)
         ant, lift, _ = own_ant(beams)
         state, tally = ant_at(beams, step, ant)
@@ -106,7 +107,7 @@ def _scorer(two_sided: bool) -> CUDADispatcher:
             origin = state[cell(beams, beams.machines - 1)]
         rate = int32(rates[BOUND if two_sided else FINISH] << 16)
         terms = rate, origin, int32(min(max(rates[TARGET] - origin, 0), MOST))
-        most = int32(limit - lift if limit - lift < MOST else BARRED - 1)  # scores saturate
+        most = int32(MOST - lift if lift else BARRED - 1)  # scores saturate
         reach, first, slot = int32(min(step + beams.reach, beams.jobs)), int32(0), uint32(ant)
         top = int32(side * beams.jobs)
         while first < reach:
@@ -128,36 +129,10 @@ def _scorer(two_sided: bool) -> CUDADispatcher:
                             slot = store(beams, slot, job, lift + min(total, int32(MOST)))
                 place = uint32(place + together)
             first = int32(first + CHUNK)
-        return close(beams, slot)
+        close(beams, slot)
 
-    return device(score)
+    score.__name__ = score.__qualname__ = "score_two_sided" if two_sided else "score_one_sided"
+    return kernel(block=THREADS)(score)
 
 
 score_one_sided, score_two_sided = _scorer(False), _scorer(True)
-
-
-@device
-def score_priced(beams: Beams, step: int, limit: int) -> int:
-    """The same for two machines and a relaxation."""
-    listed, unused = cuda.shared.array(LISTS, int32), cuda.shared.array(LISTS, int32)
-    ant, lift, _ = own_ant(beams)
-    state, last_lag = ant_at(beams, step, ant)[0], beams.lags - 1
-    lag, to_go = state[3] - state[2], at(beams.cost_to_go, step * beams.lags)
-    credit = to_go[min(lag * beams.lag_index >> 32, last_lag)]
-    reach, slot = int32(min(step + beams.reach, beams.jobs)), uint32(ant)
-    for first in range(0, reach, CHUNK):
-        words = at(state, cell(beams, beams.open_row + (first >> 5)))
-        start, end = list_jobs(
-            words, first, reach, lift <= limit, beams.penalties, 0, (listed, unused)
-        )
-        for place in range(start, end):
-            keep_rolled()
-            job = listed[place]
-            _, _, early, late = load_four(at(beams.times, 4 * job))
-            next_lag = max(lag - early, 0) + late
-            ahead = to_go[beams.lags + min(next_lag * beams.lag_index >> 32, last_lag)]
-            spent = (beams.jobs - step) * early + next_lag - beams.prices[job] + ahead - credit
-            key = lift + min(max((spent >> PRICE_SHIFT) + PRICE_OFFSET, 0), MOST)
-            if key <= limit and is_open(beams, state, job):
-                slot = store(beams, slot, job, key)
-    return close(beams, slot)

@@ -7,17 +7,8 @@ shortlists are counted into one histogram, cut, and packed together.
 from numba import int32, int64, uint32
 
 from gpu_aco._steps.guide import GROUP, SHORTLIST, UNIT
-from gpu_aco.kernels.cuda.arguments import Int32
-from gpu_aco.kernels.cuda.beam_layout import (
-    CUT,
-    FIRST_KEY,
-    KEY_BINS,
-    OUTLOOK,
-    THREADS,
-    TIES,
-    Beams,
-    entry,
-)
+from gpu_aco.kernels.cuda.arguments import Int32, Int64s
+from gpu_aco.kernels.cuda.beam_layout import KEY_BINS, THREADS, Beams, entry
 from gpu_aco.kernels.cuda.block import BOARD, find_bin, running_total
 from gpu_aco.kernels.cuda.instructions import at, keep_rolled
 from gpu_aco.kernels.cuda.runtime import cuda, device, kernel
@@ -27,11 +18,6 @@ from gpu_aco.kernels.memory import Cells
 @device
 def _bins_at() -> int:
     return cuda.blockIdx.y * KEY_BINS
-
-
-@device
-def _outlook(beams: Beams) -> Cells:
-    return at(beams.outlooks, cuda.blockIdx.y * OUTLOOK)
 
 
 @device
@@ -81,8 +67,8 @@ def _find_cut(beams: Beams, first: int, end: int, quota: int, board: Cells) -> t
     return high << 8 | low, ties
 
 
-@device
-def fill_shortlist(beams: Beams, step: int, quota: int) -> None:
+@kernel(block=THREADS)
+def fill_shortlists(beams: Beams, step: Int32, quota: Int32) -> None:
     """A block a group. A lone group writes straight to the step's moves."""
     beam, alone, columns = cuda.blockIdx.y, cuda.gridDim.x == 1, int64(beams.columns)
     group, origin = beam * cuda.gridDim.x + cuda.blockIdx.x, beam * beams.width
@@ -116,15 +102,13 @@ def fill_shortlist(beams: Beams, step: int, quota: int) -> None:
                 if not alone:
                     beams.shortlist_keys[group * SHORTLIST + place] = key
                     cuda.atomic.add(beams.key_counts, _bins_at() + key, 1)
-                elif not place:
-                    _outlook(beams)[FIRST_KEY] = key
                 place, own_ties = place + 1, own_ties - (key == cut)
             slot += columns
         kept, tied = kept + all_kept, tied + all_tied
     if cuda.threadIdx.x == 0:
         beams.shortlist_sizes[group] = kept
         if alone:
-            beams.counts[entry(beams, step + 1)], _outlook(beams)[CUT] = kept, cut
+            beams.counts[entry(beams, step + 1)] = kept
 
 
 @kernel(block=THREADS)
@@ -136,7 +120,7 @@ def count_survivors(beams: Beams, quota: Int32) -> None:
     low, ties = find_bin(beams.key_counts[_bins_at() + high * THREADS + thread], room, board)
     cut, below, tied = high << 8 | low, 0, 0
     if cuda.blockIdx.x == 0 and thread == 0:
-        _outlook(beams)[CUT], _outlook(beams)[TIES] = cut, ties
+        beams.cuts[2 * cuda.blockIdx.y], beams.cuts[2 * cuda.blockIdx.y + 1] = cut, ties
     for child in range(cuda.threadIdx.x, beams.shortlist_sizes[group], THREADS):
         key = beams.shortlist_keys[group * SHORTLIST + child]
         below, tied = below + (key < cut), tied + (key == cut)
@@ -150,7 +134,7 @@ def pack_survivors(beams: Beams, step: Int32) -> None:
     """A block a group: put its survivors after those of the groups before, and clear its bins."""
     beam, survivors = cuda.blockIdx.y, beams.survivors
     group = beam * cuda.gridDim.x + cuda.blockIdx.x
-    cut, ties, size = _outlook(beams)[CUT], _outlook(beams)[TIES], beams.shortlist_sizes[group]
+    cut, ties, size = beams.cuts[2 * beam], beams.cuts[2 * beam + 1], beams.shortlist_sizes[group]
     if cuda.blockIdx.x == 0:
         beams.key_counts[_bins_at() + UNIT + cuda.threadIdx.x] = 0
     board, below, tied = cuda.shared.array(BOARD, int32), 0, 0
@@ -175,9 +159,34 @@ def pack_survivors(beams: Beams, step: Int32) -> None:
         beams.key_counts[uint32(_bins_at() + key)] = 0
         if key < cut or (key == cut and room > 0):
             moves[place] = beams.shortlists[child]
-            if not place:
-                _outlook(beams)[FIRST_KEY] = key
             place, room = place + 1, room - (key == cut)
     if cuda.threadIdx.x == 0 and cuda.blockIdx.x == cuda.gridDim.x - 1:
         kept = below + (total >> 16) + min(tied + (total & 0xFFFF), ties)
         beams.counts[entry(beams, step + 1)] = kept
+
+
+@kernel(block=THREADS)
+def trace_winners(beams: Beams, found: Int64s, prefix: Int32) -> None:
+    """A block a beam: a row of `found` is the best order and then its key."""
+    jobs, first = beams.jobs, cuda.blockIdx.y * beams.width
+    key, count = beams.least_bases[entry(beams, jobs)], beams.counts[entry(beams, jobs)]
+    winner = cuda.shared.array(1, int32)
+    if cuda.threadIdx.x == 0:
+        winner[0] = count
+    cuda.syncthreads()
+    for member in range(cuda.threadIdx.x, count, THREADS):
+        if beams.bases[first + member] == key:
+            cuda.atomic.min(winner, 0, member)
+    cuda.syncthreads()
+    if cuda.threadIdx.x == 0:
+        ant = int64(winner[0])
+        row = at(found, cuda.blockIdx.y * (jobs + 1))
+        row[jobs], left, right = key, int64(prefix), int64(prefix)
+        for step in range(jobs - 1, -1, -1):
+            move, side = (
+                int64(beams.moves[step * beams.columns + first + ant]),
+                beams.sides[step],
+            )
+            left -= 1 - side
+            row[right if side else left] = move & ((1 << beams.bits) - 1)
+            right, ant = right + side, move >> beams.bits

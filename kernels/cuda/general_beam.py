@@ -11,7 +11,7 @@ import numpy as np
 from numba import int32, int64, uint32
 
 from gpu_aco._steps.general_guide import FINE_BITS, GeneralGuide, Words
-from gpu_aco._steps.guide import LAST_JOB_MARK, MOST, RATES, Guide
+from gpu_aco._steps.guide import MOST, RATES, Guide
 from gpu_aco._steps.problem import Whole
 from gpu_aco.kernels import draws, extension, rule, scalar
 from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64s
@@ -74,8 +74,6 @@ def state_rows(layout: Whole, jobs: int) -> int:
 
 
 class GeneralSearch(BeamSearch):
-    fuses_steps = False
-
     def __init__(self, guide: GeneralGuide, layout: Words, width: int) -> None:
         super().__init__(_selection_only(guide), width)
         self._score_ants, self._grow_ants = kernels_for(Shape.of(guide.scaled.problem))
@@ -95,7 +93,7 @@ class GeneralSearch(BeamSearch):
             GeneralAnts, [cp.asarray(layout), states, *map(cp.asarray, tables), *numbers]
         )
 
-    def _score(self, grid: tuple[int, int], step: int, quota: int) -> None:
+    def _score(self, grid: tuple[int, int], step: int) -> None:
         self._score_ants(grid, self._beams, self._ants, step)
 
     def _grow(self, grid: tuple[int, int], step: int) -> None:
@@ -103,7 +101,7 @@ class GeneralSearch(BeamSearch):
 
 
 def _selection_only(guide: GeneralGuide) -> Guide:
-    """The part of a plain guide that sifting and selection read."""
+    """A plain guide with just what the search for duplicates and the selection read."""
     jobs, (beams, stages) = len(guide.ranked), guide.finish.shape
     return Guide(
         times=np.zeros((2, jobs, 1), np.int32),
@@ -113,10 +111,6 @@ def _selection_only(guide: GeneralGuide) -> Guide:
         weights=np.zeros((beams, stages, 1), np.int32),
         penalties=guide.penalties,
         rates=np.zeros((beams, stages, RATES), np.int64),
-        prices=np.zeros(0, np.int64),
-        cost_to_go=np.zeros((0, 0), np.int64),
-        lag_index=0,
-        last_job_mark=LAST_JOB_MARK,
         reach=guide.reach,
         two_sided=False,
     )
@@ -141,7 +135,7 @@ def _terms(beams: Beams, ants: GeneralAnts, step: int, last_end: int) -> Terms:
 
 
 @device
-def _strike(ants: GeneralAnts, old: Cells, new: Cells, columns: int, rank: int) -> None:
+def _mark_placed(ants: GeneralAnts, old: Cells, new: Cells, columns: int, rank: int) -> None:
     """Copy both sets of jobs less this one, and open those that waited only for it."""
     for row in range(2 * ants.words):
         keep_rolled()
@@ -171,10 +165,10 @@ def _still_owed(owed: Cells, unplaced: Cells, words: int, columns: int) -> int:
 
 @device
 def _inherit(beams: Beams, ants: GeneralAnts, step: int, parent: int, ant: int, rank: int) -> None:
-    """All of a new ant that needs no times. It comes first, to leave the rule its registers."""
+    """Fill in the fields that need no times. Doing so first leaves more registers for the rule."""
     columns, jobs = beams.columns, beams.jobs
     sets = at(_state(beams, ants, step + 1, ant), ants.open_row * columns)
-    _strike(
+    _mark_placed(
         ants, at(_state(beams, ants, step, parent), ants.open_row * columns), sets, columns, rank
     )
     inherited, tally = ant_at(beams, step, parent)[1], ant_at(beams, step + 1, ant)[1]
@@ -206,9 +200,9 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
     place, score_job = rule.placing(shape, _GROWING), extension.scoring(shape, _TRYING)
 
     @device
-    def breed(beams: Beams, ants: GeneralAnts, step: int, ant: int, limit: int) -> int:
-        """Store the ant's children that are within the limit, and return their number."""
-        lift, slot, children = beams.lifts[ant], uint32(ant), int32(0)
+    def expand(beams: Beams, ants: GeneralAnts, step: int, ant: int) -> None:
+        """Store the ant's children."""
+        lift, slot = beams.lifts[ant], uint32(ant)
         column, columns, stage = (
             _state(beams, ants, step, ant),
             beams.columns,
@@ -222,7 +216,7 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
         )
         first, reach = (
             int32(0),
-            int32(min(step + beams.reach, beams.jobs) if lift <= limit else 0),
+            int32(min(step + beams.reach, beams.jobs) if lift <= MOST else 0),
         )
         while first < reach:
             keep_rolled()
@@ -240,17 +234,16 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
                     word(owed[rank]),
                 )
                 key = int32(lift + number(found))
-                if key <= limit:
+                if key <= MOST:
                     beams.keys[slot], beams.children[slot] = key, rank
-                    slot, children = uint32(slot + columns), int32(children + 1)
+                    slot = uint32(slot + columns)
             first = int32(first + 32)
         beams.ends[ant] = slot
-        return children
 
     def score_general(beams: Beams, ants: GeneralAnts, step: Int32) -> None:
         if cuda.grid(1) < beams.counts[entry(beams, step)]:
             ant = int32(cuda.blockIdx.y * beams.width + cuda.grid(1))
-            breed(beams, ants, step, ant, int32(MOST))
+            expand(beams, ants, step, ant)
 
     @device
     def grow(beams: Beams, ants: GeneralAnts, step: int, ant: int) -> int:

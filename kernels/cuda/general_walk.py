@@ -95,7 +95,7 @@ def _recall(ledger: Cells, shift: int) -> Number:
 
 @device
 def _draw(walk: Walkers, step: int) -> tuple[int, Move, int]:
-    """The step's first draw, its first move, and the warmth there."""
+    """The step's first draw, its first move, and the share of the temperature there."""
     first = int64(_mix(walk.streams[cuda.grid(1) >> 5], step))
     move = _draw_move(
         first, int64(_mix(first, 1)), walk.blocks, walk.levels, walk.frozen, walk.jobs

@@ -74,7 +74,7 @@ def _states(tracks: Tracks, order: int, position: int) -> Cells:
 
 @functools.cache
 def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
-    trace, strain, pass_back, try_job = surveying(shape, SCALAR, at)
+    trace, delay_cost, pass_back, try_job = surveying(shape, SCALAR, at)
 
     def follow_general(tracks: Tracks) -> None:
         """One lane places the jobs. On the way back, each lane delays its own machines."""
@@ -101,10 +101,12 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
         position = int32(jobs - 1)
         while position > 0:
             keep_rolled()
-            strains, machine = at(track.slopes, (position - 1) * machines), int32(cuda.laneid)
+            delay_costs, machine = at(track.slopes, (position - 1) * machines), int32(cuda.laneid)
             while machine < machines:
                 keep_rolled()
-                strains[machine] = strain(track, position, machine, position == latest, spare)
+                delay_costs[machine] = delay_cost(
+                    track, position, machine, position == latest, spare
+                )
                 machine = int32(machine + WARP)
             cuda.syncwarp(FULL)
             position = int32(position - 1)

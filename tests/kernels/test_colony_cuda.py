@@ -41,29 +41,10 @@ def test_beams_past_one_block_one_group_and_one_shortlist(cuda_both_ways, weight
     assert_beam_searches_agree(problem, guide_of(problem, beams), ants)
 
 
-@pytest.mark.parametrize("kind", ["uniform", "huge"])
-def test_a_priced_beam(cuda_both_ways, kind):
-    problem = problem_of(kind, 35, 2, FLOWTIME)
-    assert_beam_searches_agree(problem, guide_of(problem, reach=20, priced=True), 40)
-
-
-@pytest.mark.parametrize("limit", [0, 300])
-def test_a_forecast_that_falls_short_changes_nothing(cuda, monkeypatch, limit):
-    from gpu_aco.kernels.cuda import beam_layout, beam_steps
-
-    def sift_and_mislead(grid, beams, *rest, sift=beam_steps.sift_ants):
-        sift(grid, beams, *rest)
-        beams.outlooks[beam_layout.LIMIT] = limit
-
-    monkeypatch.setattr(beam_steps, "sift_ants", sift_and_mislead)
-    problem = problem_of("uniform", 12, 4, FLOWTIME)
-    assert_beam_searches_agree(problem, guide_of(problem), 1100)
-
-
-@pytest.mark.parametrize(("priced", "ants"), [(False, 3), (False, 260), (True, 3)])
-def test_more_jobs_than_one_list_holds(cuda, priced, ants):
+@pytest.mark.parametrize("ants", [3, 260])
+def test_more_jobs_than_one_list_holds(cuda, ants):
     problem = problem_of("uniform", 135, 2, FLOWTIME)
-    guide = guide_of(problem, reach=130, priced=priced)
+    guide = guide_of(problem, reach=130)
     assert_beam_searches_agree(problem, guide, ants, lambda step: ants if step < 9 else 3)
 
 

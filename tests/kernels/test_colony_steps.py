@@ -49,13 +49,6 @@ def test_a_beam_of_several_groups_matches_the_reference(weights, ants, threads):
     assert_same(*search_on_both(problem, guide_of(problem), ants, threads=threads))
 
 
-@pytest.mark.parametrize("kind", ["uniform", "repeated", "huge"])
-@pytest.mark.parametrize("ants", [5, 1500])
-def test_a_priced_beam_matches_the_reference(kind, ants):
-    problem = problem_of(kind, 67, 2, FLOWTIME)
-    assert_same(*search_on_both(problem, guide_of(problem, reach=40, priced=True), ants))
-
-
 def test_a_beam_search_that_narrows_matches_the_reference():
     problem = problem_of("uniform", 20, 5, FLOWTIME)
     assert_same(*search_on_both(problem, guide_of(problem), 2500, lambda k: 2500 if k < 7 else 40))

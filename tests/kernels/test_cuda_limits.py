@@ -1,7 +1,5 @@
 """The static limits of every kernel, on every architecture, under the installed CUDA extra."""
 
-import pytest
-from colony_cases import FLOWTIME, problem_of
 from kernel_report import beam_counts, instructions_a_machine, paper_counts
 from kernel_resources import ARCHITECTURES, all_kernels, occupancy, usage
 
@@ -50,13 +48,3 @@ def test_an_iteration_of_the_papers_loop_is_at_most_25_launches(emulator):
     (few, _), (many, _) = paper_counts(1), paper_counts(6)
     assert (many.launches - few.launches) / 5 <= 25
     assert many.kernels["evaporate"].launches == 6
-
-
-@pytest.mark.parametrize("device", ["T4", "H100"])
-def test_a_simulated_device_is_kept_busy_and_ends_as_wide_as_planned(cuda, device):
-    from gpu_simulation import DEVICES, Assumptions, simulate
-
-    problem = problem_of("uniform", 300, 20, FLOWTIME)
-    # With the host's own time left out, this is a count and no timing.
-    found = simulate(problem, DEVICES[device], Assumptions(host_slowness=0), 10, 1.5)
-    assert found.idle <= 0.15 and found.final >= 0.8 * found.planned > 500_000

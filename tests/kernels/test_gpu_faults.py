@@ -9,7 +9,6 @@ from command import environment, run, solved
 
 import gpu_aco
 from gpu_aco._base.clock import Clock
-from gpu_aco._search.colony import gpu_passes
 
 SHOP = gpu_aco.generate(25, 8)
 COUNTED = {"seed": 2, "ants": 6, "iterations": 8}
@@ -24,14 +23,6 @@ def warm(emulator):
     return emulator
 
 
-@pytest.fixture
-def light_legs(monkeypatch):
-    """On the emulator one round of scouts, or a wide beam search, outlasts a short limit."""
-    monkeypatch.setattr(gpu_passes, "_SCOUTING", 0)
-    monkeypatch.setattr(gpu_passes, "_FIRST_WIDTH", 40)
-    gpu_aco.solve(SHOP, backend="cuda", ants=1, iterations=1)
-
-
 @pytest.mark.parametrize("launch", [2, 7, 12])
 @pytest.mark.parametrize("algorithm", ["colony", "aco-all"])
 def test_after_a_fault_the_cpu_carries_on_and_says_so(warm, caplog, algorithm, launch):
@@ -42,7 +33,7 @@ def test_after_a_fault_the_cpu_carries_on_and_says_so(warm, caplog, algorithm, l
     assert "the GPU failed" in caplog.text and "carrying on with the CPU" in caplog.text
 
 
-def test_a_timed_run_keeps_what_the_gpu_had_found(light_legs, warm):
+def test_a_timed_run_keeps_what_the_gpu_had_found(warm):
     with warm.override(fail_launch=12):
         found = gpu_aco.solve(SHOP, backend="cuda", ants=6, time_limit=3, seed=2)
     values = [value for _, value, _ in found.history]
@@ -82,10 +73,10 @@ def test_a_shop_far_larger_than_shared_memory_runs(cuda):
     assert found.order == gpu_aco.solve(shop, backend="cpu", **options).order
 
 
-def test_a_timed_colony_on_the_gpu_replays_on_the_cpu(cuda, light_legs):
+def test_a_timed_colony_on_the_gpu_replays_on_the_cpu(warm):
     found = gpu_aco.solve(SHOP, backend="cuda", fallback=False, time_limit=3)
     same = {name: getattr(found, name) for name in ("seed", "iterations", "parameters")}
-    assert len(found.parameters["legs"]) > 1
+    assert found.iterations > 1
     assert gpu_aco.solve(SHOP, backend="cpu", **same).order == found.order
 
 

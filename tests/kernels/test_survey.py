@@ -28,8 +28,7 @@ PLAIN = [("uniform", 2, 1), ("repeated", 70, 5), ("skewed", 9, 35), ("ties", 17,
 def assert_backends_agree(problem, backend, judge):
     for from_the_back in (False, True):
         assert_same(*(surveyed(b, problem, from_the_back) for b in (backend, judge)))
-    jitter = np.random.default_rng(1).random(problem.jobs) / 10
-    found, expected = (valuation_of(b, problem).guide(0.002, jitter) for b in (backend, judge))
+    found, expected = (valuation_of(b, problem).guide(0.002) for b in (backend, judge))
     for name in ("weights", "owed", "worth"):
         np.testing.assert_array_equal(getattr(found, name), getattr(expected, name))
     assert_same(

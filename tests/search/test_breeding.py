@@ -7,11 +7,12 @@ import pytest
 from colony_cases import FLOWTIME, MAKESPAN, WEIGHTED, problem_of, shop_problem, steps_of
 
 from gpu_aco._base.clock import Clock
-from gpu_aco._search.colony.annealing import Cooling, Walkers
+from gpu_aco._search.colony.annealing import Walkers
 from gpu_aco._search.colony.breeding import Stock
+from gpu_aco._search.colony.methods import Annealing
 from gpu_aco._search.colony.population import Population
+from gpu_aco._search.colony.scheduler import Turn
 from gpu_aco._search.colony.settings import ENDLESS
-from gpu_aco._search.colony.thermostat import FULL_HEAT
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.objective import Objective
@@ -20,15 +21,15 @@ from gpu_aco._steps.reinsertion import LONGEST
 from gpu_aco.cpu_reference.schedule import cost
 
 
-def melt(problem, work, backend="cpu", threads=1, packs=1, pieces=None, start=None):
+def anneal(problem, work, backend="cpu", threads=1, packs=1, pieces=None, start=None):
     start = np.arange(problem.jobs, dtype=np.int32) if start is None else start
     run = Run(5, Clock(), None, None, 10**9, None, start, cost(problem, start))
     steps = steps_of(backend, problem, threads)
     walkers = Walkers(problem, scaled_down(problem), steps, run, packs, ENDLESS)
-    cooling = Cooling(walkers, start, FULL_HEAT, work)
-    for _ in itertools.islice(cooling.pieces(), pieces):
+    annealing = Annealing(walkers, Stock.of(problem))
+    for _ in itertools.islice(annealing.turn(Turn(work)), pieces):
         run.iterations += 1
-    return run, cooling
+    return run, annealing
 
 
 @pytest.mark.parametrize(
@@ -52,22 +53,22 @@ def test_no_scaled_order_is_too_long_and_costs_are_exact(kind):
     problem = problem_of(kind, 30, 6, (0, 3))
     assert Problem(Stock.of(problem).times.astype(np.int64), problem.objective).horizon <= LONGEST
     assert Stock.of(problem).can_breed(6e7, ENDLESS)
-    run, cooling = melt(problem, 6e7)
+    run, cooling = anneal(problem, 6e7)
     assert sorted(run.best_order) == list(range(problem.jobs))
-    assert cooling.least == run.best_cost == cost(problem, run.best_order)
+    assert cooling.reached == run.best_cost == cost(problem, run.best_order)
 
 
 def test_breeding_beats_the_general_walker_with_the_same_work(monkeypatch):
     problem = problem_of("uniform", 40, 30, MAKESPAN)
-    bred, _ = melt(problem, 5e8)
+    bred, _ = anneal(problem, 5e8)
     monkeypatch.setattr(Stock, "of", lambda _: None)
-    assert bred.best_cost < melt(problem, 5e8)[0].best_cost
+    assert bred.best_cost < anneal(problem, 5e8)[0].best_cost
 
 
 def test_a_cooling_does_not_claim_the_cost_of_its_start():
     problem = problem_of("uniform", 40, 30, MAKESPAN)
-    long, _ = melt(problem, 5e8)
-    assert melt(problem, 8e7, start=long.best_order)[1].least > long.best_cost
+    long, _ = anneal(problem, 5e8)
+    assert anneal(problem, 8e7, start=long.best_order)[1].reached > long.best_cost
 
 
 @pytest.mark.parametrize(("backend", "threads"), [("cpu", 3), ("reference", 1), ("cuda", 1)])
@@ -77,14 +78,9 @@ def test_every_backend_breeds_the_same_orders(request, backend, threads):
     problem = problem_of("uniform", 7, 4, MAKESPAN)
     assert Stock.of(problem).can_breed(5e7, ENDLESS)
     found, expected = (
-        melt(problem, 5e7, *how, packs=2, pieces=3)[0] for how in ((backend, threads), ("cpu", 1))
+        anneal(problem, 5e7, *how, packs=2, pieces=3)[0] for how in ((backend, threads), ("cpu", 1))
     )
     assert found.best_order.tolist() == expected.best_order.tolist()
-
-
-def test_breeding_is_favoured_only_on_squat_shops_with_time_for_it():
-    squat, long = (Stock.of(problem_of("uniform", jobs, 20, MAKESPAN)) for jobs in (50, 100))
-    assert [squat.beats_ants(1e7), squat.beats_ants(1e10), long.beats_ants(1e10)] == [0, 1, 0]
 
 
 @pytest.mark.parametrize("jobs", [1, 2, 3, 31])

@@ -126,15 +126,6 @@ def test_stopping_returns_the_best_so_far():
     assert (result.stop_reason, result.order) == ("interrupted", seen[-1].order)
 
 
-@pytest.mark.parametrize("part", ["trails", "learning", "local_search", "selection"])
-def test_each_part_can_be_switched_off(part):
-    shop = gpu_aco.generate(120, 8)
-    whole = counted(shop, ants=100, iterations=200)
-    without = counted(shop, ants=100, iterations=200, parameters={part: False})
-    assert without.parameters[part] is False
-    assert [point[1] for point in without.history] != [point[1] for point in whole.history]
-
-
 def test_more_ants_than_memory_holds_is_refused():
     with pytest.raises(gpu_aco.InputError, match=r"room for [\d,]+ ants"):
         gpu_aco.solve("ta111", ants=10**6, memory=300, backend="cpu")
@@ -161,6 +152,11 @@ def test_a_colony_as_wide_as_the_memory_cap_allows_stays_within_it():
 def test_senseless_parameters_are_named(parameters):
     with pytest.raises(gpu_aco.InputError, match=next(iter(parameters))):
         gpu_aco.solve("ta001", parameters=parameters)
+
+
+def test_the_parameters_of_earlier_revisions_are_accepted():
+    old = SEARCH_ONLY | {"legs": [[1, 0, 2048, 1]], "leg_narrowing": [[1, 2, 64]]}
+    assert counted("ta031", parameters=old).order == counted("ta031", parameters=SEARCH_ONLY).order
 
 
 def test_the_default_limit_grows_with_size_up_to_30_seconds():

@@ -1,40 +1,33 @@
 """What the trails learn, and what that earns in a search."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from colony_cases import FLOWTIME, problem_of, steps_of, surveys_of, valuation_of
+from colony_cases import FLOWTIME, problem_of, run_on, steps_of, surveys_of, valuation_of
 from shops import dress, instance_of
 
 import gpu_aco
-from gpu_aco._base.clock import Clock
 from gpu_aco._search.colony import valuation
 from gpu_aco._search.colony.assignment import Assignment
 from gpu_aco._search.colony.dispatching import first_orders
-from gpu_aco._search.colony.gpu_passes import GpuPass, GpuPasses, News
 from gpu_aco._search.colony.opening import opening_guide
 from gpu_aco._search.colony.periods import Periods
-from gpu_aco._search.colony.settings import Settings
-from gpu_aco._search.colony.standings import Standings
-from gpu_aco._search.colony.trail_search import Laid, TrailSearch
-from gpu_aco._search.run import Run
+from gpu_aco._search.colony.scheduler import Turn
+from gpu_aco._search.colony.trail_search import TrailBeams
+from gpu_aco._search.colony.tuning import TRAILS
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco.cpu_reference import schedule
 
 ANTS_ALONE = {"proofs": False, "local_search": False}
 
 
-def run_on(problem):
-    order = first_orders(problem)[-1]
-    return Run(1, Clock(), None, None, 10**9, None, order, schedule.cost(problem, order))
-
-
-def trained_search(problem, run):
+def trained(problem, run):
     steps = steps_of("cpu", problem)
     trails = valuation.Valuation(scaled_down(problem), steps, surveys_of("cpu", problem), run)
-    trail_search = TrailSearch(problem, trails, steps, run, int, 1)
-    while trail_search.work_to_train:
-        trail_search.go_out(0)
-    return trail_search, trails
+    for _ in TrailBeams(problem, trails, steps, run, int, 1).turn(Turn(1e12)):
+        if not trails.lacking:
+            return trails
 
 
 @pytest.mark.parametrize("jobs", [1, 2, 32, 33, 100, 5000])
@@ -46,18 +39,18 @@ def test_periods_cover_the_order_and_are_single_at_its_ends(jobs):
     assert periods.of_steps()[periods.middles].tolist() == list(range(len(periods.sizes)))
 
 
-def test_rents_make_each_job_want_its_place_in_the_best_assignment():
+def test_duals_make_each_job_want_its_place_in_the_best_assignment():
     """On one machine every job is cheapest last, and shortest first is best."""
     lengths = np.array([7.0, 2, 9, 4, 12])
     costs = np.outer(np.arange(5, 0, -1), lengths)
     assignment = Assignment(np.ones(5, np.int32))
-    rents = [assignment.of_periods(costs, np.full(5, 0.3)) for _ in range(300)][-1]
-    assert (costs - rents[:, None]).argmin(axis=0).tolist() == [2, 0, 3, 1, 4]
+    duals = [assignment.of_periods(costs, np.full(5, 0.3)) for _ in range(300)][-1]
+    assert (costs - duals[:, None]).argmin(axis=0).tolist() == [2, 0, 3, 1, 4]
 
 
 def test_prices_gather_on_the_bottleneck():
     problem = problem_of("bottleneck", 60, 5, FLOWTIME)
-    weights = trained_search(problem, run_on(problem))[1].guide().weights[0]
+    weights = trained(problem, run_on(problem)).guide().weights[0]
     middle = weights[len(weights) // 2]
     assert middle[2] > 0.7 * middle.sum()
 
@@ -74,7 +67,7 @@ def test_a_strong_hold_keeps_jobs_near_their_places_in_the_best_order():
 @pytest.mark.parametrize(("family", "gain"), [("two-kinds", 0.1), ("near-twins", 0.01)])
 def test_trained_trails_lead_a_beam_search_better_than_the_fitted_weights(family, gain):
     problem = problem_of(family, 100, 10, FLOWTIME)
-    steps, trails = steps_of("cpu", problem), trained_search(problem, run_on(problem))[1]
+    steps, trails = steps_of("cpu", problem), trained(problem, run_on(problem))
     on_trails, by_weights = (
         schedule.cost(problem, ranked[steps.beam_search(guide, 256, lambda _: 256).orders[0]])
         for guide, ranked in (
@@ -96,56 +89,23 @@ def test_the_ants_alone_find_their_way_through_two_kinds_of_job():
     assert kept.objective < 0.98 * lost.objective
 
 
-def test_without_trails_nothing_is_deposited(monkeypatch):
-    monkeypatch.delattr(valuation.Trails, "deposit")
-    options = {"ants": 2000, "iterations": 200, "backend": "cpu"}
-    off = gpu_aco.solve("ta031", parameters={"proofs": False, "trails": False}, **options)
-    assert off.iterations == 200
-    with pytest.raises(AttributeError, match="deposit"):
-        gpu_aco.solve("ta031", parameters={"proofs": False}, **options)
-
-
 @pytest.mark.parametrize("other", ["reference", "cuda"])
 def test_a_search_with_trained_trails_is_the_same_on_every_backend(other, monkeypatch, request):
     if other == "cuda":
         request.getfixturevalue("cuda")
-    monkeypatch.setattr(valuation, "_TRAINED", 4)
-    monkeypatch.setattr(Standings, "on_trails", lambda *_: 9)
-    laid, lay = [], TrailSearch._lay
+    monkeypatch.setattr(valuation, "TRAILS", replace(TRAILS, training_orders=4))
+    laid, lay = [], valuation.Valuation.deposit
     monkeypatch.setattr(
-        TrailSearch, "_lay", lambda self, x: (laid.append(x.tolist()), lay(self, x))
+        valuation.Valuation, "deposit", lambda self, x: (laid.append(x.tolist()), lay(self, x))
     )
     shop = instance_of(dress("near-twins", 11, 3, 1, ("due", "weights")))
-    options = {"objective": "tardiness", "ants": 6, "iterations": 45, "seed": 2, "fallback": False}
+    options = {"objective": "tardiness", "ants": 6, "iterations": 6, "seed": 2, "fallback": False}
     runs = []
     for backend in ("cpu", other):
-        gpu_aco.solve(shop, backend=backend, parameters={"proofs": False}, **options)
+        gpu_aco.solve(
+            shop, backend=backend, parameters=ANTS_ALONE | {"weighted_beams": False}, **options
+        )
         runs.append(laid.copy())
         laid.clear()
     assert runs[0] == runs[1]
-    assert any(len(orders) == 2 for orders in runs[0])  # both walkers deposited
-
-
-def test_a_gpu_pass_beam_searches_on_trails_that_it_lays_from_the_cores_orders():
-    problem = problem_of("two-kinds", 80, 8, FLOWTIME)
-    costs = []
-    for laid in (Laid(), trained_search(problem, run_on(problem))[0].laid):
-        run, steps = run_on(problem), steps_of("cpu", problem)
-        passes = GpuPasses(problem, Settings(), steps, surveys_of("cpu", problem), run)
-        news = News(1, run.best_order, run.best_cost, None, laid)
-        costs.append(passes.repeat(GpuPass(1, 0, 2048), news).cost)
-    assert costs[1] < 0.98 * costs[0]
-
-
-@pytest.mark.parametrize(("heard", "fresh"), [(0, "cde"), (3, "de"), (5, "")])
-def test_a_gpu_pass_takes_each_remembered_order_once(heard, fresh):
-    assert Laid(5, tuple("cde")).since(heard) == tuple(fresh)
-
-
-@pytest.mark.parametrize(("on_trails_cost", "rank"), [(985, 2), (1000, 1), (1015, 1), (1100, 0)])
-def test_the_trail_ants_part_follows_their_standing(on_trails_cost, rank):
-    standings = Standings(100)
-    standings.built, standings.explored = [1020, 1000], [1200, 1100]
-    parts = [standings.on_trails(cost, min(cost, 1000), True) for cost in (2000, 1001, 900)]
-    assert sorted(set(parts)) == parts
-    assert standings.on_trails(on_trails_cost, min(on_trails_cost, 1000), True) == parts[rank]
+    assert len(runs[0]) > 20

@@ -1,14 +1,14 @@
-"""Runs the walkers through one cooling."""
+"""Simulated annealing. A walker is one order under way, and a cooling takes it from hot to cold."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_aco._search.colony.breeding import Breeding, Stock
 from gpu_aco._search.colony.pressure import pressure
-from gpu_aco._search.colony.thermostat import FULL_HEAT, Thermostat
+from gpu_aco._search.colony.scheduler import Effort, Iterations
+from gpu_aco._search.colony.thermostat import Thermostat
 from gpu_aco._search.colony.trait_weights import Floats
+from gpu_aco._search.colony.tuning import ANNEALING
 from gpu_aco._search.colony.work import WalkWork
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import Scaled
@@ -17,17 +17,16 @@ from gpu_aco._steps.problem import Feature, Order, Problem
 from gpu_aco._steps.walk import BLOCK_BITS, HOTTEST, WARMTH_UNIT, Walk, Walked
 from gpu_aco.cpu_reference.draws import mix, stream
 
-_PIECES, _LONGEST_PIECE, _FEWEST_STEPS = 30, 12_000_000, 20
-_CULLS = 8  # times in a cooling that the worse half of the walkers restart from the better
-_LOCALITY = 0.5  # the power of a position's pressure that its temperature follows
-_LOOKAHEAD, _FARTHEST = 12, 400
+_FEWEST_STEPS = 20  # of a piece: with fewer, Python would take most of the time
+_LOOKAHEAD, _FARTHEST = 12, 400  # the least and the most positions that a move is followed for
+# Moves, as the jobs that are exchanged from each end of a window. Repeats make a move likelier.
 _SINGLE = [(1, 0)] * 3 + [(0, 1)] * 3 + [(1, 1)] * 4
 _SHORT = [(2, 0), (0, 2), (3, 0), (0, 3), (2, 2), (1, 2)]
 _BATCHES = [block for size in (2, 2, 3, 4, 5, 6, 8, 12) for block in ((size, 0), (0, size))]
 
 
 class Moves(NamedTuple):
-    """The last fields of a Walk."""
+    """Which moves walkers try, and how far they follow each: the last fields of a Walk."""
 
     blocks: Order
     levels: int
@@ -52,85 +51,52 @@ class Walkers:
     def __init__(
         self, problem: Problem, scaled: Scaled, steps: Steps, run: Run, count: int, longest: int
     ) -> None:
-        """`longest` caps a piece, so that an iteration is little work where ants are few."""
-        self.problem, self.scaled, self.steps, self.run, self.count = (
-            problem,
-            scaled,
-            steps,
-            run,
-            count,
-        )
-        self.longest, self.stock = longest, Stock.of(problem)
+        """`longest` caps the work of a piece, which is the steps of one iteration."""
+        self.problem, self.scaled, self.steps, self.run = problem, scaled, steps, run
+        self.count, self.longest = count, longest
         self.moves = Moves.of(problem)
         self.work = WalkWork(problem, self.moves.levels, self.moves.lookahead)
         self.temperatures: dict[float, float] = {}  # where each heat was last found to be
 
-    def beat_ants(self, work: float) -> bool:
-        """Whether one long cooling of this size is known to do better than a beam search."""
-        stock = self.stock
-        return stock is not None and stock.can_breed(work, self.longest) and stock.beats_ants(work)
+    @property
+    def least_piece(self) -> float:
+        return _FEWEST_STEPS * self.work.step
 
 
 class Cooling:
-    def __init__(self, walkers: Walkers, start: Order, heat: float, work: float) -> None:
+    def __init__(self, walkers: Walkers, start: Order, heat: float) -> None:
         self._walkers, self._heat = walkers, heat
-        self._orders = np.tile(start, (walkers.count, 1))
-        self._planned_steps = work / walkers.work.step
-        self.left = work  # which the caller may correct on the way
-        self.progress = 0.0
-        self.least: int | None = None  # the best cost of its second half
+        self._orders = np.tile(start, (walkers.count, 1))  # where each walker has got to
+        self.least: int | None = None  # the best cost of the second half
 
-    @property
-    def orders(self) -> Order:
-        """[walker, position]: where each has got to."""
-        return self._orders
-
-    def pieces(self) -> Iterator[int]:
-        """Yields the work of each piece. Ends early if the clock or the user cuts one short."""
-        stock, reheats = self._walkers.stock, self._heat >= FULL_HEAT
-        if stock and reheats and stock.can_breed(self.left, self._walkers.longest):
-            return self._generations(stock)
-        return self._walks()
-
-    def _generations(self, stock: Stock) -> Iterator[int]:
-        walkers, steps = self._walkers, self._walkers.steps
-        breeding = Breeding(stock, steps, walkers.run, walkers.count, self._orders[0], self.left)
-        while self.left > 0 and (work := breeding.advance(self.progress)) is not None:
-            self._spend(work)
-            self.least = breeding.least
-            yield work
-
-    def _walks(self) -> Iterator[int]:
+    def pieces(self, effort: Effort) -> Iterations:
         walkers, scaled = self._walkers, self._walkers.scaled
         at_stake = self._pressure()
         warmth, delay = _warmth(at_stake), at_stake[0] * scaled.typical / scaled.cost_factor
+        planned_steps = effort.left / walkers.work.step
         thermostat = Thermostat(
-            walkers.problem, self._heat, self._planned_steps, delay, walkers.temperatures
+            walkers.problem, self._heat, planned_steps, delay, walkers.temperatures
         )
-        piece = min(self.left / _PIECES, walkers.longest, _LONGEST_PIECE)
-        while self.left > 0:
+        piece = min(effort.left / ANNEALING.pieces, walkers.longest, ANNEALING.longest_piece)
+        while effort.left > 0:
             steps = max(int(piece / walkers.work.step), _FEWEST_STEPS)
             if (walked := self._walk(steps, thermostat.temperature, warmth)) is None:
                 return
             winner = int(np.argmin(walked.best_costs))
             least = int(walked.best_costs[winner])
             walkers.run.offer(walked.best_orders[winner], least)
-            work, before = walkers.work.measure(walked, steps), self.progress
-            self._spend(work)
+            work, before = walkers.work.measure(walked, steps), effort.progress
+            effort.spend(work)
             self._orders = walked.orders
-            if before > 0.5 or self.left <= 0:
+            if before > 0.5 or effort.left <= 0:
                 self.least = min(least, self.least or least)
-            if int(self.progress * _CULLS) > int(before * _CULLS):
+            if int(effort.progress * ANNEALING.restarts) > int(before * ANNEALING.restarts):
                 ranked = np.argsort(walked.costs, kind="stable")
                 self._orders = self._orders[ranked[np.arange(walkers.count) // 2]]
                 warmth = _warmth(self._pressure())
             climbs = int(walked.climbed.sum())
-            thermostat.adjust(before, self.progress, steps, walkers.count, climbs)
-            yield work
-
-    def _spend(self, work: int) -> None:
-        self.progress += (1 - self.progress) * min(work / self.left, 1)
-        self.left -= work
+            thermostat.adjust(before, effort.progress, steps * walkers.count, climbs)
+            yield "walk", work
 
     def _walk(self, steps: int, temperature: float, warmth: Order) -> Walked | None:
         walkers, run = self._walkers, self._walkers.run
@@ -154,8 +120,8 @@ class Cooling:
 def _warmth(at_stake: Floats) -> Order:
     """Each position's share of the temperature.
 
-    A move near the end delays few jobs. With one temperature, the end would still be molten long
+    A move near the end delays few jobs. With one temperature, the end would still be random long
     after the start had frozen.
     """
-    shares = ((at_stake / at_stake[0] + 0.1) / 1.1) ** _LOCALITY
+    shares = ((at_stake / at_stake[0] + 0.1) / 1.1) ** ANNEALING.locality
     return (shares * WARMTH_UNIT).astype(np.int32)

@@ -12,14 +12,11 @@ from gpu_aco._search.run import Run
 from gpu_aco._steps.guide import Pace
 
 _FADING = 0.9  # of what earlier iterations say about the machine's speed
-_NEARLY = 1.5  # with so few times the reserve left, it is as good as begun
 _MARGIN = 0.02  # seconds kept for ending the run
 
 
 class Budget:
-    def __init__(self, settings: Settings, run: Run, reserve: float = 0) -> None:
-        """`reserve` is a share of the time limit, at its end, that is planned for on its own."""
-        self._reserve = reserve
+    def __init__(self, settings: Settings, run: Run) -> None:
         self._run, self._replayed = run, deque(settings.readings)
         self._readings: list[int] = []
         self._narrowing = {(iteration, step): ants for iteration, step, ants in settings.narrowing}
@@ -30,18 +27,13 @@ class Budget:
         before = self._timed.get(kind, (0.0, 0.0))
         self._timed[kind] = _FADING * before[0] + seconds, _FADING * before[1] + work
 
-    def seconds_to_plan(self) -> float:
-        left = max(self._run.seconds_left - _MARGIN, 0)
-        reserved = self._reserve * (self._run.time_limit or 0)
-        return left - reserved if left > _NEARLY * reserved else left
-
     def left(self, kind: str) -> float:
         """The work of this kind that would fill the time left."""
         if self._replayed:
             reading = self._replayed.popleft()
         else:
             seconds, work = self._timed.get(kind, (1e-9, 1))
-            affordable = self.seconds_to_plan() * work / max(seconds, 1e-9)
+            affordable = max(self._run.seconds_left - _MARGIN, 0) * work / max(seconds, 1e-9)
             reading = int(min(affordable, ENDLESS))
         if (
             reading < ENDLESS

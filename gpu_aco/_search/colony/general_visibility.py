@@ -16,8 +16,8 @@ from gpu_aco._steps.guide import MOST
 from gpu_aco._steps.problem import Order, Whole
 
 _PERIODS = 128
-_PAUSE = 3  # jobs' worth of pressure that is added, so that the last steps' rates stay in range
-_BLUR = 2  # typical operations by which the jobs still owed may end sooner or later
+_PAUSE = 3  # the pressure of this many jobs is added, to keep the last steps' rates in range
+_BLUR = 2  # typical operations by which an unplaced job may end sooner or later
 
 
 class GeneralVisibility:
@@ -35,7 +35,7 @@ class GeneralVisibility:
         self._middles = ((np.arange(count) + 0.5) * problem.jobs / count).astype(np.int64)
 
     def settle_on(self, best: Order, ends: Whole) -> None:
-        """Rank the jobs, and take the pace of the line, from the best order and its ends."""
+        """Rank the jobs, and estimate when each position ends, from the best order and its ends."""
         self.ranked, self._incumbent = best, Incumbent.on(self._scaled, best, ends)
         scaled, at_stake, jobs = self._incumbent.scaled, self._incumbent.pressures, len(best)
         pause = _PAUSE * (at_stake[0] - scaled.charges.span) / jobs

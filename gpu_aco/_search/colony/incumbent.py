@@ -1,4 +1,4 @@
-"""What any guide through the rule takes from the best order so far."""
+"""What a general guide takes from the best order so far: job numbers, times and scales."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,17 +11,17 @@ from gpu_aco._steps.charges import LATEST, Scaled
 from gpu_aco._steps.general_guide import FINE_BITS, Words, lists_table
 from gpu_aco._steps.problem import Feature, Order, Whole
 
-_OPERATION = 1 << 10  # the score of a typical operation's length of idle time on every machine
-_EXCESS_BITS = 12  # of a typical excess cost, after its low bits are dropped
+_OPERATION = 1 << 10  # the score if every machine idles for a typical operation
+_EXCESS_BITS = 12  # that a typical delay's cost keeps when its low bits are dropped
 _AMBITION = 1.5  # typical operations by which ants try to beat the largest tardiness
-_CALM = 0.1  # of the first position's pressure, which is at stake even in the last
+_CALM = 0.1  # this share of the first position's pressure is added to every position's
 _LONG_WAITS = Feature.RELEASE | Feature.READY | Feature.SKIPS | Feature.BREAKS
 
 
 class Incumbent(NamedTuple):
     scaled: Scaled  # with an objective that is a sum over jobs, or the makespan
     ranked: Order  # the best order, by which ants number the jobs
-    links: tuple[Words, Words]  # what each rank needs and frees
+    links: tuple[Words, Words]  # each rank's predecessors and successors
     labels: Words
     ends: Whole  # [position], scaled
     pressures: Floats  # [position]
@@ -47,7 +47,7 @@ class Incumbent(NamedTuple):
         return self.pressures + _CALM * self.pressures[0]
 
     def drops(self, stakes: Floats) -> Whole:
-        """The low bits that a cost can lose where so much is at stake."""
+        """How many low bits a cost can lose, at each of these scales."""
         return np.maximum(np.log2(stakes * self.scaled.typical).astype(np.int64) - _EXCESS_BITS, 0)
 
 
@@ -56,7 +56,7 @@ def words(values: Floats | Whole | Order) -> Words:
 
 
 def _as_tardiness(scaled: Scaled, best: Order, ends: Whole) -> Scaled:
-    """Ants add up sums, so they charge for lateness beyond a little less than today's largest."""
+    """Ants can only add costs up. So they pay for lateness beyond just under the best order's."""
     due = scaled.problem.due
     assert due is not None
     grace = max(int((ends - due[best]).max() - _AMBITION * scaled.typical), 0)
@@ -68,7 +68,7 @@ def _as_tardiness(scaled: Scaled, best: Order, ends: Whole) -> Scaled:
 
 
 def _links(scaled: Scaled, ranked: Order) -> tuple[Order, Order]:
-    """What each rank needs and frees: the shop's own rules, and that twins go in turn."""
+    """Each job's predecessors and successors, by rank. Identical jobs keep their order too."""
     problem, rank = scaled.problem, np.argsort(ranked).tolist()
     frozen, kinds, latest = len(problem.first), problem.kinds.tolist(), dict[int, int]()
     needs, frees = ([list[int]() for _ in rank] for _ in range(2))

@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_aco._search.colony.tuning import TRAILS
 from gpu_aco._steps.problem import Order
-
-_ABOUT = 32  # periods at their full length. The ends add more. Finer ones did no better
-_EDGE = 8  # a period has at most one position for this many to the nearer end of the order
 
 
 class Periods(NamedTuple):
@@ -16,9 +14,9 @@ class Periods(NamedTuple):
 
     @classmethod
     def of(cls, jobs: int) -> "Periods":
-        starts, longest = [0], -(-jobs // _ABOUT)
+        starts, longest = [0], -(-jobs // TRAILS.periods)
         while (start := starts[-1]) < jobs:
-            starts.append(start + min(longest, 1 + min(start, jobs - 1 - start) // _EDGE))
+            starts.append(start + min(longest, 1 + min(start, jobs - 1 - start) // TRAILS.taper))
         return cls(np.array(starts[:-1], np.int32), np.diff(starts).astype(np.int32))
 
     @property

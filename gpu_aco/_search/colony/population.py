@@ -3,18 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco._search.colony.tuning import BREEDING
 from gpu_aco._steps.problem import Order, Whole
 from gpu_aco.cpu_reference.draws import mix
-
-_RIVALS = 3  # a mother is the best of so many members
-_MUTANTS = 4  # one child in so many has a job at an end swapped with any other
-_END = 2  # positions
-_MOST = 128  # members, and children judged in a generation: each pair is compared, on one core
 
 
 class Population:
     def __init__(self, orders: Order, costs: Whole, size: int) -> None:
-        best = np.argsort(costs, kind="stable")[: min(size, _MOST)]
+        best = np.argsort(costs, kind="stable")[: min(size, BREEDING.most_members)]
         self._orders, self._costs = orders[best], costs[best]
         self._places = _places(self._orders)
 
@@ -25,7 +21,9 @@ class Population:
     def children(self, count: int, state: int) -> Order:
         """Each has a stretch of its father where he has it, and the rest in its mother's order."""
         members, jobs = self._orders.shape
-        draws = mix(state, np.arange((_RIVALS + 5) * count, dtype=np.uint64)).astype(np.int64)
+        draws = mix(state, np.arange((BREEDING.tournament + 5) * count, dtype=np.uint64)).astype(
+            np.int64
+        )
         fathers, lengths, starts, ends, others, *rivals = draws.reshape(-1, count)
         entrants, fathers = np.column_stack(rivals) % members, fathers % members
         mothers = self._orders[entrants[np.arange(count), self._costs[entrants].argmin(axis=1)]]
@@ -38,7 +36,8 @@ class Population:
 
         children, gaps = self._orders[fathers], outside(np.arange(jobs, dtype=np.int32))
         children[gaps] = mothers[outside(self._places[fathers[:, None], mothers])]
-        _swap(children[::_MUTANTS], ends % (2 * _END) - _END, others)
+        near = BREEDING.end_positions
+        _swap(children[:: BREEDING.mutants], ends % (2 * near) - near, others)
         return children
 
     def admit(self, orders: Order, costs: Whole, spacing: float) -> None:
@@ -47,7 +46,7 @@ class Population:
         Distance is how far apart two orders have a job, on average. Without this rule one family
         takes over, and with it its first and last jobs, which annealing hardly ever changes.
         """
-        best = np.sort(np.argsort(costs, kind="stable")[:_MOST])
+        best = np.sort(np.argsort(costs, kind="stable")[: BREEDING.most_members])
         hopeful = best[costs[best] <= self._costs.max()]
         for index, places in zip(hopeful.tolist(), _places(orders[hopeful]), strict=True):
             distances = np.abs(self._places - places).sum(axis=1)

@@ -1,4 +1,4 @@
-"""What time is worth along an order, and what each job will cost at best if it has to wait."""
+"""The cost of a delay along an order, and what each job will cost at best if it has to wait."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from gpu_aco._steps.charges import Charges, Scaled
 from gpu_aco._steps.problem import Order, Whole
 
 _BLUR = 2  # in typical operations: how far a job's end may differ in the next good order
-_LEAST_STAKE = 0.03  # of a job's rate, even if it is on time with room to spare
+_LEAST_STAKE = 0.03  # the least chance that is assumed of a delay making a job later
 
 
 def pressure(scaled: Scaled, order: Order, ends: Whole) -> Floats:
@@ -26,7 +26,7 @@ def owed(scaled: Scaled, times: Floats, pressures: Floats, sizes: Floats, blur: 
     """[period, job]: the least that the job adds from then on, less what its work would add now.
 
     In the period that ends at `times`, a job costs its own charge, and its size times the pressure
-    for the delay to all later ones. These are the prices of one machine whose time is for sale.
+    for the delay to all later ones. This is a Lagrangian relaxation to one machine.
     """
     problem, charges = scaled.problem, scaled.charges
     own = _charged(scaled, times, 0)

@@ -7,7 +7,6 @@ as one. So the order depends on the count of iterations alone, wherever the cloc
 from gpu_aco._base.clock import loading
 from gpu_aco._bounds.cheap import known_optimum
 from gpu_aco._bounds.choice import is_promised_a_proof, provers_for
-from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._bounds.prover import SLICE, Prover
 from gpu_aco._search.colony.settings import LONGEST_DEFAULT
 from gpu_aco._search.run import Run
@@ -28,7 +27,6 @@ class Proving:
         self._team = Team(threads)
         self._provers: list[Prover] = []
         self._search_work = 0
-        self.lag_guide: LagGuide | None = None
 
     @property
     def share(self) -> float:
@@ -89,6 +87,5 @@ class Proving:
         better = prover.best_order is not None and run.offer(prover.best_order, prover.best_cost)
         run.prove(prover.bound)
         run.iterations += better or run.best_cost <= run.bound
-        self.lag_guide = prover.guide or self.lag_guide
         if prover.finished:
             self._provers.remove(prover)

@@ -12,23 +12,32 @@ COUNTED_ANTS = 1024  # for a run with an iteration count and no clock to size th
 LONGEST_DEFAULT = 30.0  # seconds
 MOST_ANTS = 1 << 26
 ENDLESS = 1 << 52  # a reading of the clock in a run that has no time limit yet
+# The switches of the search's parts.
+PARTS = (
+    *("trails", "weighted_beams", "learning", "selection"),
+    *("local_search", "polishing", "annealing", "breeding"),
+)
 
 
 @dataclass(frozen=True)
 class Settings:
     ants: int | None = None  # the widest beam search; by default what the time limit allows
-    breadth: int | None = None  # walkers at once, and an eighth of the beams that scout
+    breadth: int | None = None  # walkers at once; eight times as many beams try weights
     ramp: bool | None = None  # start narrow; by default unless iterations alone end the run
-    trails: bool = True
-    learning: bool = True  # fit the weights to the shop
-    local_search: bool = True
-    selection: bool = True
+    trails: bool = True  # beams that follow pheromone trails
+    weighted_beams: bool = True  # beams that are ranked by weights, after the run's first
+    learning: bool = True  # fit those weights to the shop
+    local_search: bool = True  # all of the next three
+    polishing: bool = True  # mild coolings of good orders
+    annealing: bool = True  # long coolings from full heat
+    breeding: bool = True  # a population in their place, for the makespan of a plain shop
+    selection: bool = True  # with False, every ant builds its order alone
     proofs: bool = True  # exact search and relaxations
     narrowing: Sequence[
         Sequence[int]
     ] = ()  # (iteration, step, ants) where a beam search had to hurry
     readings: Sequence[int] = ()  # the work that the time left allowed, each time that it was asked
-    # Passes of a GPU: (iteration heard of, scouts, ants, iteration of arrival).
+    # Results of earlier revisions have these two. They are accepted, and change nothing.
     legs: Sequence[Sequence[int]] = ()
     leg_narrowing: Sequence[Sequence[int]] = ()
     plans: Mapping[str, Any] = field(default_factory=dict)  # changes to PlanSettings
@@ -41,23 +50,15 @@ class Settings:
             require_count("breadth", self.breadth, 1, 1 << 14)
         if self.ramp is not None:
             require_flag("ramp", self.ramp)
-        for name in ("trails", "learning", "local_search", "selection", "proofs"):
+        for name in (*PARTS, "proofs"):
             require_flag(name, getattr(self, name))
         for reading in self.readings if isinstance(self.readings, list | tuple) else [None]:
             require_count("each of readings", reading, 0, ENDLESS)
-        for name in ("narrowing", "leg_narrowing"):
-            _require_rows(name, getattr(self, name), "iteration", "step", "ants")
-        _require_rows("legs", self.legs, "heard", "scouts", "ants", "arrival")
-        for _, _, ants, _ in self.legs:
-            require_count("the ants of a pass", ants, 1, MOST_ANTS)
-
-
-def _require_rows(name: str, rows: object, *columns: str) -> None:
-    for row in rows if isinstance(rows, list | tuple) else [None]:
-        if not isinstance(row, list | tuple) or len(row) != len(columns):
-            raise InputError(f"{name} lists [{', '.join(columns)}], not {rows!r}")
-        for value in row:
-            require_count(f"each number of {name}", value, 0, 1 << 31)
+        for row in self.narrowing if isinstance(self.narrowing, list | tuple) else [None]:
+            if not isinstance(row, list | tuple) or len(row) != 3:
+                raise InputError(f"narrowing lists [iteration, step, ants], not {self.narrowing!r}")
+            for value in row:
+                require_count("each number of narrowing", value, 0, 1 << 31)
 
 
 def default_seconds(jobs: int, machines: int) -> float:

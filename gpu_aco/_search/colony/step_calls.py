@@ -1,4 +1,4 @@
-"""What every kind of ant asks of a backend."""
+"""Two calls to a backend that every method of beam search makes."""
 
 from gpu_aco._search.run import Run
 from gpu_aco._steps.colony import Steps
@@ -11,7 +11,7 @@ from gpu_aco.cpu_reference import schedule
 def short_search(
     steps: Steps, guide: Guide | GeneralGuide, ants: int, run: Run
 ) -> BuiltOrders | None:
-    """One that is given up when time is called, where a long one would narrow."""
+    """A beam search that is given up at the time limit. A long one narrows instead."""
     return steps.beam_search(guide, ants, lambda _: 0 if run.must_stop_now() else ants)
 
 

@@ -1,4 +1,4 @@
-"""The traits of machines and jobs that ants can lean towards, at each stage of an order.
+"""The traits of machines and jobs that weights apply to, at each stage of an order.
 
 The constant factors only bring the traits to like sizes, so that one nudge suits them all.
 """
@@ -17,14 +17,14 @@ JOB_TRAITS = (
     *("size", "early", "slope", "awkward", "heavy", "curve", "lead", "swing", "steep", "odd"),
     *KIND_TRAITS,
 )
-RATE_TRAITS = ("idle", "finish", "flow")  # on two sides the last two are bound and margin
+RATE_TRAITS = ("idle", "finish", "flow")  # for a plain makespan: idle, bound and margin
 TRAITS = MACHINE_TRAITS + JOB_TRAITS + RATE_TRAITS
 
 
 def machine_traits(times: Floats, backwards: NDArray[np.bool_], from_edge: Floats) -> Floats:
     """[stage, weight, machine], with the machines in the order of the stage's side.
 
-    `from_edge` is how many jobs lie between the stage and the end of the order that it feels.
+    `from_edge` is how many jobs lie between the stage and the end of the order that affects it.
     """
     machines = times.shape[1]
     place, load = np.linspace(-0.5, 0.5, machines), _load(times)

@@ -1,4 +1,4 @@
-"""Turns a colony's weights into the whole-number tables that steer its ants.
+"""Turns weights into the whole-number tables that steer ants through a plain shop.
 
 This runs on the host for every backend, so its floats cannot make backends differ.
 """
@@ -12,7 +12,6 @@ from gpu_aco._steps.guide import (
     BOUND,
     FINISH,
     FLOW,
-    LAST_JOB_MARK,
     MEMORY,
     MOST,
     RATES,
@@ -24,7 +23,7 @@ from gpu_aco._steps.problem import Order, Problem, Whole
 from gpu_aco.cpu_reference.schedule import completion_times
 
 _PAUSE = 3  # keeps rates that fall with 1 / (jobs left) below 1
-_GIANT = 8  # times the length that nine jobs in ten stay under
+_GIANT = 8  # jobs are cut to this many times the length that nine in ten stay under
 
 
 class Visibility:
@@ -71,10 +70,6 @@ class Visibility:
             weights=_whole(shares * gain[:, :, None] * UNIT),
             penalties=_whole(penalties[:, :, self.ranked]),
             rates=self._rates(of_rates, gain, aims * self._best_makespan),
-            prices=np.zeros(0, np.int64),
-            cost_to_go=np.zeros((0, 0), np.int64),
-            lag_index=0,
-            last_job_mark=LAST_JOB_MARK,
             reach=min(reach, self.problem.jobs),
             two_sided=self.two_sided,
         )

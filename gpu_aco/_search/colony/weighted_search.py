@@ -1,18 +1,17 @@
-"""Sends ants out: one wide beam to find a better order, or many narrow ones to learn."""
+"""Beam search by weights: one wide beam finds an order, and many narrow ones try other weights."""
 
 import numpy as np
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._search.colony import work
 from gpu_aco._search.colony.budget import Budget
 from gpu_aco._search.colony.general_visibility import GeneralVisibility
 from gpu_aco._search.colony.learning import Learner, nudges
-from gpu_aco._search.colony.pricing import with_prices
 from gpu_aco._search.colony.priors import prior
 from gpu_aco._search.colony.settings import COUNTED_ANTS, Settings
 from gpu_aco._search.colony.step_calls import cost_of, short_search
 from gpu_aco._search.colony.trait_weights import TRAITS, Floats
+from gpu_aco._search.colony.tuning import BEAM
 from gpu_aco._search.colony.visibility import Visibility
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import Scaled
@@ -22,14 +21,9 @@ from gpu_aco._steps.guide import GROUP, BuiltOrders, Guide, job_bits
 from gpu_aco._steps.problem import COST_LIMIT, Order, Problem
 from gpu_aco.cpu_reference.draws import stream
 
-_FIRST_BEAM_OPERATIONS = 8_000_000  # keeps the first beam search short on any shop
 _MARGIN = TRAITS.index("flow")
-_TRIAL_RATIO = 12
-_VARIETY = 0.1  # of a scout's nudge, or beam searches of one width would all find the same order
-_GENERAL_SCOUTS = 8  # ants in a beam that scouts a shop with constraints, where jobs fill the lanes
-_GUIDE_WORK = 1_500_000
-# Factors on the best makespan, and on the margin that is kept below it early in a beam search.
-_AIMS = np.array([(1, 1), (0.994, 1), (1, 0.4), (1.006, 0.2)])
+_GUIDE_WORK = 1_500_000  # to build a guide from the weights
+_AIMS = np.array(BEAM.targets)
 
 
 class WeightedSearch:
@@ -51,8 +45,7 @@ class WeightedSearch:
         self._learner = Learner(prior(problem, two_sided))
         self._ant_work = work.ant_work(problem, work.reach_for(problem), two_sided)
         self._one_ant = float(self._ant_work.sum())
-        self.best_cost = COST_LIMIT  # the least that ants have reached, with no walker's help
-        self.lag_guide: LagGuide | None = None
+        self.latest = run.best_order, run.best_cost  # the best order of the latest search
 
         room = min(steps.widest(two_sided), (1 << 32 - job_bits(problem.jobs)) - 1)
         if (settings.ants or 1) > room:
@@ -65,7 +58,7 @@ class WeightedSearch:
         self._ramp = not (counted or settings.ants) or (
             not counted if settings.ramp is None else settings.ramp
         )
-        self._scouts = min(self._most, work.NARROW if problem.is_plain else _GENERAL_SCOUTS)
+        self._scouts = min(self._most, work.NARROW if problem.is_plain else BEAM.scout_ants)
         self.opening_width = min(self._most, work.NARROW) if self._ramp else self._most
         run.parameters |= {"ramp": self._ramp, "ants": settings.ants or self.opening_width}
         turns = max(2 * self._pairs // breadth, 1)
@@ -87,26 +80,23 @@ class WeightedSearch:
         return ants
 
     def settle(self) -> None:
-        """Bring the ranking and the pace of the line up to date with the best order."""
+        """Number the jobs by the best order, and take its times."""
         best = self._run.best_order
         self._visibility.settle_on(best, self._steps.completions(best))
 
-    def beam_search(self, ants: int, rival: GeneralGuide | None = None) -> bool:
-        """Send out one beam. False if it was called off.
-
-        `rival` is a guide on the best order's ranks, which leads the beam if it wins a trial.
-        """
+    def beam_search(self, ants: int) -> bool:
+        """Search with one beam. False if it was called off."""
         self.settle()
+        self.latest = self._run.best_order, COST_LIMIT
         trait_weights = self._learner.settled[None].copy()
         if self._run.iterations:
-            trait_weights += _VARIETY * nudges(self._stream(), 1, trait_weights.shape[1:])
+            trait_weights += BEAM.variety * nudges(self._stream(), 1, trait_weights.shape[1:])
         ants = self._budget.opening_width(ants) if self._settings.selection else 1
         while True:
             try:
                 guide = self._best_guide(trait_weights, ants)
-                guide, width = self._with_rival(guide, rival, ants) if rival else (guide, ants)
                 built = self._steps.beam_search(
-                    guide, width, self._budget.pace(width, self._ant_work)
+                    guide, ants, self._budget.pace(ants, self._ant_work)
                 )
                 break
             except MemoryError:
@@ -125,47 +115,21 @@ class WeightedSearch:
         built = self._try(guide, self._scouts if self._settings.selection else 1)
         if built is None:
             return False
-        if self._settings.learning:
-            self._learner.learn(tried, built.keys)
+        self._learner.learn(tried, built.keys)
         return True
 
     def _best_guide(self, trait_weights: Floats, ants: int) -> Guide | GeneralGuide:
-        """Where there is a choice of guides, a small part of the ants tries each first."""
-        few, visibility = _few_of(ants), self._visibility
-        if isinstance(visibility, GeneralVisibility) or not self._run.iterations:
+        """A tight target for the makespan steers very well if it can be met, and very badly if
+        not. So a small part of the ants tries several first."""
+        visibility, run = self._visibility, self._run
+        if not (isinstance(visibility, Visibility) and visibility.two_sided and run.iterations):
             return self._guide(trait_weights)
-        if visibility.two_sided:
-            # A tight target steers very well if it can be met, and very badly if not.
-            variants = np.repeat(trait_weights, len(_AIMS), axis=0)
-            variants[:, _MARGIN] *= _AIMS[:, 1:]
-            reachable = min((self._run.bound + 1) / max(self._run.best_cost, 1), 1)
-            aims = np.maximum(_AIMS[:, :1], reachable)
-            guide = visibility.guide(variants, self._reach(), aims)
-            trial = self._try(guide, few)
-            best = [0 if trial is None else int(np.argmin(trial.keys))]
-            return guide._replace(
-                weights=guide.weights[best],
-                penalties=guide.penalties[best],
-                rates=guide.rates[best],
-            )
-        guide = visibility.guide(trait_weights, self._reach())
-        if self.lag_guide is None:
-            return guide
-        rate = self._problem.objective.flowtime
-        priced = with_prices(guide, self.lag_guide, visibility.ranked, visibility.shift, rate)
-        by_weights, by_prices = self._try(guide, few), self._try(priced, few)
-        if by_weights is None or by_prices is None:
-            return guide
-        return priced if by_prices.keys[0] < by_weights.keys[0] else guide
-
-    def _with_rival(
-        self, guide: Guide | GeneralGuide, rival: GeneralGuide, ants: int
-    ) -> tuple[Guide | GeneralGuide, int]:
-        """The better guide, and its width. A plain shop's own ants take half the time and room."""
-        entries = (guide, ants), (rival, max(ants // (2 if self._problem.is_plain else 1), 1))
-        trials = [short_search(self._steps, each, _few_of(n), self._run) for each, n in entries]
-        costs = [COST_LIMIT if trial is None else self._offer(trial.orders[0]) for trial in trials]
-        return entries[costs[1] < costs[0]]
+        variants = np.repeat(trait_weights, len(_AIMS), axis=0)
+        variants[:, _MARGIN] *= _AIMS[:, 1:]
+        aims = np.maximum(_AIMS[:, :1], min((run.bound + 1) / max(run.best_cost, 1), 1))
+        trial = self._try(visibility.guide(variants, self._reach(), aims), _few_of(ants))
+        best = [0 if trial is None else int(np.argmin(trial.keys))]
+        return visibility.guide(variants[best], self._reach(), aims[best])
 
     def _guide(self, trait_weights: Floats) -> Guide | GeneralGuide:
         return self._visibility.guide(trait_weights, self._reach())
@@ -175,7 +139,7 @@ class WeightedSearch:
         if self._run.iterations:
             return reach
         offers = self._problem.jobs * len(self._problem.by_machine.ready)  # each job, each copy
-        return min(max(_FIRST_BEAM_OPERATIONS // offers, 8), reach)
+        return min(max(BEAM.first_operations // offers, 8), reach)
 
     def _try(self, guide: Guide | GeneralGuide, ants: int) -> BuiltOrders | None:
         """Search with every beam of the guide, and offer the best order."""
@@ -184,19 +148,19 @@ class WeightedSearch:
             self._offer(built.orders[np.argmin(built.keys)])
         return built
 
-    def _offer(self, ranks: Order) -> int:
+    def _offer(self, ranks: Order) -> None:
         order = self._visibility.ranked[ranks]
         cost = cost_of(self._steps, self._problem, order)
-        self.best_cost = min(self.best_cost, cost)
+        if cost < self.latest[1]:
+            self.latest = order, cost
         self._run.offer(order, cost)
-        return cost
 
     def _stream(self) -> int:
         return stream(self._run.seed, self._run.iterations)
 
 
 def _few_of(ants: int) -> int:
-    return min(max(ants // _TRIAL_RATIO, work.NARROW), ants)
+    return min(max(ants // BEAM.trial_ratio, work.NARROW), ants)
 
 
 def _in_even_groups(wanted: float) -> int:

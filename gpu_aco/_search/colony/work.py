@@ -16,13 +16,12 @@ from gpu_aco._steps.walk import Walked
 
 NARROW = 32  # the lanes of a vector or a warp: fewer ants are hardly faster
 _REACH_OVER_BREAKS = 64
-_PIECE = 100_000  # what Python adds to a piece of annealing
-_TRIP, _TRAIL_CELL = (
-    200_000,
-    25,
-)  # what Python adds to a beam search on the trails, and NumPy for a cell
-_JUDGING = 250_000  # and for each pack of children
-_VISIT, _PLACE_VISITS = 2.3, 11  # a pack at a machine, and how many such it takes to try a place
+_PIECE = 100_000  # Python's overhead for a piece of annealing
+_DEPOSIT = 600_000  # its overhead for a beam search on the trails, with the deposit
+_TRAIL_CELL = 80  # NumPy's work there for each job in each period
+_JUDGING = 250_000  # to admit a pack of children to the population
+_VISIT = 2.3  # to put a job on one machine, in all the orders of a pack
+_PLACE_VISITS = 11  # the overhead of trying a job in one place, in such visits
 _APART = Feature.COPIES | Feature.SKIPS  # with these, lanes need different rows of setups
 
 
@@ -51,11 +50,11 @@ def general_ant_work(problem: Problem, reach: int) -> NDArray[np.float64]:
     return 150 + 3 * visits + jobs / 8 + (choices + jobs / 8) * (0.6 + 0.13 * visits)
 
 
-def trip_work(problem: Problem, periods: int) -> int:
+def deposit_work(problem: Problem, periods: int) -> int:
     """What it takes to build a guide from the trails, and to deposit an order."""
     jobs, visits = problem.jobs, _visits(problem)
     survey = jobs * visits * (periods + 3 * problem.machines)
-    return int(_TRIP + _TRAIL_CELL * periods * jobs + survey)
+    return int(_DEPOSIT + _TRAIL_CELL * periods * jobs + survey)
 
 
 def beam_work(one_ant: float, ants: float, breadth: int) -> int:
