@@ -46,9 +46,9 @@ class Crew:
             options = replace(options, device=devices[rank % len(devices)])
             self._put_largest_first()
         self.seats.append(seat := Seat(options, machine, rank))
-        # A device's first worker needs no trial for an item that `solve` would send there too.
+        # If every item starts at once, a trial comes too late, and a device does as in `solve`.
         waiting, is_free = self.backlog.waiting, not machine and not options.is_counted
-        is_first = rank < min(len(devices), len(waiting))
+        is_first = rank < len(devices) and rank < len(waiting) <= workers
         is_trusted = is_first and repays_a_gpu(options, waiting[rank].shape)
         if options.backend == "auto" and not is_trusted:
             shortest = _SHORTEST_WITH_FREE_TRIAL if is_free else _SHORTEST_WITH_TRIAL

@@ -20,6 +20,7 @@ Outcome = Line | str  # the result's line, or why there is none
 Outcomes = Generator[tuple[Item, Outcome], None, None]
 _LARGEST_BUNDLE, _SMALL_OPERATIONS = 8, 2000
 _WARM_UP_SECONDS, _TRIAL_SECONDS = 0.02, 1.0
+_OVERRUNS = 5.0, 0.2  # seconds, in the rounds of a trial: the first loads the kernels
 _warm_backends: set[str] = set()
 
 
@@ -56,14 +57,17 @@ def try_gpu(bundle: Bundle) -> str | None:
         return f"CUDA is not usable: {reason}"
     copies = bundle_size(options, (item.shop.jobs, item.shop.machines))
     scores: dict[str, list[tuple[int, float]]] = {"cpu": [], "cuda": []}
-    for run in range(2):
-        seconds = min(options.time_limit or math.inf, _TRIAL_SECONDS) / copies
+    for run, allowed_overrun in enumerate(_OVERRUNS):
+        limit = min(options.time_limit or math.inf, _TRIAL_SECONDS) / copies
         for backend, count in ("cpu", 1), ("cuda", copies):
-            timed = replace(options, backend=backend, time_limit=seconds * count)
+            timed = replace(options, backend=backend, time_limit=limit)
             for line in solve_bundle(Bundle([replace(item, run=run)] * count, timed, False)):
                 if isinstance(line, str):
                     return line
-                seconds = line["seconds"]  # the device gets what the core took, for each copy
+                if backend == "cpu":  # the device gets what the core took, for each copy
+                    limit = line["seconds"] * copies
+                elif line["seconds"] > limit + allowed_overrun:
+                    return "it overran the time limit of a trial"
                 shortfall = -line["iterations"] if options.is_counted else 0
                 scores[backend].append((shortfall, line["objective"]))
     # Two seeds differ by chance, so the device fails only if it loses every time.

@@ -4,7 +4,7 @@ import os
 
 import psutil
 import pytest
-from command import run
+from command import run, wait_for
 
 import gpu_aco
 
@@ -39,6 +39,44 @@ def test_the_command_sends_files_that_no_worker_can_see(client, tmp_path):
     done = run("batch", "-", *flags, stdin="job,M1,M2\nJ1,5,4\nJ2,7,3\nJ3,10,12\n")
     assert done.returncode == 0, done.stderr
     assert '"objective": 58' in (tmp_path / "results.jsonl").read_text()
+
+
+def _imitate_a_gpu(count):
+    """A GPU that passes its trial, and whose items are really solved on the CPU."""
+    from dataclasses import replace
+
+    from gpu_aco._batch import task
+    from gpu_aco.kernels.cuda import probe
+
+    def solve(item, options, survives_faults):
+        line = usual["_solve"](item, replace(options, backend="cpu"), survives_faults)
+        return line | {"backend": options.backend, "objective": 0, "iterations": 0, "seconds": 0.1}
+
+    fakes = {"_solve": solve, "device_count": lambda: count, "why_unusable": lambda _: None}
+    owners = {name: task if name == "_solve" else probe for name in fakes}
+    usual = vars(task).setdefault("usual", {n: getattr(owners[n], n) for n in fakes})
+    for name, function in (fakes if count else usual).items():
+        setattr(owners[name], name, function)
+
+
+def test_a_gpu_joins_after_its_trial_and_takes_the_largest_items(client, tmp_path, monkeypatch):
+    monkeypatch.setattr("gpu_aco._batch.crew._SHORTEST_WITH_TRIAL", 0)
+    large, options = gpu_aco.generate(50, 5), COUNTED | {"backend": "auto", "iterations": 3}
+    client.wait_for_workers(2)
+    client.run(_imitate_a_gpu, 1)
+
+    def hold_up(*_):  # or the other worker could finish everything during the trial
+        wait_for(lambda: not any(client.processing().values()))
+
+    try:
+        outcome = gpu_aco.batch(
+            ["ta001", large], tmp_path, client=client, runs=16, progress=hold_up, **options
+        )
+    finally:
+        client.run(_imitate_a_gpu, 0)
+    places = {(line["jobs"], line["backend"]) for line in outcome.results()}
+    assert outcome.solved == 32 and {(50, "cuda"), (20, "cpu")} <= places
+    assert (20, "cuda") not in places
 
 
 def _break_the_gpu():

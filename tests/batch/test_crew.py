@@ -13,7 +13,7 @@ from gpu_aco._batch.items import Item
 from gpu_aco._search.options import Options
 from gpu_aco.kernels.cuda import probe
 
-SMALL, LARGE = gpu_aco.generate(50, 5), gpu_aco.generate(200, 10)
+TINY, SMALL, LARGE = (gpu_aco.generate(*shape) for shape in [(5, 2), (50, 5), (200, 10)])
 
 
 @pytest.fixture
@@ -66,10 +66,15 @@ def test_small_counted_items_share_a_gpu_in_bundles(machine, tmp_path):
 
 def test_the_largest_items_go_to_the_gpus_and_spare_cores_to_the_items(machine, tmp_path):
     machine.gpus = 2
-    tiny = [gpu_aco.generate(5, 2, seed=seed) for seed in range(3)]
-    gpu_aco.batch([*tiny[:2], LARGE, tiny[2]], tmp_path, runs=2, workers=5)
-    assert machine.backends(LARGE) == {"auto": 2} and machine.backends(tiny[0]) == {"cpu": 2}
-    assert machine.most == {"threads": 16, 0: 1, 1: 1}
+    gpu_aco.batch([SMALL, LARGE, TINY], tmp_path, runs=2)
+    assert machine.backends(LARGE) == {"auto": 2} and machine.backends(SMALL) == {"cpu": 2}
+    assert machine.most == {"threads": 16, 0: 1, 1: 1} and not machine.trials
+
+
+def test_after_their_trials_the_gpus_workers_begin_with_the_largest(machine, tmp_path):
+    gpu_aco.batch([SMALL, LARGE, TINY], tmp_path, runs=60)
+    on_gpu = [each.items[0].shop.jobs for each in machine.bundles if each.options.may_use_a_gpu]
+    assert on_gpu[:8] == [LARGE.jobs] * 8 and machine.backends(TINY) == {"cpu": 60}
 
 
 def test_a_gpu_that_fails_its_trial_gets_nothing(machine, tmp_path, caplog):
@@ -121,8 +126,11 @@ def test_on_dask_each_machines_gpus_are_shared_out_as_workers_come_and_go(tmp_pa
             gpu_seats = [s for s in crew.seats if s.is_candidate or s.options.may_use_a_gpu]
             assert Counter(s.options.device for s in gpu_seats) == {0: 4, 1: 4}
             assert len(crew.seats) == 16 and {s.machine for s in gpu_seats} == {"a"}
-            sizes = [crew.take(seat).items[0].shop.jobs for seat in crew.seats]
-            assert sizes == [200] * 2 + [50] * 14
+        for seat in gpu_seats:
+            assert [each for each in crew.seats if crew.trial(each)] == [seat]
+            crew.settle(seat, None)
+        sizes = {seat: crew.take(seat).items[0].shop.jobs for seat in crew.seats}
+        assert sizes == {seat: 200 if seat in gpu_seats else 50 for seat in crew.seats}
         yield from ()
 
     monkeypatch.setattr(driver, "run_on_cluster", check)
@@ -136,6 +144,7 @@ def test_on_dask_each_machines_gpus_are_shared_out_as_workers_come_and_go(tmp_pa
         ({}, {"objective": 99}, True),
         ({}, {"objective": 101, "iterations": 2}, True),
         ({}, {"objective": 102}, False),
+        ({}, {"objective": 99, "seconds": 1}, False),
         ({"iterations": 10}, {}, True),
         ({"iterations": 10}, {"iterations": 9}, False),
     ],
