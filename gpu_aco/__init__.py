@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from gpu_aco._api.compare import compare as compare
     from gpu_aco._api.evaluate import Evaluation as Evaluation
     from gpu_aco._api.evaluate import evaluate as evaluate
+    from gpu_aco._api.front import Front as Front
+    from gpu_aco._api.front import Point as Point
+    from gpu_aco._api.front import front as front
     from gpu_aco._api.solve import solve as solve
     from gpu_aco._base.errors import BackendError as BackendError
     from gpu_aco._base.errors import InputError as InputError
@@ -35,13 +38,16 @@ _HOMES = {
     "BatchResult": "_batch",
     "Comparison": "_api.compare",
     "Evaluation": "_api.evaluate",
+    "Front": "_api.front",
     "InputError": "_base.errors",
     "Instance": "_model.instance",
+    "Point": "_api.front",
     "Progress": "_model.result",
     "Result": "_model.result",
     "batch": "_batch",
     "compare": "_api.compare",
     "evaluate": "_api.evaluate",
+    "front": "_api.front",
     "generate": "_model.generate",
     "plot_convergence": "_files.write.charts",
     "plot_gantt": "_files.write.charts",

@@ -1,11 +1,16 @@
 """The value of a given order or plan."""
 
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from gpu_aco._api.inputs import InstanceLike, OrderLike, as_instance, as_schedule
 from gpu_aco._base.public import public
 from gpu_aco._model.objective import choose_objective, objective_for
 from gpu_aco._model.result import Planned
+from gpu_aco._model.schedule import Schedule
+from gpu_aco._steps.objective import Objective
+
+_Kind = TypeVar("_Kind", bound="Evaluation")
 
 
 @public
@@ -68,8 +73,12 @@ def evaluate(
     """
     shop = as_instance(instance)
     goal = choose_objective(objective_for(shop, objective, u, v), u, v)
-    schedule = as_schedule(shop, order)
-    values = Evaluation(
+    return evaluated(as_schedule(shop, order), goal, Evaluation)
+
+
+def evaluated(schedule: Schedule, goal: Objective, kind: type[_Kind], **more: Any) -> _Kind:
+    shop = schedule.shop
+    values = kind(
         order=schedule.order,
         sequence=tuple(shop.job_names[job] for job in schedule.order),
         objective=schedule.value(goal),
@@ -77,6 +86,7 @@ def evaluate(
         **schedule.measures(),
         u=float(goal.u),
         v=float(goal.v),
+        **more,
     )
     # Not fields, so that `dataclasses.asdict` gives plain data.
     vars(values).update(

@@ -13,12 +13,13 @@ from gpu_aco._base.errors import BackendError, InputError
 from gpu_aco._cli.batch import batch
 from gpu_aco._cli.doctor import doctor
 from gpu_aco._cli.examples import generate, template
+from gpu_aco._cli.front import front
 from gpu_aco._cli.solve import solve
 from gpu_aco._cli.terminal import discard_messages, say
 from gpu_aco._cli.tools import compare, evaluate
 
 
-@click.group(commands=[solve, batch, evaluate, compare, template, generate, doctor])
+@click.group(commands=[solve, front, batch, evaluate, compare, template, generate, doctor])
 @click.help_option("-h", "--help")
 @click.version_option(__version__, prog_name="gpu-aco")
 def commands() -> None:

@@ -1,8 +1,6 @@
 """`gpu-aco solve`."""
 
 import json
-import os
-import sys
 from collections import deque
 from typing import TYPE_CHECKING
 
@@ -97,9 +95,7 @@ def solve(
         click.echo(json.dumps(result.to_dict()))
     elif not (quiet and written):
         click.echo(summary(result, whole_order="output" not in outputs.paths or not written))
-    if signals.status:  # a compilation may still be running, and must not hold up the exit
-        sys.stdout.flush()
-        os._exit(signals.status)
+    signals.exit_if_received()
     return 0 if written else 1
 
 

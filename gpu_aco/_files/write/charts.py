@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from gpu_aco._base.errors import InputError
@@ -10,6 +11,7 @@ from gpu_aco._files.write.destination import PathLike, check_output, write_atomi
 from gpu_aco._files.write.gantt_page import gantt_page
 from gpu_aco._files.write.lettering import families_for
 from gpu_aco._files.write.timeline import check_colouring
+from gpu_aco._model.instance import Instance
 from gpu_aco._model.result import Planned, Result
 
 if TYPE_CHECKING:
@@ -90,6 +92,28 @@ def plot_convergence(result: Result, path: PathLike | None = None) -> "Figure":
     axes.yaxis.set_major_formatter("{x:,.12g}")
     axes.legend(frameon=False)
     title = shorten(result.instance) + ("" if result.gap is None else f": gap {result.gap:.3%}")
+    axes.set_title(title, parse_math=False, usetex=False, family=families_for([title]))
+    return _saved(figure, path, extension)
+
+
+def plot_front(
+    shop: Instance,
+    names: Sequence[str],
+    values: Sequence[Sequence[float]],
+    knee: int,
+    path: PathLike | None,
+) -> "Figure":
+    from gpu_aco._files.write.gantt_figure import blank_figure
+
+    extension = "" if path is None else check_output(path, kind="chart", inputs=shop._inputs)
+    figure, axes = blank_figure(7, 5)
+    axes.step(*zip(*values, strict=True), ".-", where="post", label=f"{len(values)} plans")
+    axes.plot(*values[knee], "o", markersize=9, label=f"The knee, point {knee + 1}")
+    for axis, name in zip((axes.xaxis, axes.yaxis), names, strict=True):
+        axis.set_label_text(name.replace("-", " ").capitalize())
+        axis.set_major_formatter("{x:,.12g}")
+    axes.legend(frameon=False)
+    title = shorten(shop.name)
     axes.set_title(title, parse_math=False, usetex=False, family=families_for([title]))
     return _saved(figure, path, extension)
 

@@ -16,6 +16,7 @@ PathLike = str | os.PathLike[str]
 _EXTENSIONS = {
     "result": (".json", ".csv", ".tsv", ".xlsx"),
     "instance": (".csv", ".tsv", ".json", ".xlsx"),
+    "front": (".json", ".csv", ".tsv"),
     "workbook": (".xlsx",),
     "chart": (".png", ".svg", ".pdf"),
     "gantt": (".png", ".svg", ".pdf", ".html"),

@@ -1,0 +1,1 @@
+"""The search for the plans that no other beats on both of two objectives. See docs/front.md."""
