@@ -22,6 +22,7 @@ from gpu_aco._model.sequences import (
     sequences,
 )
 from gpu_aco._model.settled import carried_on
+from gpu_aco._model.shifts import with_hours
 from gpu_aco._steps.precedence import first_breach
 from gpu_aco.cpu_reference.plan import of_sequences
 
@@ -68,7 +69,8 @@ def as_schedule(instance: Instance, given: OrderLike) -> Schedule:
         raise InputError("this plan lets jobs overtake, and the shop does not: add --overtaking")
     if listing and (as_of := listing[0][0].get("as_of")) not in (None, ""):  # a replan
         place = f"{listing[0][1]}, as_of"
-        now = round(ticks_at(instance, moment_in(as_of, place), place))
+        instance = with_hours(instance, moment := moment_in(as_of, place))
+        now = round(ticks_at(instance, moment, place))
         listed = listed_operations(instance, listing, strict=True)
         return carried_on(resumed(instance, listed, now, as_listed=True), listed, rows)
     if not (instance.overtaking and listing):

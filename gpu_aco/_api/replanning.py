@@ -22,6 +22,7 @@ from gpu_aco._model.result import JsonObject
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._model.sequences import GONE, listed_operations
 from gpu_aco._model.settled import carried_on, holding
+from gpu_aco._model.shifts import with_hours
 from gpu_aco._search.options import Options
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import typical_time
@@ -70,6 +71,7 @@ class Replanning:
                 ".xlsx or .csv, or start from the order with --initial"
             )
         clock = now_and_hold(shop, earlier.now, earlier.hold)
+        shop = with_hours(shop, clock[0])
         now, until = (math.ceil(ticks_at(shop, x, "now")) for x in clock)
         shown = [date_text(x) if isinstance(x, datetime) else as_number(x) for x in clock]
         self._asked = {"now": shown[0], "held_until": shown[1]}

@@ -31,4 +31,4 @@ FAMILIES = (
     *("two-kinds", "near-twins", "lots", "one-long"),
 )
 DEFAULT_MEMORY_MB = 2000
-PARALLEL = ("copies", "fastest", "series")
+PARALLEL = ("copies", "unlike", "fastest", "series")

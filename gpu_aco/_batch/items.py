@@ -89,11 +89,12 @@ def load(
 def digest(shop: Instance) -> str:
     """Of the times and names, and of whatever else the shop has."""
     problem, content = shop._problem, _times_hash(shop, 1)
-    if problem.is_plain and not (shop._calendar or shop._labels):
+    labels = {key: x for key, x in shop._labels.items() if key != "quantities" or shop.progress}
+    if problem.is_plain and not (shop._calendar or labels):
         return content.hexdigest()[:16]
     about = shop._weight_scale, shop.product_names, shop._calendar and calendar_json(shop._calendar)
     content.update(json.dumps([*about, shop._calendar and shop._unit]).encode())
-    content.update(json.dumps(shop._labels, sort_keys=True).encode() if shop._labels else b"")
+    content.update(json.dumps(labels, sort_keys=True).encode() if labels else b"")
     for field in fields(problem):
         value = getattr(problem, field.name)
         if isinstance(value, np.ndarray):

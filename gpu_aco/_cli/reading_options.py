@@ -19,6 +19,11 @@ _FLAGS: dict[str, tuple[tuple[str, ...] | str | None, str]] = {
     "--setups": ("FILE", "Changeover times: a matrix by product, or from, to and time rows."),
     "--after": ("COLUMN", "The jobs that have to come earlier."),
     "--first": ("COLUMN", "Numbers the jobs that the order begins with."),
+    "--waits": ("A,B,...", "The time that a job needs after a stage, on no machine."),
+    "--max-waits": ("A,B,...", "The longest that a job may wait after a stage."),
+    "--sublots": ("COLUMN", "In how many equal parts a job moves on."),
+    "--unbroken": ("A,B,...", "The stages whose work must never pause, or 'all'."),
+    "--overtaking/--no-overtaking": (None, "Whether each machine may have an order of its own."),
     "--flow": (FLOWS, "What a job does between machines.  [default: buffered]"),
     "--shop": ("FILE", "Machines, changeovers and shifts, from a template workbook or JSON."),
     "--start": ("DATE", "When the plan begins, such as '2027-01-04 06:00'."),
@@ -36,7 +41,7 @@ _FLAGS: dict[str, tuple[tuple[str, ...] | str | None, str]] = {
     "--decimal": (("point", "comma"), "The file's decimal mark."),
     "--encoding": ("NAME", "The file's encoding, such as cp1250."),
 }
-READING_NAMES = tuple(flag.split("/")[0].removeprefix("--") for flag in _FLAGS)
+READING_NAMES = tuple(flag.split("/")[0][2:].replace("-", "_") for flag in _FLAGS)
 
 
 def reading_options(command: _Command) -> _Command:

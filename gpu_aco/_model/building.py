@@ -23,7 +23,8 @@ _WITH_ANY_FLOW = (
     *(Feature.AFTER, Feature.FIRST, Feature.WAITS, Feature.UNBROKEN),
     *(Feature.BLOCKING, Feature.NO_WAIT),
 )
-_IN_CLOCK_TIME = Feature.WAITS | Feature.UNBROKEN  # a dated shop with these has breaks
+IN_CLOCK_TIME = Feature.WAITS | Feature.MAX_WAITS | Feature.UNBROKEN  # then closed hours are breaks
+_NO_OVERTAKING = "set Overtaking to no, or give --no-overtaking"
 
 
 def build(
@@ -127,12 +128,12 @@ def _check_combination(problem: Problem, draft: Draft) -> None:
     if problem.overtaking and problem.max_waits is not None:
         raise InputError(
             f"{draft.given('overtaking').place}: overtaking cannot be combined with a longest wait "
-            "(max_waits), since holding a job back upstream needs one order"
+            f"(max_waits), since holding a job back upstream needs one order; {_NO_OVERTAKING}"
         )
     if problem.flow == "buffered":
         return
     allowed = Feature(sum(feature.value for feature in _WITH_ANY_FLOW))
-    allowed |= Feature.BREAKS if problem.features & _IN_CLOCK_TIME else Feature.PLAIN
+    allowed |= Feature.BREAKS if problem.features & IN_CLOCK_TIME else Feature.PLAIN
     if clash := problem.features & ~allowed:
         given, causes = draft.given("copies"), [clash.listed()]
         if problem.copies is not None and given.value is not None:
@@ -141,6 +142,12 @@ def _check_combination(problem: Problem, draft: Draft) -> None:
             causes.append(
                 f"{quoted(draft.jobs.names[job])} skips {quoted(draft.stages.names[stage])}"
             )
+        for stage in [n for n, own in enumerate(problem.breaks) if own.size][:1]:
+            stops = (
+                f"{quoted(draft.stages.names[stage])} stops, so give all machines the same hours"
+            )
+            causes += [stops] * (Feature.BREAKS in clash)
+        causes += [_NO_OVERTAKING] * problem.overtaking
         raise InputError(
             f"{draft.given('flow').place}: {problem.flow} cannot be combined with "
             f"{'; '.join(causes)}"

@@ -7,8 +7,11 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
+from math import ceil
+from typing import NamedTuple
 
 Span = tuple[int, int]  # seconds: a start, and a later end
+Spans = tuple[Span, ...]  # from the start of the plan, sorted and apart
 Seconds = int | Fraction
 
 DAY = 86_400
@@ -16,19 +19,45 @@ WEEK = 7 * DAY
 SECOND = timedelta(seconds=1)
 
 
+class Hours(NamedTuple):
+    """When one machine works: in every `week` but for its `closures`, and in its `overtime`."""
+
+    week: Spans
+    closures: Spans
+    overtime: Spans
+
+    def idle(self, since: int, until: int) -> list[Span]:
+        shut = [*weekly(gaps(self.week, 0, WEEK), until, since), *self.closures]
+        return gaps([*gaps(shut, since, until), *self.overtime], since, until)
+
+    @property
+    def longest_shift(self) -> float:
+        shut = gaps(self.week, 0, WEEK)
+        shifts = gaps(weekly(shut, WEEK), 0, 2 * WEEK)  # one may run into the next week
+        return max(end - begin for begin, end in shifts) if shut else float("inf")
+
+
 @dataclass(frozen=True)
 class Calendar:
-    """Spans count seconds of the wall clock from `start`. They are sorted and apart."""
+    """Spans count seconds of the wall clock from `start`."""
 
     start: datetime
     tick: Fraction  # in seconds
-    week: tuple[Span, ...] = ((0, WEEK),)  # when some machine works, in every week
-    holidays: tuple[Span, ...] = ()  # when none works after all
+    week: Spans = ((0, WEEK),)  # when some machine works, in every week
+    holidays: Spans = ()  # when none works after all
     due_dates: tuple[datetime | None, ...] = ()  # by job, as the user meant them
+    overtime: Spans = ()  # when one works after all
+    # By stage: the Hours that its machines share, or those of each. Empty if all keep those above.
+    hours: tuple[tuple[tuple[Spans, ...], ...], ...] = ()
+
+    @property
+    def is_clock(self) -> bool:
+        """Whether no time is cut out."""
+        return self.week == ((0, WEEK),) and not self.holidays
 
     def moment(self, ticks: int, *, ending: bool) -> datetime:
         """The wall clock. At a cut, an ending is the earlier moment and a beginning the later."""
-        wall = self._wall(int(ticks) * self.tick, ending)
+        wall = self.wall(int(ticks) * self.tick, ending)
         try:
             return self.start + timedelta(microseconds=round(wall * 10**6))
         except OverflowError:
@@ -36,24 +65,22 @@ class Calendar:
 
     def closed(self, until_ticks: int) -> list[tuple[datetime, datetime]]:
         """The time that is cut out, from the start until work reaches `until_ticks`."""
-        until = self._wall(int(until_ticks) * self.tick, ending=True)
-        shut = [*weekly(gaps(self.week, 0, WEEK), until), *self.holidays]
-        return [
-            (self.start + max(begin, 0) * SECOND, self.start + end * SECOND)
-            for begin, end in merged(shut)
-            if end > 0 and begin < until
-        ]
+        until = ceil(self.wall(int(until_ticks) * self.tick, ending=True))
+        shut = Hours(self.week, self.holidays, self.overtime).idle(0, until)
+        return [(self.start + begin * SECOND, self.start + end * SECOND) for begin, end in shut]
 
     def worked(self, wall: int) -> int:
         """The seconds of working time between the start and `wall` seconds after it."""
-        return self._less_holidays(wall) - self._origin
+        return self._running_total(wall) - self._origin
 
-    def _wall(self, worked: Seconds, ending: bool) -> Seconds:
+    def wall(self, worked: Seconds, ending: bool) -> Seconds:
         """The inverse of `worked`."""
         worked += self._origin
-        _, _, lost, cuts = self._holiday_table
-        worked += lost[(bisect_left if ending else bisect_right)(cuts, worked)]
-        weeks, rest = divmod(worked, self._before[-1])
+        edges, totals, gained = self._exceptions
+        passed = (bisect_left if ending else bisect_right)(totals, worked)
+        if passed % 2:  # in overtime
+            return edges[passed - 1] + worked - totals[passed - 1]
+        weeks, rest = divmod(worked - gained[passed // 2], self._before[-1])
         if ending and not rest:
             weeks, rest = weeks - 1, self._before[-1]
         shift = (bisect_left if ending else bisect_right)(self._before, rest) - 1
@@ -65,15 +92,15 @@ class Calendar:
         to_come = max(self.week[begun - 1][1] - rest, 0) if begun else 0
         return weeks * self._before[-1] + self._before[begun] - to_come
 
-    def _less_holidays(self, wall: int) -> int:
-        starts, ends, lost, _ = self._holiday_table
-        time = self._in_shifts(wall)
-        begun = bisect_right(starts, time)
-        return time - lost[begun] + (max(ends[begun - 1] - time, 0) if begun else 0)
+    def _running_total(self, wall: int) -> int:
+        edges, totals, gained = self._exceptions
+        if (passed := bisect_right(edges, wall)) % 2:
+            return min(totals[passed - 1] + wall - edges[passed - 1], totals[passed])
+        return self._in_shifts(wall) + gained[passed // 2]
 
     @cached_property
     def _origin(self) -> int:
-        return self._less_holidays(0)
+        return self._running_total(0)
 
     @cached_property
     def _before(self) -> list[int]:
@@ -81,11 +108,15 @@ class Calendar:
         return [0, *accumulate(end - begin for begin, end in self.week)]
 
     @cached_property
-    def _holiday_table(self) -> tuple[list[int], list[int], list[int], list[int]]:
-        """In shift time: starts, ends and the time lost before each. Last, where each is cut."""
-        starts, ends = ([self._in_shifts(span[side]) for span in self.holidays] for side in (0, 1))
-        lost = [0, *accumulate(end - begin for begin, end in zip(starts, ends, strict=True))]
-        return starts, ends, lost, [begin - gone for begin, gone in zip(starts, lost, strict=False)]
+    def _exceptions(self) -> tuple[list[int], list[int], list[int]]:
+        """The edges of holidays and overtime, the total at each, and the gain on the shifts."""
+        edges, totals, gained = list[int](), list[int](), [0]
+        for begin, end in sorted([*self.holidays, *self.overtime]):
+            before = self._in_shifts(begin) + gained[-1]
+            edges += begin, end
+            totals += before, before + (end - begin) * ((begin, end) in self.overtime)
+            gained.append(totals[-1] - self._in_shifts(end))
+        return edges, totals, gained
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:

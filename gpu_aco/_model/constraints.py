@@ -53,7 +53,7 @@ class Constraints:
     max_waits = Times[_List[tuple[Amount | None, ...]]](3, "job and stage", unbounded=True)
     sublots = Unitless[_List[int]](3, "job", lambda cell: cell.count(MOST_SUBLOTS), empty=1)
     unbroken = Unitless[_List[bool]](3, "stage", flag, empty=False)
-    quantities = Quantities[_List[Amount | None]](3)
+    quantities = Quantities[_List[Amount | None]](2)
     progress = WorkDone[Mapping[str, Mapping[str, str | Amount]] | None](3)
     objective = Setting[str | None](3, *OBJECTIVES, label=True)
     then = Setting[str | None](3, *TIE_BREAKS, label=True)

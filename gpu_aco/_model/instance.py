@@ -127,6 +127,16 @@ class Instance(Constraints):
 
         None takes a constraint away. A shop with dates keeps them, and counts from its start.
         """
+        from gpu_aco._model.shifts import with_hours
+
+        shop = self._rebuilt(**changes)
+        if shop._calendar and ("breaks" in changes or shop.machines != self.machines):
+            shop = shop._with(_calendar=replace(shop._calendar, hours=()))
+        return with_hours(shop)
+
+    __replace__ = _changed = replace
+
+    def _rebuilt(self, **changes: Any) -> "Instance":
         problem = self._problem
         kept: dict[str, Any] = {name: each.exact(self) for name, each in CONSTRAINTS.items()}
         kept |= {key: getattr(self, key) for key in ("name", "job_names", "machine_names")}
@@ -143,8 +153,6 @@ class Instance(Constraints):
             _side_paths=self._side_paths,
             _calendar=self._calendar_for(shop),
         )
-
-    __replace__ = _changed = replace
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"an Instance cannot be changed, so {name} cannot be set")

@@ -1,6 +1,7 @@
 """What users stored with a released format still opens. Never regenerate tests/stored."""
 
 import dataclasses
+import json
 import pickle
 import pickletools
 import shutil
@@ -43,7 +44,8 @@ def test_pickles(folder, source, objective, value, tmp_path):
     shop, result, values = (unpickled(folder, x) for x in ("instance", "result", "evaluation"))
     gpu_aco.write(shop, tmp_path / "old.json")
     gpu_aco.write(gpu_aco.read(folder / source), tmp_path / "new.json")
-    assert (tmp_path / "old.json").read_text() == (tmp_path / "new.json").read_text()
+    old, new = (json.loads((tmp_path / name).read_text()) for name in ("old.json", "new.json"))
+    assert old == {key: new[key] for key in new.keys() - {"hours", "quantities"}}
     assert (result.objective, result.to_dict()["objective_name"]) == (value, objective)
     assert (values.objective, values.objective_name) == (value, objective)
     again = gpu_aco.evaluate(shop, result, objective=objective)

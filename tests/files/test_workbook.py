@@ -5,20 +5,18 @@ import subprocess
 from datetime import datetime
 
 import pytest
-from command import run
+from command import ROOT, run
 from openpyxl import Workbook, load_workbook
 
 import gpu_aco
 from gpu_aco._batch.items import digest
-from gpu_aco._files.write.template import write_template
 from gpu_aco._model.appraisal import baselines
 
 
 @pytest.fixture(scope="module")
 def template(tmp_path_factory):
-    path = tmp_path_factory.mktemp("template") / "shop.xlsx"
-    write_template(path)
-    return path
+    """The first release's, which has to keep its meaning. test_floors.py has today's."""
+    return shutil.copy(ROOT / "tests/stored/format-2/template.xlsx", tmp_path_factory.mktemp("old"))
 
 
 @pytest.fixture
@@ -118,7 +116,7 @@ def test_it_reads_the_same_after_libreoffice_has_saved_it(template, tmp_path):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path]
     subprocess.run([*command, template], check=True, capture_output=True, timeout=200)
-    assert digest(gpu_aco.read(tmp_path / "shop.xlsx")) == digest(gpu_aco.read(template))
+    assert digest(gpu_aco.read(tmp_path / "template.xlsx")) == digest(gpu_aco.read(template))
 
 
 def test_the_floor_serves_any_table_and_is_never_overwritten(template, tmp_path):

@@ -11,8 +11,8 @@ from gpu_aco._files.read.cells import Cell, stated_unit
 from gpu_aco._files.read.durations import is_time, rough_value
 from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.headings import NAMING, Kind, kind_of
-from gpu_aco._files.read.reading import COLUMN_OPTIONS, Reading, split_names
-from gpu_aco._files.read.suggestions import option_for
+from gpu_aco._files.read.reading import JOB_COLUMNS, Reading, flag_for, split_names
+from gpu_aco._files.read.suggestions import option_for, template_option
 
 SAMPLE = 200  # rows that stand for the rest
 
@@ -122,6 +122,7 @@ def find_column(columns: list[Column], name: object, flag: str) -> Column:
         [c for c in columns if c.heading == wanted]
         or [c for c in columns if c.heading.casefold() == wanted.casefold()]
         or [c for c in columns if c.place.partition(" ")[2] == wanted]
+        or [c for c in columns if wanted in (machine.heading for machine in c.unlike)]
     )
     if len(found) > 1:
         raise InputError(f"{flag}: {len(found)} columns are headed {quoted(wanted)}; use numbers")
@@ -139,26 +140,28 @@ def find_columns(columns: list[Column], given: object, flag: str) -> list[Column
 def asked_columns(columns: list[Column], reading: Reading) -> Chosen:
     """By option, the columns that it names. There are none for `none`."""
     asked = {}
-    for option in COLUMN_OPTIONS:
+    for option in JOB_COLUMNS:
         if (name := getattr(reading, option)) is None:
             continue
         if str(name).lower() == "none":
             asked[option] = list[Column]()
         elif not columns:
-            raise InputError(f"--{option} names a column, and there is none beside the times")
-        elif option == "setup":
-            asked[option] = find_columns(columns, name, "--setup")
+            raise InputError(
+                f"{flag_for(option)} names a column, and there is none beside the times"
+            )
+        elif JOB_COLUMNS[option].is_by_stage:
+            asked[option] = find_columns(columns, name, flag_for(option))
         else:
-            asked[option] = [find_column(columns, name, f"--{option}")]
+            asked[option] = [find_column(columns, name, flag_for(option))]
     return asked
 
 
 def claimed(columns: list[Column], reading: Reading) -> list[Column]:
     """The columns that flags keep from being machines. Products may still name the jobs."""
-    found = []
-    for option in "ignore", *COLUMN_OPTIONS:
+    found = [c for c in columns if reading.shop and "waits" in template_option(c.heading)]
+    for option in "ignore", *JOB_COLUMNS:
         for name in split_names(getattr(reading, option), [c.heading for c in columns]):
             with suppress(*[InputError] * (reading._has_neighbours or name.lower() == "none")):
-                column = find_column(columns, name, f"--{option}")
+                column = find_column(columns, name, flag_for(option))
                 found += [column] * (option != "products" or column.kind not in NAMING)
     return found

@@ -3,11 +3,21 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from gpu_aco._base.choices import FLOWS
+from gpu_aco._base.choices import FLOWS, OBJECTIVES, TIE_BREAKS
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Unread, listing, quoted
-from gpu_aco._files.read.cells import Cell, Row, cell_at, find_headings, key_of, phrase, rows_of
+from gpu_aco._files.read.cells import (
+    Cell,
+    Names,
+    Row,
+    cell_at,
+    find_headings,
+    key_of,
+    phrase,
+    rows_of,
+)
 from gpu_aco._files.read.durations import is_time, rough_value, unit_of
 from gpu_aco._files.read.grid import Grid, filled
 from gpu_aco._files.read.sheets import Sheet
@@ -22,51 +32,111 @@ CHANGE_HEADINGS = {
     "to": f"(product |job )?(to|after|next|new|nach){_PRODUCT}",
     "machine": MACHINE,
 }
-TITLES = {
-    "jobs": r"jobs?|orders?",
-    "machines": MACHINE,
-    "changeovers": r"(change ?over|set ?up)s?( .*)?",
-    "shifts": r"(weekly )?shifts?|working hours",
-    "closures": r"(holidays?|down ?times?|maintenance)( (and )?down ?times?)?",
-    "settings": r"settings|shop",
-    "notes": r"notes?|read ?me|help",
+_DAYS = r"(week ?)?days?( of week)?"
+_BESIDE_STAGE = {"stage": "stage", "machine": MACHINE}
+_HOURS = {"machine": MACHINE, "days": _DAYS, "from": _FROM, "to": _TO}
+
+
+class Layout(NamedTuple):
+    """A kind of sheet. The title and the headings, which are by field, are patterns."""
+
+    title: str
+    headings: Mapping[str, str] = {}
+    required: tuple[str, ...] = ()
+    is_common: bool = False  # a title that a planner's own sheet may have, with other headings
+
+
+SHEETS = {
+    "jobs": Layout(r"jobs?|orders?"),
+    "machines": Layout(
+        MACHINE,
+        {
+            "stage": r"stage",
+            "machine": f"{MACHINE}|name",
+            "copies": r"how many|copies|count|number|quantity|qty|units|(no|number) of machines",
+            "speed": r"speed",
+            "ready": r"(free|available|ready)( from| at)?",
+            "mounted": r"set ?up for|mounted|(current )?product",
+        },
+        ("machine",),
+    ),
+    "changeovers": Layout(r"(change ?over|set ?up)s?( .*)?"),
+    "shifts": Layout(r"(weekly )?shifts?|working hours", _HOURS, ("days", "from", "to")),
+    "overtime": Layout(
+        r"over ?time", _HOURS | {"days": f"{_DAYS}( or date)?|date"}, ("days", "from", "to"), True
+    ),
+    "closures": Layout(
+        r"(holidays?|down ?times?|maintenance)( (and )?down ?times?)?",
+        {"machine": MACHINE, "from": f"{_FROM}|date|day", "to": _TO},
+        ("from",),
+    ),
+    "progress": Layout(
+        r"progress",
+        {
+            "job": r"job|order",
+            "machine": MACHINE,
+            "state": r"status|state",
+            "time": r"time left",
+            "pieces": r"(pieces|quantity) left",
+        },
+        ("job", "machine"),
+        True,
+    ),
+    "settings": Layout(r"settings|shop"),
+    "notes": Layout(r"notes?|read ?me|help"),
 }
-HEADINGS = {
-    "machines": {
-        "machine": f"{MACHINE}|name",
-        "copies": r"how many|copies|count|number|quantity|qty|units|(no|number) of machines",
-        "ready": r"(free|available|ready)( from| at)?",
-        "mounted": r"set ?up for|mounted|(current )?product",
-    },
-    "shifts": {"machine": MACHINE, "days": r"(week ?)?days?( of week)?", "from": _FROM, "to": _TO},
-    "closures": {"machine": MACHINE, "from": f"{_FROM}|date|day", "to": _TO},
-}
-REQUIRED = {"machines": ["machine"], "shifts": ["days", "from", "to"], "closures": ["from"]}
 _SETTINGS = {
     "start": r"(plan )?(start|starts|begins)( date| time| of plan)?",
     "unit": r"(time )?units?|times in",
     "flow": r"flow",
     "dates": r"dates?( order)?",
+    "ignore": r"ignore( columns?)?|not (a )?machines?",
+    "overtaking": r"overtaking",
+    "unbroken": r"unbroken",
+    "objective": r"objective",
+    "then": r"then|tie ?break",
 }
-_SHEET_SETTINGS = _SETTINGS | {"ignore": r"ignore( columns?)?|not (a )?machines?"}
+YES_OR_NO = {"yes": True, "no": False, "on": True, "off": False, "true": True, "false": False}
+CHOICES: dict[str, Mapping[str, object]] = {  # the settings that are keywords: values by word
+    "flow": {flow: flow for flow in FLOWS},
+    "overtaking": YES_OR_NO,
+    "objective": {name: name for name in OBJECTIVES},
+    "then": {name: name for name in TIE_BREAKS} | {"none": None},
+}
+_JSON_SETTINGS = ("start", "unit", "flow", "dates")
 _JSON_TABLES = {"shifts": "shifts", "holidays": "closures", "downtime": "closures"}
-BY_MACHINE = ("setups", "mounted", "ready", "copies", "breaks")
-JSON_KEYS = (*_SETTINGS, *_JSON_TABLES)
+JSON_KEYS = {2: (*_JSON_SETTINGS, *_JSON_TABLES), 3: (*_JSON_SETTINGS, *_JSON_TABLES, "overtime")}
 
 
 @dataclass
 class Floor:
     settings: Row = field(default_factory=dict)
-    tables: dict[str, list[Row]] = field(default_factory=lambda: {key: [] for key in HEADINGS})
+    tables: dict[str, list[Row]] = field(default_factory=lambda: {key: [] for key in SHEETS})
     changeovers: list[Grid] = field(default_factory=list)
     keywords: dict[str, object] = field(default_factory=dict)  # of Instance, from JSON
     prefix: str = ""  # of every place, where the floor has a file of its own
     notes: list[str] = field(default_factory=list)
 
+    def by_stage(self, key: str, stages: Sequence[str]) -> list[Entry]:
+        """A keyword's list or object, in the order of the jobs' stages."""
+        whole = Entry(self.keywords.get(key, {}), f"{self.prefix}{key}")
+        listed = [row["machine"].text for row in self.tables["machines"]] or stages
+        names = [*whole.value] if isinstance(whole.value, Mapping) else listed
+        known = Names(
+            "machine", [*stages, *(x for x in listed if Names("", stages).get(x) is None)]
+        )
+        numbers = (known.find(Cell(name, whole.place)) for name in names)
+        found = dict(zip(numbers, Axis("machine", names).entries(whole), strict=True))
+        return [found.get(stage, Entry(None, whole.place)) for stage in range(len(stages))]
+
 
 def sheet_role(sheet: Sheet) -> str:
     title = "" if sheet.hidden else phrase(sheet.title)
-    return next((role for role, pattern in TITLES.items() if re.fullmatch(pattern, title)), "")
+    for role, layout in SHEETS.items():
+        if re.fullmatch(layout.title, title):
+            found = find_headings(sheet.grid, layout.headings)[1] if layout.is_common else {}
+            return "" if layout.is_common and found.keys() < {*layout.required, *found} else role
+    return ""
 
 
 def holds_changeovers(grid: Grid) -> bool:
@@ -92,8 +162,10 @@ def floor_of_sheets(sheets: Sequence[Sheet], prefix: str = "") -> Floor:
     floor = Floor(prefix=prefix)
     for sheet in sheets:
         role, grid = sheet_role(sheet), sheet_grid(sheet, prefix)
-        if role in HEADINGS:
-            floor.tables[role] += rows_of(grid, HEADINGS[role], REQUIRED[role], floor.notes)
+        if role and (headings := dict(SHEETS[role].headings)):
+            if "stage" in headings and "machine" not in find_headings(grid, _BESIDE_STAGE)[1]:
+                headings["stage"] = "(?!)"  # alone, that column names the machines
+            floor.tables[role] += rows_of(grid, headings, SHEETS[role].required, floor.notes)
         elif role == "changeovers":
             floor.changeovers.append(grid)
         elif role == "settings":
@@ -107,9 +179,7 @@ def _settings(grid: Grid, notes: list[str]) -> Row:
     """A name in the first column, and its value in the next."""
     found = {}
     for index, (name, *rest) in enumerate(grid.rows):
-        key = next(
-            (k for k, said in _SHEET_SETTINGS.items() if re.fullmatch(said, phrase(name))), ""
-        )
+        key = next((k for k, said in _SETTINGS.items() if re.fullmatch(said, phrase(name))), "")
         if not any(rest[:1]) or grid.column_numbers[1] != grid.column_numbers[0] + 1:
             continue
         if key:
@@ -120,57 +190,49 @@ def _settings(grid: Grid, notes: list[str]) -> Row:
 
 
 def floor_of_json(content: Mapping[str, object], prefix: str = "") -> Floor:
-    """The settings, shifts and holidays. The last two are lists of objects, like a sheet's rows."""
+    """The settings, and the lists of objects that are like a sheet's rows."""
     floor = Floor(prefix=prefix)
-    for key in _SETTINGS:
-        if content.get(key) is not None:
+    for key in JSON_KEYS[3 if content.get("format_version") == 3 else 2]:
+        if key not in _JSON_SETTINGS:
+            table = _JSON_TABLES.get(key, key)
+            for record in Entry(content.get(key) or [], f"{prefix}{key}").items():
+                floor.tables[table].append(_row(record, table, content.get("machine_names")))
+        elif content.get(key) is not None:
             floor.settings[key] = Cell(str(content[key]).strip(), f"{prefix}{key}")
-    for key, table in _JSON_TABLES.items():
-        records = content.get(key) or []
-        if not isinstance(records, list) or not all(isinstance(r, dict) for r in records):
-            raise InputError(f"{prefix}{key} must be a list of objects")
-        for index, record in enumerate(records):
-            place = f"{prefix}{key}[{index}]"
-            if unknown := record.keys() - {*HEADINGS[table], "note"}:
-                raise InputError(
-                    f"{place}: there is no key {quoted(min(unknown))}; "
-                    f"the keys are {', '.join(HEADINGS[table])} and note"
-                )
-            if (machine := record.get("machine")) is not None:
-                named = _machines(Entry(machine, f"{place}.machine"), content.get("machine_names"))
-                record = record | {"machine": named}
-            floor.tables[table].append(
-                {name: Cell(_text(record.get(name)), f"{place}.{name}") for name in HEADINGS[table]}
-            )
     return floor
 
 
-def _machines(entry: Entry, names: object) -> object:
-    """Zero-based numbers become names, which is all that a sheet's row can hold."""
+def _row(entry: Entry, table: str, machines: object) -> Row:
+    (record, place), fields = entry, SHEETS[table].headings
+    if not isinstance(record, dict) or record.keys() - {*fields, "note"}:
+        raise InputError(f"{place} must be an object with the keys {', '.join(fields)} and note")
+    entries = {name: Entry(record.get(name), f"{place}.{name}") for name in fields}
+    return {
+        name: Cell(_text(entry, machines, name == "machine"), entry.place)
+        for name, entry in entries.items()
+    }
+
+
+def _text(entry: Entry, names: object, is_machine: bool) -> str:
+    """A machine's zero-based number becomes its name, which is all that a sheet's row can hold."""
     if isinstance(entry.value, list):
-        return [_machines(item, names) for item in entry.items()]
-    if type(entry.value) is not int:
-        return entry.value
+        return "; ".join(_text(item, names, is_machine) for item in entry.items())
+    if not is_machine or type(entry.value) is not int:
+        return "" if entry.value is None else str(entry.value).strip()
     if not isinstance(names, list):
         return f"M{entry.value + 1}"
-    return names[Axis("machine", list(map(str, names))).find(*entry)]
-
-
-def _text(value: object) -> str:
-    if isinstance(value, list):
-        return "; ".join(map(_text, value))
-    return "" if value is None else str(value).strip()
+    return str(names[Axis("machine", list(map(str, names))).find(*entry)])
 
 
 def choice_in(cell: Cell, choices: tuple[str, ...]) -> str:
     for choice in choices:
-        if re.sub(r"[\W_]", "", key_of(cell.text)) == choice.replace("-", ""):
+        if re.sub(r"[\W_]", "", key_of(cell.text)) == re.sub("[- ]", "", choice):
             return choice
     raise cell.error(f"{quoted(cell.text)} is not one of {', '.join(choices)}")
 
 
-def flow_of(cell: Cell) -> Entry:
-    return Entry(choice_in(cell, FLOWS), cell.place)
+def keyword_in(cell: Cell, setting: str) -> Entry:
+    return Entry(CHOICES[setting][choice_in(cell, (*CHOICES[setting],))], cell.place)
 
 
 def unit_in(cell: Cell | None) -> str:

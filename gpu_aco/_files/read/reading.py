@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpu_aco._base.checks import plain
 from gpu_aco._base.choices import DATE_ORDERS, FLOWS, PARALLEL
@@ -13,7 +13,26 @@ from gpu_aco._base.text import quoted
 
 File = str | os.PathLike[str]
 
-COLUMN_OPTIONS = ("quantity", "due", "weights", "release", "products", "setup", "after", "first")
+
+class JobColumn(NamedTuple):
+    meaning: str
+    heading: str  # in the template, as a pattern
+    is_by_stage: bool = False  # then there may be one for each
+
+
+JOB_COLUMNS = {  # by option
+    "quantity": JobColumn("quantities", r"quantity|qty|pieces|pcs"),
+    "due": JobColumn("due dates", r"due( date| by)?|deadline"),
+    "weights": JobColumn("weights", r"priority|prio"),  # a column headed Weight may be kilograms
+    "release": JobColumn("release dates", r"released?( date)?|not before|earliest start"),
+    "products": JobColumn("products", r"product( family| type)?|family"),
+    "setup": JobColumn("setup times", "(?!)", True),
+    "after": JobColumn("predecessors", r"after|predecessors?"),
+    "first": JobColumn("frozen jobs", r"frozen"),
+    "waits": JobColumn("waits", r"wait after .+", True),
+    "max_waits": JobColumn("longest waits", r"(max|maximum|longest) wait after .+", True),
+    "sublots": JobColumn("sublots", r"sub ?lots"),
+}
 _CHOICES = {
     "rows": ("jobs", "machines"),
     "empty": ("error", "zero", "skip"),
@@ -22,6 +41,7 @@ _CHOICES = {
     "dates": DATE_ORDERS,
     "decimal": ("point", "comma"),
     "header": (True, False),
+    "overtaking": (True, False),
 }
 
 
@@ -51,6 +71,11 @@ class Reading:
     start: str | date | None = None
     unit: str | None = None
     dates: str | None = None
+    waits: str | Sequence[str] | None = None
+    max_waits: str | Sequence[str] | None = None
+    sublots: str | None = None
+    unbroken: str | Sequence[str] | bool | None = None
+    overtaking: bool | None = None
     _has_neighbours: bool = False  # then a flag may name something that is outside the table
 
     @classmethod
@@ -82,6 +107,10 @@ class Broken:
 
     name: str
     cause: str
+
+
+def flag_for(option: str) -> str:
+    return "--" + option.replace("_", "-")
 
 
 def split_names(given: object, known: Sequence[str]) -> list[str]:

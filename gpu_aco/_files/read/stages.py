@@ -1,5 +1,6 @@
 """From the columns of a shop's machines to its draft. A stage may have several machines."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -11,16 +12,18 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import LeftOut, listing
 from gpu_aco._files.read.columns import Column
 from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.durations import is_time, parse_times, unit_of
+from gpu_aco._files.read.durations import ASK_ABOUT_EMPTY, is_time, parse_times, unit_of
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.ticks import Exact
 
 _QUESTION = (
-    "give --parallel copies if they are identical, --parallel fastest to plan with one machine "
-    "and the shortest times, or --parallel series if a job visits them all "
+    "give --parallel copies if they are identical, --parallel unlike if each has its own times, "
+    "--parallel fastest for one with the shortest, or --parallel series if a job visits them all "
     "(--ignore leaves out a column that holds no times)"
 )
+# What tells a stage's machines apart, as in Press 1, Press A (min) and S2M1.
+_LAST_PART = re.compile(r"((?<=\d)[\W_]*[^\W\d]+[ _]?\d*|[\W_]*(\d+|\b[A-D]))(?= ?[(\[]|$)")
 
 
 def as_stage(
@@ -37,13 +40,16 @@ def as_stage(
     if len(set(map(unit_of, names))) > 1:
         raise InputError(f"{listing(names)}: write the times of one stage in one unit")
     if way == "unlike":
-        return [replace(group[0], unlike=group, copies=len(group))]
+        stem = _LAST_PART.sub("", names[0], 1) if names[0] == group[0].heading else ""
+        return [
+            replace(group[0], heading=stem or group[0].heading, unlike=group, copies=len(group))
+        ]
     times, chosen = _parsed(group, Reading(empty="zero", decimal=reading.decimal)), []
     for job, ticks in enumerate(times.ticks.tolist()):
         cells = [column.cells[job] for column in group]
         if way == "copies" and len(set(ticks)) > 1:
             fault = f"{listing(names)} are not identical: job {job + 1} takes {listing(cells)}"
-            raise InputError(f"{fault}; give --parallel fastest, or the same times")
+            raise InputError(f"{fault}; give --parallel unlike or fastest, or the same times")
         offers = [(tick, cell) for tick, cell in zip(ticks, cells, strict=True) if is_time(cell)]
         chosen.append(min(offers, default=(0, ""))[1])
     simpler = LeftOut(f"{listing(names)} read as one, with the shortest times")
@@ -55,7 +61,7 @@ def draft_of(
     stages: list[Column], reading: Reading, notes: list[str], jobs: Iterable[str] | None = None
 ) -> Draft:
     """Among unlike machines, one with an empty cell cannot take the job."""
-    machines = [machine for stage in stages for machine in stage.unlike or [stage]]
+    machines = [replace(own, unit=s.unit or own.unit) for s in stages for own in s.unlike or [s]]
     are_unlike = len(machines) > len(stages)
     times = _parsed(machines, replace(reading, empty="skip") if are_unlike else reading)
     table: Any = times._replace(notes=())
@@ -63,10 +69,32 @@ def draft_of(
         exact = times.ticks / np.array(Fraction(times.scale))
         exact = exact if times.skips is None else np.where(times.skips, np.array(None), exact)
         ends = np.cumsum([len(stage.unlike) or 1 for stage in stages])[:-1]
-        table = [[own.tolist() for own in np.split(row, ends)] for row in exact]
+        table = [
+            [
+                _offers(stage, job, own, reading)
+                for stage, own in zip(stages, np.split(row, ends), strict=True)
+            ]
+            for job, row in enumerate(exact)
+        ]
     names = [stage.heading for stage in stages] if all(stage.heading for stage in stages) else None
-    shop = Instance(table, job_names=jobs, machine_names=names, copies=[s.copies for s in stages])
+    headings = ([machine.heading for machine in stage.unlike] for stage in stages)
+    copy_names = [own if len(set(own)) == len(own) > 1 else None for own in headings]
+    shop = Instance(
+        table,
+        job_names=jobs,
+        machine_names=names,
+        copies=[s.copies for s in stages],
+        copy_names=copy_names,
+    )
     return Draft(shop._with(_unit=times.unit), reading, [*notes, *times.notes])
+
+
+def _offers(stage: Column, job: int, times: np.ndarray, reading: Reading) -> list[object] | None:
+    if any(time is not None for time in times):
+        return [*times]
+    if reading.empty not in ("skip", "zero"):
+        raise InputError(f"{stage.where(job)}: no machine can take the job; {ASK_ABOUT_EMPTY}")
+    return None if reading.empty == "skip" else [0] * len(times)
 
 
 def _parsed(machines: list[Column], reading: Reading) -> Exact:

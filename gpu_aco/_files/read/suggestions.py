@@ -4,6 +4,7 @@ import re
 
 from gpu_aco._files.read.cells import phrase, without_unit
 from gpu_aco._files.read.headings import Kind, kind_of
+from gpu_aco._files.read.reading import JOB_COLUMNS
 
 # What a heading suggests, by option, in lower case and without accents. The first that fits wins.
 _SUGGESTIONS = {
@@ -21,26 +22,17 @@ _SUGGESTIONS = {
     "setup": r"set ?up(times?|s)?|change ?overs?|ru?e?stzeit|rusten|reglage|ssd|sdst|s ?ijk?"
     r"|\w*(换模|換模|换型|切换|准备时间|段取)\w*",
     "products": r"family|familie|colou?r|recipe",
+    "max_waits": r"(max|maximum|longest) wait",
+    "waits": r"waits?|transport",
+    "sublots": r"sub ?lots",
     "after": r"after|predecessors?|depends|follows|vorga?e?nger",
     "first": r"frozen|locked",
 }
 
 
-# The columns of the template's sheet Jobs, by the option that each stands for.
-_TEMPLATE = {
-    "quantity": r"quantity|qty|pieces|pcs",
-    "products": r"product( family| type)?|family",
-    "due": r"due( date| by)?|deadline",
-    "release": r"released?( date)?|not before|earliest start",
-    "weights": r"priority|prio",  # a column headed Weight may be kilograms
-    "after": r"after|predecessors?",
-    "first": r"frozen",
-}
-
-
 def template_option(heading: str) -> str:
     said = phrase(without_unit(heading))
-    return next((option for option, form in _TEMPLATE.items() if re.fullmatch(form, said)), "")
+    return next((key for key, own in JOB_COLUMNS.items() if re.fullmatch(own.heading, said)), "")
 
 
 def option_for(heading: str) -> str:

@@ -2,23 +2,27 @@
 
 import io
 from dataclasses import replace
+from typing import Any
 
 from gpu_aco._base.errors import InputError
+from gpu_aco._base.text import Unsure, listing
 from gpu_aco._files.read.cells import Names, find_headings, without_unit
 from gpu_aco._files.read.columns import Column, columns_of, find_columns
+from gpu_aco._files.read.constraints.staging import NUMBER
 from gpu_aco._files.read.draft import Draft, Neighbour
 from gpu_aco._files.read.floor import (
     CHANGE_HEADINGS,
-    HEADINGS,
+    SHEETS,
     Floor,
     floor_of_sheets,
     sheet_grid,
     sheet_role,
 )
 from gpu_aco._files.read.guess.outline import find_header
+from gpu_aco._files.read.guess.parallel import stages_by_name
 from gpu_aco._files.read.guess.table import read_table
 from gpu_aco._files.read.headings import NOT_TIMES
-from gpu_aco._files.read.reading import COLUMN_OPTIONS, Reading, split_names
+from gpu_aco._files.read.reading import JOB_COLUMNS, Reading, split_names
 from gpu_aco._files.read.sheets import Sheet
 from gpu_aco._files.read.suggestions import template_option
 
@@ -26,9 +30,10 @@ MARK = "gpu-aco-shop"  # among the document's keywords
 # Headings that only a workbook made after the template is likely to have.
 _TELLING = {
     "machines": {"ready": "free from", "mounted": "set up for", "copies": "how many"},
-    "shifts": HEADINGS["shifts"],
+    "shifts": SHEETS["shifts"].headings,
     "changeovers": CHANGE_HEADINGS,
 }
+_KEPT = ("settings", "progress")  # beside --shop
 _ENOUGH = {"machines": 1, "shifts": 4, "changeovers": 3}
 
 
@@ -63,7 +68,7 @@ def read_shop_workbook(sheets: list[Sheet], reading: Reading) -> Draft:
         )
     is_replaced = reading.shop is not None
     others = [sheet for sheet in sheets if not sheet_role(sheet) and not sheet.hidden]
-    own = [s for s in sheets if sheet_role(s) == "settings" or not (is_replaced or s in others)]
+    own = [s for s in sheets if sheet_role(s) in _KEPT or not (is_replaced or s in others)]
     floor = floor_of_sheets(own)
     reading = replace(reading, _has_neighbours=bool(others))
     if ignore := floor.settings.pop("ignore", None):
@@ -87,18 +92,22 @@ def read_shop_workbook(sheets: list[Sheet], reading: Reading) -> Draft:
 
 def _with_every_column(columns: list[Column], floor: Floor, reading: Reading) -> Reading:
     """The flags that the headings stand for. Those that the user gave go first."""
-    machines = Names("machine", [row["machine"].text for row in floor.tables["machines"]])
-    given = [getattr(reading, key) for key in (*COLUMN_OPTIONS, "ignore", "names")]
+    rows = floor.tables["machines"]
+    said = [row[key].text for row in rows for key in ("machine", "stage")]
+    machines = Names("machine", [*filter(None, [*said, *(NUMBER.sub("", name) for name in said)])])
+    given = [getattr(reading, key) for key in (*JOB_COLUMNS, "ignore", "names")]
     taken = {
         n.casefold() for flag in given for n in split_names(flag, [c.heading for c in columns])
     }
     free = [c for c in columns if c.heading.casefold() not in taken]
-    flags: dict[str, str] = {}
+    flags: dict[str, Any] = {}
     timed = []
     for column in free:
         option = template_option(column.heading)
         if machines.get(column.heading) is not None:
             timed.append(column)
+        elif option and JOB_COLUMNS[option].is_by_stage:
+            flags.setdefault(option, []).append(column.heading)
         elif option:
             flags.setdefault(option, column.heading)
         elif column.index and column.has_times and column.kind not in NOT_TIMES:
@@ -106,4 +115,11 @@ def _with_every_column(columns: list[Column], floor: Floor, reading: Reading) ->
     defaults: dict[str, object] = {**flags, "empty": "skip"}
     if timed and all(machines.get(column.heading) is not None for column in timed):
         defaults["columns"] = [column.heading for column in timed]
+        loose = [row["machine"].text for row in rows if not row["stage"].text]
+        loose = [c.heading for c in timed if Names("", loose).get(c.heading) is not None]
+        groups = stages_by_name(loose, Reading(parallel="unlike"), [])
+        for group in (x for x in groups if 1 < len(x) < len(timed) and not reading.parallel):
+            doubt = f"every job visits each of {listing([loose[at] for at in group])}"
+            way = "if they are alternatives, give them one Stage on sheet Machines"
+            floor.notes.append(Unsure(f"{doubt}; {way}, or give --parallel unlike"))
     return reading.implying(**defaults)

@@ -58,7 +58,8 @@ def _content(shop: Instance) -> dict[str, object]:
     problem, given = shop._problem, _given(shop)
     is_plain = not (_beyond_due(shop) or shop.due)
     formats = [1] if is_plain else [CONSTRAINTS[name].since_format for name in given]
-    content: dict[str, object] = {"format_version": 3 if problem.machines_differ else max(formats)}
+    formats += [3] * bool(problem.machines_differ or (shop._calendar and shop._calendar.overtime))
+    content: dict[str, object] = {"format_version": max(formats)}
     content |= {key: getattr(shop, key) for key in ("name", "job_names", "machine_names")}
     content["times"] = shop._listed_times(amount)
     if is_plain:
@@ -69,6 +70,7 @@ def _content(shop: Instance) -> dict[str, object]:
         **given,
         "setups": problem.setups is not None and [_in_units(x, shop.scale) for x in problem.setups],
         "calendar": shop._calendar and calendar_json(shop._calendar),
+        "hours": shop._calendar and shop._calendar.hours,
     }
     return content | {key: value for key, value in extras.items() if value}
 

@@ -5,7 +5,7 @@ import os
 from datetime import date, datetime, time
 from typing import TYPE_CHECKING
 
-from gpu_aco._base.choices import DATE_ORDERS, FLOWS, UNIT_SECONDS
+from gpu_aco._base.choices import DATE_ORDERS, FLOWS, OBJECTIVES, TIE_BREAKS, UNIT_SECONDS
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable
 from gpu_aco._files.read.workbook import MARK
@@ -14,9 +14,10 @@ from gpu_aco._files.write.destination import PathLike, check_output, write_atomi
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
-_Rows = list[list[str | int | date | time | None]]
+_Rows = list[list[str | float | date | time | None]]
 _FORMATS = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", time: "hh:mm"}
 _CHOICES = {"Time unit": tuple(UNIT_SECONDS), "Flow": FLOWS, "Dates": DATE_ORDERS}
+_CHOICES |= {"Overtaking": ("yes", "no"), "Objective": OBJECTIVES, "Then": (*TIE_BREAKS, "none")}
 _NOTE_WIDTH = 100
 
 
@@ -33,26 +34,28 @@ _SHEETS: dict[str, _Rows] = {
         [
             *("Job", "Product", "Quantity", "Saw", "Drill", "Paint", "Assemble"),
             *("Due", "Release", "Priority", "After", "Frozen"),
+            *("Wait after Paint", "Max wait after Paint", "Sublots"),
         ],
-        ["Wardrobes", "Oak", 4, 45, 35, 90, 60, _day(8), None, 1],
-        ["Desks", "White", 6, 30, 25, 50, 40, _day(7), None, 2],
-        ["Bar stools", "Black", 12, 8, 10, 20, 12, _day(5), None, 1],
+        ["Wardrobes", "Oak", 4, 45, 35, 90, 60, _day(8), None, 1, None, None, 240],
+        ["Desks", "White", 6, 30, 25, 50, 40, _day(7), None, 2, None, None, 120],
+        ["Bar stools", "Black", 12, 8, 10, 20, 12, _day(5), None, 1, None, None, None, None, 3],
         ["Bookcases", "White", 5, 35, 45, 55, 30, _day(8), _day(5), 1],
         ["Table legs", "Oak", 16, 6, 5, 12, None, _day(7), None, 1],
-        ["Table tops", "Oak", 4, 30, None, 70, 45, _day(7), None, 3, "Table legs"],
+        ["Table tops", "Oak", 4, 30, None, 70, 45, _day(7), None, 3, None, None, 240],
         ["Benches", "Black", 6, 20, 10, 45, 15, _day(8), None, 1],
         ["Shelves", "White", 15, 8, 6, 16, 5, _at(5, 12), None, 2],
         ["Bed frames", "Oak", 3, 55, 30, 80, 50, _day(8), _at(5, 10), 1],
         ["Picture frames", "Black", 20, 4, None, 10, 6, _day(4), None, 1],
-        ["Toy chests", "White", 5, 25, 15, 60, 30, _day(7), None, 1],
+        ["Desks lot 2", "White", 4, 30, 25, 50, 40, _day(7), None, 1, "Desks", None, 120],
         ["Stock crates", "Oak", 10, 10, 8, None, 14, None, None, 1],
     ],
     "Machines": [
-        ["Machine", "How many", "Free from", "Set up for"],
+        ["Machine", "How many", "Free from", "Set up for", "Stage", "Speed"],
         ["Saw", 1],
         ["Drill", 1, _at(4, 7)],
         ["Paint", 2, None, "White"],
-        ["Assemble", 1],
+        ["Main bench", 1, None, None, "Assemble"],
+        ["Side bench", 1, None, None, "Assemble", 0.5],
     ],
     "Changeovers": [
         ["Machine", "From product", "To product", "Time"],
@@ -67,10 +70,14 @@ _SHEETS: dict[str, _Rows] = {
         ["Machine", "Days", "From", "To"],
         ["All", "Mon-Fri", time(6), time(11)],
         ["All", "Mon-Fri", time(11, 30), time(14, 30)],
-        ["Paint", "Mon-Fri", time(6), time(18)],
+    ],
+    "Overtime": [
+        ["Machine", "Days or date", "From", "To"],
+        ["Paint", "Mon-Fri", time(14, 30), time(18)],
     ],
     "Holidays": [["From", "To", "Note"], [_day(6), _day(6), "Public holiday"]],
     "Downtime": [["Machine", "From", "To", "Note"], ["Drill", _at(5, 8), _at(5, 10), "Service"]],
+    "Progress": [["Job", "Machine", "Status", "Time left", "Pieces left"]],
     "Settings": [
         ["Setting", "Value", "Note"],
         ["Start", _at(4, 6), "When the plan begins. --start replaces it."],
@@ -78,33 +85,38 @@ _SHEETS: dict[str, _Rows] = {
         ["Flow", "buffered", "Or blocking, or no-wait."],
         ["Dates", None, "For dates typed as text: is 03/04/2027 day-first or month-first?"],
         ["Ignore", None, "Columns of Jobs that are not machines, with commas between them."],
+        ["Objective", "tardiness", "What to minimise. --objective replaces it."],
+        ["Then", "flowtime", "Chooses among plans that tie: flowtime finishes jobs early."],
+        ["Overtaking", "yes", "Must be no for longest waits, blocking and no-wait."],
+        ["Unbroken", None, "The stages whose work must not pause over a break, or all."],
     ],
     "Notes": [
         ["Where", "Note"],
-        ["To plan", "Run: gpu-aco solve shop.xlsx --objective tardiness --output plan.xlsx"],
-        [
-            "All sheets",
-            "Replace the example. Only the Jobs sheet, with names and times, is needed.",
-        ],
+        ["To plan", "Run: gpu-aco solve shop.xlsx --output plan.xlsx"],
+        ["To replan", 'Add: --from plan.xlsx --now "2027-01-05 06:00", with a new --output.'],
+        ["All sheets", "Replace the example. Only Jobs is needed, with names and times."],
         ["Jobs", "A column for each machine, in the line's order, with the time for one piece."],
         ["", "An empty time means that the job skips the machine. A 0 still takes its turn."],
         ["", "Due: a date without a time means the end of that day. Empty is never late."],
         ["", "Release: the job cannot start earlier. A date alone means the start of that day."],
-        [
-            "",
-            "Priority: higher counts more. A job with 3 counts three times as much as one with 1.",
-        ],
-        ["", "After: the jobs that come earlier in the order, with commas between them."],
+        ["", "Priority: a job with 3 counts three times as much as one with 1."],
+        ["", "After: jobs that go ahead of it at each stage. They need not be finished first."],
         ["", "Frozen: 1, 2, 3 and so on for the jobs that the order has to begin with."],
+        ["", "Wait after, Max wait after: the least and the most time until the next stage."],
+        ["", "Sublots: the job moves on in so many parts, and the next stage can start sooner."],
         ["Machines", "How many stand side by side, when they are free, and what they last made."],
+        ["", "Machines of one Stage are alternatives. Give each a Speed, or a column on Jobs."],
+        ["", "On any sheet, Paint #2 is the second of the Paint machines."],
         ["Changeovers", "A row for each change of product. * is any product; named ones go first."],
         ["", "No changeover is needed within a product, or on a machine without rows."],
         ["Shifts", "Every week. A machine with rows of its own works only those."],
         ["", "A night shift, such as 22:00 to 06:00, belongs to the day on which it begins."],
         ["", "Without this sheet, the shop works around the clock."],
+        ["Overtime", "Adds to the shifts: every week for days such as Sat, or once for a date."],
         ["Holidays", "No machine works. Dates without a time are whole days, the last included."],
         ["Downtime", "The same for one machine. Work pauses, and then resumes."],
-        ["Lateness", "Is counted in working time: hours in which no machine works do not count."],
+        ["Progress", "For a replan, only what differed: finished, not begun, or what is left."],
+        ["Lateness", "Counts working time; with waits or unbroken work, the clock's time."],
     ],
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
@@ -58,16 +59,16 @@ def changeover_keywords(
         by_column = [column.by_operation() for column in chosen["setup"]]
         cells = [[cell for own in row for cell in own] for row in zip(*by_column, strict=True)]
         labels = made([]) if chosen.get("products") else None
-        return fixed_setups(shop, cells, labels, _mounted(shop, machines), values)
+        return fixed_setups(shop, cells, labels, _mounted(shop, machines, labels or []), values)
     if table and table.changes:
         products = made(list(table.products.values()))
-        mounted = _mounted(shop, machines)
-        draft.notes += table.notes([cell.text for cell in (*products, *mounted)])
+        mounted = _mounted(shop, machines, [*products, *(Cell(x, "") for x in table.products)])
+        draft.notes += table.notes([cell.text for cell in chain(products, *mounted)])
         return tabled_setups(shop, table, products, mounted, values, unit)
     if "setups" in floor.keywords:
         keywords: Keywords = {"product_names": None, "products": None, "mounted": None}
         for key in {"setups", "mounted"} & floor.keywords.keys():
-            keywords[key] = machines.aligned(key)
+            keywords[key] = floor.by_stage(key, machines.names)
         if names := _product_names(machines):
             known = Names("product", names)
             keywords |= {"products": [*map(known.find, made(names))], "product_names": names}
@@ -79,14 +80,17 @@ def changeover_keywords(
     return named_products(shop, made([])) if chosen.get("products") else {}
 
 
-def _mounted(shop: Instance, machines: Machines) -> list[Cell]:
-    """By machine, the name of its product, from a sheet or from JSON."""
-    cells = machines.column("mounted")
+def _mounted(shop: Instance, machines: Machines, products: list[Cell]) -> list[list[Cell]]:
+    """By stage, the name of each machine's product. One cell may list them, as in "Oak, White"."""
+    cells, made = machines.column("mounted"), Names("product", [cell.text for cell in products])
     known = Axis("product", _product_names(machines) or shop.product_names or shop.job_names)
-    for machine, (held, place) in enumerate(machines.aligned("mounted")):
+    for machine, (held, place) in enumerate(machines.entries("mounted")):
         if held is not None and not isinstance(held, str):
             cells[machine] = Cell(known.names[known.find(held, place)], place)
-    return cells
+    return [
+        parts if len(set(own)) == 1 < len(own) == len(parts := made.split(own[0])) else own
+        for own in machines.by_stage(cells)
+    ]
 
 
 def _product_names(machines: Machines) -> list[str]:
@@ -94,7 +98,7 @@ def _product_names(machines: Machines) -> list[str]:
     floor = machines.floor
     if listed := floor.keywords.get("product_names"):
         return [str(name.value) for name in Entry(listed, f"{floor.prefix}product_names").items()]
-    tables = [entry.value for entry in machines.aligned("setups")]
+    tables = [entry.value for entry in floor.by_stage("setups", machines.names)]
     return list(dict.fromkeys(key for t in tables if isinstance(t, Mapping) for key in t))
 
 

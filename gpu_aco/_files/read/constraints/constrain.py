@@ -4,23 +4,30 @@ import os
 from contextlib import suppress
 from dataclasses import replace
 
+from gpu_aco._base.choices import DUE_OBJECTIVES
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable
-from gpu_aco._files.read.cells import Cell, Names, entries
+from gpu_aco._files.read.cells import Cell, entries, key_of
 from gpu_aco._files.read.columns import Chosen, asked_columns
 from gpu_aco._files.read.constraints.changes import changeover_keywords
-from gpu_aco._files.read.constraints.jobs import frozen, multiplied, predecessors
+from gpu_aco._files.read.constraints.jobs import at_speed, job_keyword, multiplied
 from gpu_aco._files.read.constraints.machines import Machines
+from gpu_aco._files.read.constraints.progress import progress
+from gpu_aco._files.read.constraints.setups import Keywords
 from gpu_aco._files.read.constraints.side_files import load_floor
+from gpu_aco._files.read.constraints.staging import staged
 from gpu_aco._files.read.constraints.timing import timed
 from gpu_aco._files.read.constraints.unread import column_notes
-from gpu_aco._files.read.constraints.values import coded_dates, setting, values_for
+from gpu_aco._files.read.constraints.values import Values, coded_dates, setting, values_for
 from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.floor import Floor, flow_of, unit_in
+from gpu_aco._files.read.floor import CHOICES, YES_OR_NO, Floor, keyword_in, unit_in
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._files.read.suggestions import template_option
 from gpu_aco._model.instance import Instance
+from gpu_aco._model.tables import Entry
+from gpu_aco._steps.problem import Feature
 
+_FLAGS = ("setups", "shop", "flow", "start", "unit", "overtaking", "unbroken")  # of no column
 _MOST_FINER = 3600  # how much finer a due date that nobody asked for may make the ticks
 
 
@@ -30,8 +37,7 @@ def constrain(draft: Draft) -> Instance:
     chosen, due = asked_columns(draft.columns, reading), draft.suggested("due")
     _choose_unasked(draft, chosen)
     is_due_free = "due" not in chosen and len(due) == 1
-    flags = reading.setups, reading.shop, reading.flow, reading.start, reading.unit
-    if chosen or draft.floor or any(flag is not None for flag in flags):
+    if chosen or draft.floor or any(getattr(reading, flag) is not None for flag in _FLAGS):
         floor = _floor(draft)
         if is_due_free and setting("start", reading, floor.settings):
             chosen["due"], is_due_free = due, False
@@ -40,6 +46,11 @@ def constrain(draft: Draft) -> Instance:
     if is_due_free and not shop._calendar:
         with suppress(InputError):  # a column that nobody asked for stops no run
             shop, chosen["due"] = _with_due(shop, reading, due[0].by_job()), due
+    if shop.objective in DUE_OBJECTIVES and not shop.due and (draft.floor or reading.shop):
+        shop = shop.replace(objective=None)  # the template's, which these jobs have no use for
+    is_table = shop._problem.within(Feature.DUE) and not (shop._calendar or shop.products)
+    if is_table and "quantity" in chosen and shop._labels.keys() == {"quantities"}:
+        shop = shop._with(_labels={})  # so that it can still be written as one
     draft.notes[said:said] = column_notes(draft, chosen, shop._calendar is not None)
     notes = tuple(dict.fromkeys([*draft.notes, *shop.notes]))
     paths = [os.path.abspath(path) for path in (reading.shop, reading.setups) if path is not None]
@@ -59,8 +70,8 @@ def _choose_unasked(draft: Draft, chosen: Chosen) -> None:
         option = template_option(column.heading) if column not in used and column.is_filled else ""
         if option == "quantity" and set(column.cells) - {"", "1"}:
             column.question = "multiplies the times in the template, if they are for one piece"
-        elif option in ("release", "weights", "after", "first"):
-            chosen.setdefault(option, [column])
+        elif option not in ("", "quantity", "due", "products") and getattr(reading, option) is None:
+            chosen.setdefault(option, []).append(column)
 
 
 def _with_due(shop: Instance, reading: Reading, cells: list[Cell]) -> Instance:
@@ -83,6 +94,7 @@ def _floor(draft: Draft) -> Floor:
     floor = load_floor(reading.shop, reading.encoding)
     floor.notes.insert(0, f"floor from {printable(os.fsdecode(reading.shop))}")
     floor.settings |= {key: own.settings[key] for key in ("start", "dates") if key in own.settings}
+    floor.tables["progress"] = own.tables["progress"] or floor.tables["progress"]
     return floor
 
 
@@ -91,39 +103,66 @@ def _constrained(draft: Draft, floor: Floor, chosen: Chosen) -> Instance:
     if shop._calendar and any([reading.start, reading.shop, reading.setups]):
         raise InputError("its dates are fixed, so --start, --shop and --setups do not apply")
     notes += floor.notes
-    machines = Machines(shop.machine_names, floor, notes)
-    single = chosen.keys() - {"setup", "quantity"}  # those may differ from machine to machine
-    cells = {key: own[0].by_job() for key, own in chosen.items() if own and key in single}
-    dated: dict[str, list[Cell]] = {
-        key: own for key, own in cells.items() if key in {"due", "release"}
-    }
-    job_dates = [cell for own in dated.values() for cell in own]
-    floor_dates = [row[end] for row in floor.tables["closures"] for end in ("from", "to")]
-    floor_dates += [*machines.column("ready"), *floor.settings.values()]
-    if not floor.prefix:  # one file has one way of writing dates
-        job_dates = floor_dates = job_dates + floor_dates
-    unit = shop._unit or unit_in(setting("unit", reading, (draft.floor or floor).settings))
-    floor_values = values_for(unit, reading, floor.settings, floor_dates)
-    values = replace(floor_values, dates=floor_values.dates.among(job_dates))
+    dated = {key: chosen[key][0].by_job() for key in ("due", "release") if chosen.get(key)}
+    values, floor_values = _values(draft, floor, [cell for own in dated.values() for cell in own])
     if values.unit != shop._unit:
         notes.append(f"times in {values.unit}")
-    draft.shop = shop = shop._with(_unit=values.unit)
+    shop = shop._with(_unit=values.unit)
     if chosen.get("quantity"):
-        draft.shop = shop.replace(times=multiplied(shop, chosen["quantity"][0], values))
+        shop = multiplied(shop, chosen["quantity"][0], values)
+    machines = Machines(shop := staged(shop, floor, notes), floor)
+    draft.shop = shop = at_speed(shop, machines, values)
 
     keywords = changeover_keywords(draft, machines, chosen, values)
-    for key in {"due", "weights", "release", "after", "first"} & chosen.keys() - cells.keys():
-        keywords[key] = None  # as in --due none
-    if "weights" in cells:
-        keywords["weights"] = entries(values.numbers(cells["weights"]), cells["weights"])
-    if "after" in cells:
-        keywords["after"] = predecessors(cells["after"], Names("job", shop.job_names))
-    if "first" in cells:
-        keywords["first"] = frozen(cells["first"], values)
-    if any(cell.text for cell in machines.column("copies")):
-        keywords["copies"] = machines.copies(values)
-    if "breaks" in floor.keywords:
-        keywords["breaks"] = machines.aligned("breaks")
-    if flow := setting("flow", reading, floor.settings):
-        keywords["flow"] = flow_of(flow)
-    return timed(draft, keywords, dated, values, machines, floor_values)
+    for key in chosen.keys() - {"quantity", "products", "setup"} - dated.keys():
+        own = chosen[key]  # there is none after --due none
+        keywords[key] = job_keyword(key, own, draft, machines, values) if own else None
+    if floor.tables["progress"]:
+        keywords["progress"] = progress(shop, machines, values)
+    return timed(
+        draft, keywords | _settings(draft, machines), dated, values, machines, floor_values
+    )
+
+
+def _values(draft: Draft, floor: Floor, job_dates: list[Cell]) -> tuple[Values, Values]:
+    """For the jobs' cells, and for the floor's."""
+    rows = [
+        row for kind in ("closures", "machines", "overtime", "shifts") for row in floor.tables[kind]
+    ]
+    floor_dates = [
+        row[key] for row in rows for key in ("from", "to", "ready", "days") if key in row
+    ]
+    floor_dates += [
+        *floor.settings.values(),
+        *(Cell(str(x), "") for x, _ in floor.by_stage("ready", draft.shop.machine_names)),
+    ]
+    if not floor.prefix:  # one file has one way of writing dates
+        job_dates = floor_dates = job_dates + floor_dates
+    said = setting("unit", draft.reading, (draft.floor or floor).settings)
+    values = values_for(
+        draft.shop._unit or unit_in(said), draft.reading, floor.settings, floor_dates
+    )
+    return replace(values, dates=values.dates.among(job_dates)), values
+
+
+def _settings(draft: Draft, machines: Machines) -> Keywords:
+    """What the floor and the flags say of the shop as a whole, or by stage."""
+    floor, stages = machines.floor, range(draft.shop.machines)
+    found: Keywords = {
+        key: floor.by_stage(key, machines.names)
+        if key in ("breaks", "unbroken")
+        else Entry(value, floor.prefix + key)
+        for key, value in floor.keywords.items()
+        if key in ("breaks", "unbroken", "progress", *CHOICES)
+    }
+    if draft.shop.copies:  # so that a refusal can name the cell
+        cells = [own[0] for own in machines.by_stage(machines.column("copies"))]
+        found |= {"copies": entries(draft.shop.copies, cells)} if any(x.text for x in cells) else {}
+    for key in CHOICES:
+        if cell := setting(key, draft.reading, floor.settings):
+            found[key] = keyword_in(cell, key)
+    if cell := setting("unbroken", draft.reading, floor.settings):
+        is_all = YES_OR_NO.get(key_of(cell.text), False if cell.is_blank else None)
+        named = machines.meant(cell) if is_all is None else None if is_all else ()
+        found["unbroken"] = [named is None or stage in named for stage in stages]
+    return found

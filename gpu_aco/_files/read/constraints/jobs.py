@@ -1,46 +1,122 @@
 """Reads the columns of job constraints."""
 
+import math
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+
+from gpu_aco._base.choices import UNIT_SECONDS
 from gpu_aco._base.errors import InputError
-from gpu_aco._files.read.cells import Cell, Names, entries, key_of
+from gpu_aco._base.text import listing, printable, quoted
+from gpu_aco._files.read.cells import Cell, Names, entries, key_of, phrase, without_unit
 from gpu_aco._files.read.columns import Column
+from gpu_aco._files.read.constraints.machines import Machines
+from gpu_aco._files.read.constraints.staging import times_of
 from gpu_aco._files.read.constraints.values import Values
+from gpu_aco._files.read.draft import Draft
+from gpu_aco._files.read.floor import Floor
+from gpu_aco._files.read.reading import JOB_COLUMNS
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import Entry
-from gpu_aco._model.ticks import Exact, scale_exactly
 
 _TICKS = {"x", "yes", "y", "true"}
+_WAIT_WORDS = r"(?i)(?<![^\W_])(max(imum)?\.?|longest|waits?|after)(?![^\W_])"
 
 
-def multiplied(shop: Instance, quantity: Column, values: Values) -> Exact:
-    """The times for whole jobs, from those for one piece. An operation may have its own count."""
+def job_keyword(
+    key: str, columns: list[Column], draft: Draft, machines: Machines, values: Values
+) -> Sequence[object]:
+    if JOB_COLUMNS[key].is_by_stage:
+        return _waits(columns, draft, machines, values)
+    cells = columns[0].by_job()
+    if key == "after":
+        return _predecessors(cells, Names("job", draft.shop.job_names))
+    return _frozen(cells, values) if key == "first" else entries(values.numbers(cells), cells)
+
+
+def multiplied(shop: Instance, quantity: Column, values: Values) -> Instance:
+    """With the times of whole jobs, not of one piece. An operation may have its own count."""
     cells = [
         cell if cell.text else max(own, key=lambda other: bool(other.text))
         for own in quantity.by_operation()
         for cell in (own if len(own) == shop.machines else own[:1] * shop.machines)
     ]
-    totals = []
-    for ticks, cell, count in zip(shop.ticks.flat, cells, values.numbers(cells), strict=True):
-        if count is None:
-            raise cell.error("the quantity is missing")
-        totals.append(Fraction(int(ticks), shop.scale) * count)
-    notes: list[str] = []
-    whole, scale = scale_exactly(
-        totals, shop.machines, lambda j, m: cells[j * shop.machines + m].place, notes
+    if None in (numbers := values.numbers(cells)):
+        raise cells[numbers.index(None)].error("the quantity is missing")
+    counts, stages = np.reshape(np.array(numbers), (shop.jobs, -1)), Machines(shop, Floor()).stages
+    each = counts.repeat([*map(len, stages)], axis=1)
+    times = times_of(shop, stages, lambda time, job, machine: time * each[job, machine])
+    return shop.replace(times=times, quantities=counts.max(axis=1))
+
+
+def at_speed(shop: Instance, machines: Machines, values: Values) -> Instance:
+    """Times are divided by the speed, and rounded up to a minute or to their own step."""
+    cells = machines.column("speed")
+    if (
+        not any(speeds := values.numbers([x._replace(text=x.text.rstrip("% ")) for x in cells]))
+        and 0 not in speeds
+    ):
+        return shop
+    if 0 in speeds:
+        raise cells[speeds.index(Fraction(0))].error("at a speed of 0 the machine never works")
+    step = min(Fraction(1, shop.scale), Fraction(60, UNIT_SECONDS.get(values.unit, 6000)))
+
+    def taken(time: Fraction, job: int, machine: int) -> Fraction:
+        speed = (speeds[machine] or Fraction(1)) / (100 if "%" in cells[machine].text else 1)
+        return math.ceil(time / speed / step) * step
+
+    return shop.replace(times=times_of(shop, machines.stages, taken))
+
+
+def _waits(
+    columns: list[Column], draft: Draft, machines: Machines, values: Values
+) -> list[list[Entry]]:
+    """By job and stage. A table with a row for each operation has them all in one column."""
+    table = [[Cell("", "")] * draft.shop.machines for _ in draft.shop.job_names]
+    for column in (column for column in columns if column.is_filled):
+        rows = column.by_operation()
+        stages = (
+            range(len(table[0])) if column.operations else [_stage_before(column, draft, machines)]
+        )
+        if not rows or len(rows[0]) != len(stages):
+            raise InputError(
+                f"{quoted(column.heading)} does not hold a value for each job and stage"
+            )
+        for own, cells in zip(table, rows, strict=True):
+            for stage, cell in zip(stages, cells, strict=True):
+                if own[stage].place:
+                    raise cell.error(f"{own[stage].place} is for the same stage")
+                own[stage] = cell
+    times = iter(values.durations([cell for own in table for cell in own]))
+    return [[Entry(next(times), cell.place) for cell in own] for own in table]
+
+
+def _stage_before(column: Column, draft: Draft, machines: Machines) -> int:
+    """The one that the heading names, or else the one whose times stand to its left."""
+    rest = re.sub(_WAIT_WORDS, "", without_unit(column.heading)).strip(" _-:")
+    left = [
+        c.heading for c in draft.columns if 0 <= c.index < column.index and "waits" not in c.option
+    ]
+    is_named = "after" in phrase(column.heading).split()
+    for name in rest, *([] if is_named else left[-1:]):
+        if machines.is_known(name) and (stages := machines.meant(Cell(name, ""), whole=False)):
+            return min(stages)
+    raise InputError(
+        f"{column.place}: {quoted(column.heading)} names none of the stages "
+        f"({listing(machines.names)}); head it as in 'Wait after {printable(machines.names[0])}'"
     )
-    return Exact(whole, scale, shop._problem.skips, shop._unit, tuple(notes))
 
 
-def predecessors(cells: Sequence[Cell], jobs: Names) -> list[Entry]:
+def _predecessors(cells: Sequence[Cell], jobs: Names) -> list[Entry]:
     try:
         return entries([[jobs.find(part) for part in jobs.split(cell)] for cell in cells], cells)
     except InputError as error:
         raise InputError(f"{error}; if that job is finished, remove its name here too") from None
 
 
-def frozen(cells: Sequence[Cell], values: Values) -> list[Entry]:
+def _frozen(cells: Sequence[Cell], values: Values) -> list[Entry]:
     """The jobs that have a number, by their numbers; then those that are ticked, as they stand."""
     ticked = [job for job, cell in enumerate(cells) if key_of(cell.text) in _TICKS]
     is_word = [key_of(cell.text) in {*_TICKS, "no", "n", "false"} for cell in cells]

@@ -1,89 +1,81 @@
-"""Matches the machines of a floor with those of the jobs, and reads what the floor says of each."""
+"""Finds the stages and machines that a cell names, and what the floor says of each machine."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TypeVar
 
-from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, Unsure, counted, listing, quoted
-from gpu_aco._files.read.cells import Cell, Names, Row
-from gpu_aco._files.read.constraints.values import Values
+from gpu_aco._base.text import quoted
+from gpu_aco._files.read.cells import Cell, Names, without_unit
+from gpu_aco._files.read.constraints.staging import NUMBER
 from gpu_aco._files.read.floor import Floor
-from gpu_aco._model.tables import Entry
+from gpu_aco._model.declaration import is_list
+from gpu_aco._model.instance import Instance
+from gpu_aco._model.tables import Axis, Entry
+
+_Value = TypeVar("_Value")
+_SHOP, _STAGE, _ITSELF = range(3)  # how closely a name picks a machine out
 
 
 class Machines(Names):
-    """A floor in a file of its own may have machines that these jobs do not need."""
+    """Its names are the stages'. The machines of all stages are numbered side by side."""
 
-    def __init__(self, names: Sequence[str], floor: Floor, notes: list[str]) -> None:
-        super().__init__("machine", names)
-        self.floor = floor
-        self._listed = [row["machine"] for row in floor.tables["machines"]]
-        numbers = [self.get(cell.text) for cell in self._listed]
-        used = [number for number in numbers if number is not None]
-        spare = [cell.text for cell in self._listed if self.get(cell.text) is None]
-        is_whole = bool(floor.prefix) and len(set(used)) == len(names)
-        self._idle = Names("machine", spare if is_whole else [])
-        if self._idle.names:
-            notes.append(Doubt(f"no job needs {listing(spare)}"))
-        if used != sorted(used):
-            notes.append(Doubt("the line runs in the order of the jobs' table, not of the floor's"))
-        unlisted = [name for number, name in enumerate(names) if number not in used]
-        if 0 < len(unlisted) <= len(used):
-            way = "" if floor.prefix else ", or add it to the row Ignore of sheet Settings"
-            said = f"{listing(unlisted)} is taken for a machine, though it is not listed as one"
-            notes.append(Unsure(f"{said}; if not, give --ignore '{','.join(unlisted)}'{way}"))
-        self.rows: dict[int, Row] = {}
-        for row in floor.tables["machines"]:
-            if (number := self.number(row["machine"])) in self.rows:
-                raise row["machine"].error(f"{quoted(row['machine'].text)} is listed twice")
-            if number is not None:
-                self.rows[number] = row
-
-    def number(self, cell: Cell) -> int | None:
-        """None for a machine that no job needs."""
-        return self.find(cell) if self._idle.get(cell.text) is None else None
+    def __init__(self, shop: Instance, floor: Floor) -> None:
+        super().__init__("machine", shop.machine_names)
+        self.floor, self._labels = floor, [*map(shop._copy_labels, range(shop.machines))]
+        self.labels = [label for own in self._labels for label in own]
+        self.stages = [range(*ends) for ends in pairwise(shop._problem.by_machine.starts)]
+        found = {
+            x: dict.fromkeys(own, _STAGE) for x, own in zip(self.names, self.stages, strict=True)
+        }
+        for stage, own in zip(self.names, self.stages, strict=True):
+            for copy, machine in enumerate(own, 1):
+                label, numbered = self.labels[machine], f"{without_unit(stage)} #{copy}"
+                for name in label, NUMBER.sub("", label), *[numbered] * (len(own) > 1):
+                    if self.get(name) is None:
+                        found.setdefault(name, {})[machine] = _ITSELF
+        needed, meanings = Names("machine", [*found]), [*found.values()]
+        for row in floor.tables["machines"]:  # no job may need it, or its stage may have no other
+            at = needed.get(NUMBER.sub("", row["machine"].text))
+            for name in filter(None, (row["machine"].text * (at is None), row["stage"].text)):
+                if needed.get(name) is None:
+                    found[name] = {} if at is None else meanings[at]
+        self._meanings, self._known = found, Names("machine", [*found])
 
     def is_known(self, name: str) -> bool:
-        return self.get(name) is not None or self._idle.get(name) is not None
+        return self._known.get(name) is not None
 
-    def meant(self, cell: Cell) -> set[int] | None:
-        """The machines that a cell names. None for the whole shop."""
+    def named(self, cell: Cell) -> dict[int, int]:
+        """The machines that a cell names, and how closely."""
         if not self.is_known(cell.text) and (cell.is_blank or cell.means_all):
-            return None
-        parts = Names("machine", [*self.names, *self._idle.names]).split(cell)
-        return {number for number in map(self.number, parts) if number is not None}
+            return dict.fromkeys(range(len(self.labels)), _SHOP)
+        names = (self._known.names[self._known.find(part)] for part in self._known.split(cell))
+        return {machine: rank for name in names for machine, rank in self._meanings[name].items()}
+
+    def meant(self, cell: Cell, whole: bool = True) -> set[int] | None:
+        """The stages that a cell names, in part unless `whole`. None for the whole shop."""
+        named = self.named(cell)
+        stages = {stage for stage, own in enumerate(self.stages) if named.keys() & own}
+        for stage in (stage for stage in stages if whole and self.stages[stage] - named.keys()):
+            raise cell.error(f"this holds for a whole stage, so write {quoted(self.names[stage])}")
+        return None if _SHOP in named.values() else stages
+
+    def by_stage(self, values: Sequence[_Value]) -> list[list[_Value]]:
+        return [[values[machine] for machine in own] for own in self.stages]
 
     def column(self, field: str) -> list[Cell]:
-        """By machine, from the rows of a sheet or from a key of JSON."""
+        """By machine, from a key of JSON, or from the row of a sheet that names it most closely."""
         if field in self.floor.keywords:
-            return [Cell("" if x is None else str(x), place) for x, place in self.aligned(field)]
-        blank = Cell("", "")
-        return [self.rows[n][field] if n in self.rows else blank for n in range(len(self.names))]
+            return [Cell("" if x is None else str(x), place) for x, place in self.entries(field)]
+        found = [(_SHOP, Cell("", ""))] * len(self.labels)
+        for row in (row for row in self.floor.tables["machines"] if row[field].text):
+            for machine, rank in (named := self.named(row["machine"])).items():
+                found[machine] = max(found[machine], (rank + (len(named) == 1), row[field]))
+        return [cell for _, cell in found]
 
-    def copies(self, values: Values) -> list[Entry]:
-        cells, found = self.column("copies"), []
-        for name, cell, count in zip(self.names, cells, values.numbers(cells), strict=True):
-            if count == 0:
-                raise cell.error(f"machine {quoted(name)} never works: there are 0 of it")
-            is_whole = count is None or count.denominator == 1
-            found.append(Entry(count if is_whole else cell.text, cell.place))
-        return found
-
-    def aligned(self, key: str) -> list[Entry]:
-        """A JSON floor's list or object by machine, in the order of the jobs' machines."""
-        table = self.floor.keywords.get(key, {})
-        whole = Entry(table, f"{self.floor.prefix}{key}")
-        if isinstance(table, Mapping):
-            named = [
-                (Cell(name, whole.place), Entry(value, f"{whole.place}[{quoted(name)}]"))
-                for name, value in table.items()
-            ]
-        else:
-            listed = self._listed or [Cell(name, whole.place) for name in self.names]
-            if len(items := whole.items()) != len(listed):
-                raise InputError(
-                    f"{whole.place} has {counted(len(items), 'value')} for "
-                    f"{counted(len(listed), 'machine')}"
-                )
-            named = list(zip(listed, items, strict=True))
-        found = {self.number(cell): entry for cell, entry in named}
-        return [found.get(n, Entry(None, whole.place)) for n in range(len(self.names))]
+    def entries(self, key: str) -> list[Entry]:
+        """By machine, from a JSON floor's value for its stage or for each machine of it."""
+        return [
+            entry
+            for x, own in zip(self.floor.by_stage(key, self.names), self._labels, strict=True)
+            for entry in (Axis("machine", own).entries(x) if is_list(x) else [x] * len(own))
+        ]

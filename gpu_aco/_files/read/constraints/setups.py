@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def tabled_setups(
     shop: Instance,
     table: SetupTable,
     made: Sequence[Cell],
-    mounted: Sequence[Cell],
+    mounted: list[list[Cell]],
     values: Values,
     unit: str,
 ) -> Keywords:
@@ -66,7 +67,7 @@ def tabled_setups(
     for cell in made:
         if not cell.text:
             raise cell.error(f"the product is missing, and {table.name} needs it")
-    for index, cell in enumerate([*made, *(cell for cell in mounted if not cell.is_blank)]):
+    for index, cell in enumerate([*made, *(cell for cell in chain(*mounted) if not cell.is_blank)]):
         is_covered = table.covers_all and (index < len(made) or key_of(cell.text) in spelled)
         if key_of(cell.text) not in table.products and not is_covered:
             raise cell.error(
@@ -77,7 +78,7 @@ def tabled_setups(
     numbers = {key: number for number, key in enumerate(keys)}
     check_setups_size(shop.machines, len(keys))
     products = np.array([numbers[key_of(cell.text)] for cell in made])
-    held = [None if cell.is_blank else numbers[key_of(cell.text)] for cell in mounted]
+    held = [[None if x.is_blank else numbers[key_of(x.text)] for x in own] for own in mounted]
     owners = [machine if machine in table.changes else None for machine in range(shop.machines)]
     matrices = {
         owner: _matrix(table, owner, keys, values, unit)
@@ -89,7 +90,7 @@ def tabled_setups(
         matrix, missing = matrices.get(owner, (None, []))
         visitors = set((products if skips is None else products[~skips[:, machine]]).tolist())
         for before, after in missing:
-            if after in visitors and (before in visitors or before == held[machine]):
+            if after in visitors and (before in visitors or before in held[machine]):
                 raise InputError(
                     f"{table.name}: the changeover from {quoted(spelled[keys[before]])} to "
                     f"{quoted(spelled[keys[after]])} on machine "
@@ -119,7 +120,7 @@ def fixed_setups(
     shop: Instance,
     cells: list[list[Cell]],
     made: Sequence[Cell] | None,
-    mounted: Sequence[Cell],
+    mounted: list[list[Cell]],
     values: Values,
 ) -> Keywords:
     """A time before each job, the first included; with products, only where the product changes.
@@ -153,5 +154,5 @@ def fixed_setups(
         "products": [kinds[job] for job in jobs],
         "product_names": [*names, "(no product)"],
         "setups": tables * (shop.machines // width),
-        "mounted": [rows.get(key_of(cell.text), len(kinds)) for cell in mounted],
+        "mounted": [[rows.get(key_of(x.text), len(kinds)) for x in own] for own in mounted],
     }

@@ -9,9 +9,8 @@ from gpu_aco._base.text import Unread, listing, printable
 from gpu_aco._files.read.cells import Cell
 from gpu_aco._files.read.decoding import decode, load, naming
 from gpu_aco._files.read.floor import (
-    BY_MACHINE,
-    HEADINGS,
     JSON_KEYS,
+    SHEETS,
     Floor,
     floor_of_json,
     floor_of_sheets,
@@ -25,36 +24,40 @@ from gpu_aco._files.read.reading import File
 from gpu_aco._files.read.sheets import is_workbook, workbook_sheets
 from gpu_aco._model.tables import Entry
 
-_JSON_KEYWORDS = (*BY_MACHINE, "product_names")
+_JSON_KEYWORDS = {  # by format
+    2: ("machine_names", "setups", "mounted", "ready", "copies", "breaks", "product_names"),
+    3: ("copy_names", "unbroken", "overtaking", "objective", "then", "progress"),
+}
 
 
 def load_floor(path: File, encoding: str | None) -> Floor:
     label = printable(os.fsdecode(path))
     with naming(label):
-        data = load(path)
-        if is_workbook(data):
-            sheets = workbook_sheets(data)
-            if not {*map(sheet_role, sheets)} - {"", "jobs", "notes"}:
-                raise InputError("it has none of the sheets that `gpu-aco template` writes")
+        if is_workbook(data := load(path)):
+            content: object = workbook_sheets(data)
         else:
             text = decode(data, encoding)[0]
             content = parse_exact_json(text) if is_json(text) else None
-            if not isinstance(content, dict):
-                raise InputError("--shop takes a JSON object, or a workbook like the template")
-            if "calendar" in content or content.get("format_version", 2) not in (1, 2):
-                raise InputError("it is an instance with fixed dates, or from a later gpu-aco")
-    if is_workbook(data):
-        return floor_of_sheets(sheets, f"{label}, ")
-    return _json_floor(content, label)  # type: ignore[arg-type]
+    if isinstance(content, dict):
+        return _json_floor(content, label)
+    if not (is_workbook(data) and isinstance(content, list)):
+        raise InputError(f"{label}: --shop takes a JSON object, or a workbook like the template")
+    if not {*map(sheet_role, content)} - {"", "jobs", "notes"}:
+        raise InputError(f"{label}: it has none of the sheets that `gpu-aco template` writes")
+    return floor_of_sheets(content, f"{label}, ")
 
 
 def _json_floor(content: Mapping[str, object], label: str) -> Floor:
+    if "calendar" in content or content.get("format_version", 2) not in (1, 2, 3):
+        raise InputError(f"{label}: it is an instance with fixed dates, or from a later gpu-aco")
+    version = 3 if content.get("format_version") == 3 else 2
+    known = [key for since, keys in _JSON_KEYWORDS.items() for key in keys if since <= version]
     floor = floor_of_json(content, f"{label}, ")
-    floor.keywords = {key: content[key] for key in _JSON_KEYWORDS if content.get(key) is not None}
+    floor.keywords = {key: content[key] for key in known if content.get(key) is not None}
     for name, place in Entry(content.get("machine_names", []), f"{label}, machine_names").items():
-        blank = dict.fromkeys(HEADINGS["machines"], Cell("", place))
+        blank = dict.fromkeys(SHEETS["machines"].headings, Cell("", place))
         floor.tables["machines"].append(blank | {"machine": Cell(str(name).strip(), place)})
-    used = {"format_version", "name", "machine_names", *JSON_KEYS, *_JSON_KEYWORDS}
+    used = {"format_version", "name", *JSON_KEYS[version], *known}
     if left := [key for key in content if key not in used]:
         floor.notes.append(Unread(f"left out of {label}: {listing(left)}"))
     return floor

@@ -1,12 +1,13 @@
 """Puts due dates, release dates and working hours on one axis of working time."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
+from functools import partial
 
 from gpu_aco._base.choices import UNIT_SECONDS
-from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, quoted
+from gpu_aco._base.text import Doubt, Unsure
 from gpu_aco._files.read.cells import Cell, entries
 from gpu_aco._files.read.constraints.dates import Typed
 from gpu_aco._files.read.constraints.hours import machine_hours
@@ -17,8 +18,7 @@ from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.floor import unit_in
 from gpu_aco._model.calendar import SECOND, Calendar
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.shifts import Hours, breaks_for, shared_calendar
-from gpu_aco._model.tables import Entry
+from gpu_aco._model.shifts import shared_calendar, with_hours
 from gpu_aco._steps.problem import NEVER_DUE, Whole
 
 
@@ -35,30 +35,51 @@ def timed(
     moments = {key: values.moments(own, signed=key == "due") for key, own in cells.items()}
     if ready := _ready_cells(machines, values.unit):
         cells["ready"], moments["ready"] = ready, floor_values.moments(ready)
-    shifts, closures = floor.tables["shifts"], floor.tables["closures"]
+    rows = [row for kind in ("shifts", "overtime", "closures") for row in floor.tables[kind]]
     if not values.start:
-        for row in (shifts + closures)[:1]:
+        for row in rows[:1]:
             raise row["from"].error(f"shifts and holidays need a calendar; {ASK_FOR_START}")
         if any(coded_dates(own) for own in cells.values()):
             notes.append(Doubt("numbers that look like dates are read as times, without --start"))
-        return shop.replace(**keywords, **{k: entries(moments[k], cells[k]) for k in cells})
+        return shop.replace(**keywords, **_by_key(moments, cells, machines))
 
     seconds = UNIT_SECONDS[values.unit]
-    hours = machine_hours(shifts, closures, machines, values.start, floor_values.dates)
-    calendar = shared_calendar(values.start, Fraction(seconds, shop.scale), hours)
-    for key, own in moments.items():
-        worked = [_working_time(moment, calendar, seconds, key == "due") for moment in own]
-        keywords[key] = entries(worked, cells[key])
-    shop = shop._with(_calendar=calendar).replace(**keywords)
-    shop = _with_breaks(shop, hours, keywords.get("flow"))
+    hours = machine_hours(machines, values.start, floor_values.dates, notes)
+    stages = [own if len(set(own)) > 1 else own[:1] for own in machines.by_stage(hours)]
+    calendar = shared_calendar(values.start, Fraction(seconds, shop.scale), stages)
+    worked = {
+        k: [_working_time(x, calendar, seconds, k == "due") for x in moments[k]] for k in moments
+    }
+    shop = shop._with(_calendar=calendar)._rebuilt(**keywords, **_by_key(worked, cells, machines))
     assert shop._calendar
     due_dates = _due_dates(shop._calendar, shop._problem.due, moments.get("due"), shop.jobs)
-    notes.append(
-        f"starting {values.start:%Y-%m-%d %H:%M}{', in working time' * bool(shifts or closures)}"
-    )
+    shop = shop._with(_calendar=replace(shop._calendar, due_dates=due_dates))
+    told = {key: keywords[key] for key in keywords.keys() & {"flow"}}
+    shop = with_hours(shop, place=partial(_place, draft, machines), **told)
+    is_cut = shop._calendar and not shop._calendar.is_clock
+    notes.append(f"starting {values.start:%Y-%m-%d %H:%M}{', in working time' * bool(is_cut)}")
     if late := sum(date < values.start for date in filter(None, due_dates)):
         notes.append(Doubt(f"{late} due before the start"))
-    return shop._with(_calendar=replace(shop._calendar, due_dates=due_dates))
+    if is_cut and shop.flow == "no-wait":
+        way = "if it must not, set Unbroken to all, or give --unbroken all"
+        notes.append(Unsure(f"a no-wait job may still pause while the shop is closed; {way}"))
+    return shop
+
+
+def _by_key(
+    moments: Mapping[str, Sequence[object]], cells: dict[str, list[Cell]], machines: Machines
+) -> Keywords:
+    found = {key: entries(moments[key], cells[key]) for key in cells}
+    return {key: machines.by_stage(own) if key == "ready" else own for key, own in found.items()}
+
+
+def _place(draft: Draft, machines: Machines, job: int, stage: int) -> str:
+    """The cell of an operation's time."""
+    columns = (c for c in draft.taken if machines.is_known(c.heading) and c.cells[job])
+    own = (
+        c.where(job) for c in columns if stage in (machines.meant(Cell(c.heading, ""), False) or ())
+    )
+    return next(own, f"times[{job}][{stage}]")
 
 
 def _ready_cells(machines: Machines, unit: str) -> list[Cell]:
@@ -78,20 +99,6 @@ def _working_time(
         return moment
     worked = calendar.worked(((moment.end if is_due else moment.moment) - calendar.start) // SECOND)
     return Fraction(worked if is_due else max(worked, 0), seconds)
-
-
-def _with_breaks(shop: Instance, hours: list[Hours], flow: object) -> Instance:
-    assert shop._calendar
-    if len(set(hours)) == 1:
-        return shop
-    breaks = breaks_for(shop, shop._calendar, hours)
-    idle = [name for name, own in zip(shop.machine_names, breaks, strict=True) if own.ticks.size]
-    if idle and shop.flow != "buffered":
-        raise InputError(
-            f"{Entry.of(flow, 'flow').place}: {shop.flow} cannot be combined with breaks, and "
-            f"{quoted(idle[0])} stops while another machine works; give all the same hours"
-        )
-    return shop.replace(breaks=breaks)
 
 
 def _due_dates(

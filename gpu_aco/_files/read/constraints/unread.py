@@ -6,22 +6,12 @@ from gpu_aco._files.read.columns import Chosen, Column
 from gpu_aco._files.read.constraints.dates import is_date
 from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.headings import NAMING
-
-_MEANINGS = {
-    "quantity": "quantities",
-    "due": "due dates",
-    "weights": "weights",
-    "release": "release dates",
-    "products": "products",
-    "setup": "setup times",
-    "after": "predecessors",
-    "first": "frozen jobs",
-}
+from gpu_aco._files.read.reading import JOB_COLUMNS, flag_for
 
 
 def column_notes(draft: Draft, chosen: Chosen, has_start: bool) -> list[str]:
     notes: list[str] = [
-        f"{_MEANINGS[option]} from {listing([column.label for column in own])}"
+        f"{JOB_COLUMNS[option].meaning} from {listing([column.label for column in own])}"
         for option, own in chosen.items()
         if any(column.is_filled for column in own)
     ]
@@ -35,7 +25,9 @@ def column_notes(draft: Draft, chosen: Chosen, has_start: bool) -> list[str]:
         if column.option == "due" or not draft.advice:
             needs = " --start DATE" * (not has_start and any(map(is_date, column.cells[:50])))
             needs += " if times are per piece" * (column.option == "quantity")
-            offers.setdefault(column.option, f"--{column.option} {quoted(column.heading)}{needs}")
+            offers.setdefault(
+                column.option, f"{flag_for(column.option)} {quoted(column.heading)}{needs}"
+            )
     said = f"left out: {listing([column.label for column in left], 30)}"
     if ways := [*offers.values(), *filter(None, [draft.advice])]:
         said += f"; to use {'it' if len(left) == 1 else 'them'}, give {', '.join(ways)}"
@@ -46,7 +38,10 @@ def column_notes(draft: Draft, chosen: Chosen, has_start: bool) -> list[str]:
 def _question(asked: list[Column]) -> InputError:
     column, name = asked[0], f"'{printable(asked[0].heading)}'"
     flags = (["setup"] if column.pairs else column.option.split()) or ["due", "release", "weights"]
-    use = f"use it with {' or '.join(f'--{flag} {name}' for flag in flags)}, or " * column.is_filled
+    use = (
+        f"use it with {' or '.join(f'{flag_for(flag)} {name}' for flag in flags)}, or "
+        * column.is_filled
+    )
     ignore = f"leave it out with --ignore '{printable(','.join(c.heading for c in asked))}'"
     return InputError(f"{column.place}: {name} {column.question}; {use}{ignore}")
 

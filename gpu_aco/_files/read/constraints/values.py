@@ -149,7 +149,7 @@ def coded_dates(cells: Sequence[Cell]) -> dict[str, Typed]:
 
 
 def setting(name: str, reading: Reading, stated: Row) -> Cell | None:
-    flag = getattr(reading, name)
+    flag = getattr(reading, name, None)
     return stated.get(name) if flag is None else Cell(str(flag).strip(), f"--{name}")
 
 

@@ -8,7 +8,7 @@ from gpu_aco._base.text import Unread, listing, quoted
 from gpu_aco._files.read.cells import Cell
 from gpu_aco._files.read.columns import column_of
 from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.floor import JSON_KEYS, floor_of_json, flow_of, unit_in
+from gpu_aco._files.read.floor import JSON_KEYS, floor_of_json, keyword_in, unit_in
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.calendar_json import calendar_of
 from gpu_aco._model.constraints import CONSTRAINTS
@@ -21,7 +21,7 @@ _NAMES = ("job_names", "machine_names", "product_names")
 def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
     version = int(str(content["format_version"]))
     known = [*_NAMES, *(key for key, each in CONSTRAINTS.items() if each.since_format <= version)]
-    keys = ("format_version", "name", "times", "calendar", *known, *JSON_KEYS)
+    keys = ("format_version", "name", "times", "calendar", "hours", *known, *JSON_KEYS[version])
     if reading.columns or reading.ignore or reading.quantity or reading.rows == "machines":
         raise InputError(
             f"--rows, --columns, --ignore and --quantity do not apply to format {version}"
@@ -36,7 +36,7 @@ def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
     floor = floor_of_json(content)
     keywords = {key: content[key] for key in known if content.get(key) is not None}
     if "flow" in floor.settings:
-        keywords["flow"] = flow_of(floor.settings.pop("flow"))
+        keywords["flow"] = keyword_in(floor.settings.pop("flow"), "flow")
     dated = {k: keywords.pop(k) for k in ("due", "release", "ready") if _has_text(keywords.get(k))}
     unit = unit_in(floor.settings.pop("unit", None))
     keywords["times"] = content["times"]
@@ -47,7 +47,8 @@ def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
     if "calendar" in content:
         if dated or floor.settings or any(floor.tables.values()):
             raise InputError("calendar holds the dates, so no other key may")
-        shop = shop._with(_calendar=calendar_of(Entry(content["calendar"], "calendar"), shop))
+        calendar, hours = (Entry(content.get(key), key) for key in ("calendar", "hours"))
+        shop = shop._with(_calendar=calendar_of(calendar, hours, shop))
     if "ready" in dated:
         floor.keywords["ready"] = dated.pop("ready")
     if "mounted" in keywords and reading.setups is not None:
@@ -71,4 +72,4 @@ def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
 
 def _has_text(table: object) -> bool:
     values = list(table.values()) if isinstance(table, Mapping) else table
-    return isinstance(values, list) and any(isinstance(value, str) for value in values)
+    return isinstance(values, list) and any(isinstance(x, str) or _has_text(x) for x in values)

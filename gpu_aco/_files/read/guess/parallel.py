@@ -38,7 +38,7 @@ def stages_by_name(names: Sequence[str], reading: Reading, notes: list[str]) -> 
         n if kind_of(n) is Kind.NUMBERED_MACHINE else s for s, n in zip(stems, names, strict=True)
     ]
     groups = grouped(stems)
-    if reading.parallel in ("fastest", "copies"):
+    if reading.parallel not in (None, "series"):
         return groups
     if not reading.parallel and len(groups) > 1 and len(group := max(groups, key=len)) > 1:
         same = listing([names[index] for index in group])

@@ -10,7 +10,7 @@ from gpu_aco._files.read.columns import SAMPLE, Column, find_column
 from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.grid import counts_up
 from gpu_aco._files.read.headings import MACHINES, NAMING, NOT_TIMES, Kind
-from gpu_aco._files.read.reading import Reading
+from gpu_aco._files.read.reading import Reading, flag_for
 
 _MEASURE = re.compile(r"(?i)\b(kg|lbs?|mm|cm|eur|usd|gbp|weeks?|kw|months?|year)\b")
 _BROKEN_NUMBER = re.compile(r"[=#].*|[-+]?(nan|inf|infinity)", re.IGNORECASE)
@@ -121,7 +121,7 @@ def _could_be_a_machine(column: Column, machines: list[Column]) -> bool:
 
 def _question(column: Column, doubt: str) -> InputError:
     name = quoted(column.heading or column.place.split()[1])
-    use = f"use it with --{column.option} {name}, " if column.option else ""
+    use = f"use it with {flag_for(column.option)} {name}, " if column.option else ""
     return InputError(
         f"{column.place}, {quoted(column.heading)}, may not be a machine: {doubt}; "
         f"{use}leave it out with --ignore {name}, or list the machines with --columns"

@@ -52,7 +52,7 @@ def read_table(grid: Grid, reading: Reading, said: Sequence[str] = ()) -> Draft:
 
 
 def _read_columns(grid: Grid, columns: list[Column], reading: Reading, notes: list[str]) -> Draft:
-    chosen = find_columns(columns, reading.columns, "--columns")
+    chosen = [*dict.fromkeys(find_columns(columns, reading.columns, "--columns"))]
     spoken_for = chosen + claimed(columns, reading)
     free = [column for column in columns if column not in spoken_for]
     names = names_column(free if reading.names is None else columns, reading)
