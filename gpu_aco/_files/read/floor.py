@@ -204,8 +204,10 @@ def floor_of_json(content: Mapping[str, object], prefix: str = "") -> Floor:
 
 def _row(entry: Entry, table: str, machines: object) -> Row:
     (record, place), fields = entry, SHEETS[table].headings
-    if not isinstance(record, dict) or record.keys() - {*fields, "note"}:
-        raise InputError(f"{place} must be an object with the keys {', '.join(fields)} and note")
+    if not isinstance(record, dict):
+        raise InputError(f"{place} must be an object")
+    for key in sorted(record.keys() - {*fields, "note"}):
+        raise InputError(f"{place}: there is no key {quoted(key)}, only {', '.join(fields)}, note")
     entries = {name: Entry(record.get(name), f"{place}.{name}") for name in fields}
     return {
         name: Cell(_text(entry, machines, name == "machine"), entry.place)
