@@ -63,8 +63,9 @@ def test_a_constraint_survives_every_way_of_copying(name, tmp_path):
             assert (contents(copied), digest(copied)) == (contents(shop), digest(shop))
 
 
-@pytest.mark.parametrize("name", CONSTRAINTS)
+@pytest.mark.parametrize("name", [name for name in CONSTRAINTS if name != "quantities"])
 def test_a_batch_tells_a_constraints_values_apart(name):
+    """Quantities change no plan, and released batches were read without them."""
     digests = [digest(shop) for shop, _ in examples(name)]
     assert len(set(digests)) == len(digests)
 

@@ -21,7 +21,8 @@ _NAMES = ("job_names", "machine_names", "product_names")
 def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
     version = int(str(content["format_version"]))
     known = [*_NAMES, *(key for key, each in CONSTRAINTS.items() if each.since_format <= version)]
-    keys = ("format_version", "name", "times", "calendar", "hours", *known, *JSON_KEYS[version])
+    keys = ("format_version", "name", "times", "calendar", *known, *JSON_KEYS[version])
+    keys += ("hours",) * ("calendar" in content)
     if reading.columns or reading.ignore or reading.quantity or reading.rows == "machines":
         raise InputError(
             f"--rows, --columns, --ignore and --quantity do not apply to format {version}"
