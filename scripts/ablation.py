@@ -34,28 +34,36 @@ def values(case: Case, parameters: dict[str, bool], seeds: int, seconds: float) 
 
 @click.command(help=__doc__)
 @click.argument("suite", nargs=-1, required=True)
-@click.option("--time-limit", "seconds", default=2.0, show_default=True, help="Of CPU time.")
+@click.option("--time-limit", "seconds", default=1.5, show_default=True, help="Of CPU time.")
 @click.option("--seeds", default=3, type=click.IntRange(2), show_default=True)
 @click.option("--objective", type=click.Choice(OBJECTIVES), default="flowtime")
 @click.option("--without", "parts", type=click.Choice(PARTS), multiple=True, default=_USUAL)
+@click.option(
+    "--part", "cut", type=(int, int), default=(0, 1), help="Every N-th shop from the K-th."
+)
 def main(
-    suite: tuple[str, ...], seconds: float, seeds: int, objective: str, parts: tuple[str, ...]
+    suite: tuple[str, ...],
+    seconds: float,
+    seeds: int,
+    objective: str,
+    parts: tuple[str, ...],
+    cut: tuple[int, int],
 ) -> None:
     click.echo(f"| Shop | Objective | Spread | {' | '.join(f'No {part}' for part in parts)} |")
     click.echo("| --- " * (len(parts) + 3) + "|")
     # On one thread CPU time is a fair clock, and other work on the machine cannot disturb it.
     with mock.patch.object(clock, "time", mock.Mock(perf_counter=time.process_time)):
-        for case in cases(suite, objective, ()):
+        for case in list(cases(suite, objective, ()))[cut[0] :: cut[1]]:
             values(case, {}, 1, seconds)  # loads the kernels
             whole = values(case, {}, seeds, seconds)
             mean = statistics.fmean(whole)
             cells = [
-                f"{statistics.fmean(values(case, {part: False}, seeds, seconds)) / mean - 1:+.2%}"
+                f"{statistics.fmean(values(case, {part: False}, seeds, seconds)) / mean - 1:+.3%}"
                 if applies(part, case)
                 else ""
                 for part in parts
             ]
-            row = case.shop.name, case.objective, f"{statistics.stdev(whole) / mean:.2%}", *cells
+            row = case.shop.name, case.objective, f"{statistics.stdev(whole) / mean:.3%}", *cells
             click.echo(f"| {' | '.join(row)} |")
 
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 import gpu_aco
 from gpu_aco._base.choices import FAMILIES
 
@@ -22,6 +24,21 @@ _MIXED = {
     "skewed:150:8:7:release,setups": "makespan",
     "near-twins:300:6:7:blocking": "makespan",
 }
+# Plain, structured and constrained shops under each objective, for ablation.py.
+_PARTS = {
+    "uniform:100:10:11": "flowtime",
+    "uniform:50:20:11": "makespan",
+    "uniform:200:20:11": "makespan",
+    "uniform:100:10:11:due": "tardiness",
+    "two-kinds:100:10:11": "flowtime",
+    "three-kinds:90:9:11": "flowtime",
+    "job-correlated:60:20:11": "makespan",
+    "near-twins:100:6:11:due": "tardiness",
+    "uniform:100:10:11:weights,release": "flowtime",
+    "uniform:100:10:11:setups": "makespan",
+    "lots:80:8:11:weights,due,setups": "tardiness",
+}
+_NAMED = {"mixed": _MIXED, "parts": _PARTS}
 
 
 class Case(NamedTuple):
@@ -34,8 +51,9 @@ class Case(NamedTuple):
 def cases(words: tuple[str, ...], objective: str, tables: tuple[str, ...]) -> Iterator[Case]:
     known = read_references(tables, objective)
     for word in words:
-        if word == "mixed":
-            yield from (Case(next(_shops(shop)), goal, None, goal) for shop, goal in _MIXED.items())
+        if word in _NAMED:
+            listed = _NAMED[word].items()
+            yield from (Case(next(_shops(shop)), goal, None, goal) for shop, goal in listed)
             continue
         if Path(word, "best_known.csv").is_file():
             yield from _folder(Path(word))
@@ -80,6 +98,8 @@ def _shops(word: str) -> Iterator[gpu_aco.Instance]:
     if span := re.fullmatch(r"ta(\d+)-ta(\d+)(?:/(\d+))?", word):
         numbers = range(int(span[1]), int(span[2]) + 1, int(span[3] or 1))
         yield from (gpu_aco.read(f"ta{number:03}") for number in numbers)
+    elif word.startswith("three-kinds:"):
+        yield _three_kinds(*map(int, word.split(":")[1:]))
     elif word == "families":
         for size in ("100:10", "300:6"):
             for family in FAMILIES:
@@ -90,6 +110,14 @@ def _shops(word: str) -> Iterator[gpu_aco.Instance]:
         yield gpu_aco.generate(int(jobs), int(machines), **shape)
     else:
         yield from gpu_aco.read_all(word)
+
+
+def _three_kinds(jobs: int, machines: int, seed: int) -> gpu_aco.Instance:
+    """Each third of the jobs loads one third of the line."""
+    rng, shape = np.random.default_rng(seed), (jobs, machines)
+    is_loaded = np.arange(machines) * 3 // machines == np.arange(jobs)[:, None] % 3
+    times = np.where(is_loaded, rng.integers(50, 101, shape), rng.integers(1, 21, shape))
+    return gpu_aco.Instance(times, name=f"three-kinds-{jobs}x{machines}-{seed}")
 
 
 def _size(shop: gpu_aco.Instance) -> str:

@@ -83,7 +83,7 @@ def test_a_method_that_refines_is_credited_with_its_own_gains_alone(gain, share)
     )
 
 
-@pytest.mark.parametrize(("least_work", "is_tried"), [(ALL_WORK / 10, True), (ALL_WORK / 2, False)])
+@pytest.mark.parametrize(("least_work", "is_tried"), [(ALL_WORK / 20, True), (ALL_WORK / 2, False)])
 def test_a_costly_method_is_tried_only_if_most_of_the_time_would_be_left(least_work, is_tried):
     costly = Scripted(90_000, least_work=least_work)
     assert last_shares(falling(100_000, 100), costly)[1] == is_tried == bool(costly.turns)

@@ -67,6 +67,7 @@ class Method(ABC):
     refines = False  # it starts from the best order, so only what it gains on that is its own
     hope: float  # the standard deviation of its next result, over its pace
     head_start = 0.0  # its own share of the last round, if short turns cannot show its worth
+    trial_shares = SCHEDULE.trial_shares
     reached: int | None = None  # the least cost of its latest turn, if it has got to one
 
     @property
@@ -152,10 +153,9 @@ class Scheduler:
 
     def _trials(self, size: float, left: float) -> Iterator[None]:
         """A method that has no result yet gets its least turn, as soon as that is affordable."""
-        least, most = self._parameters.trial_shares
-        share = most if self._pace > self._parameters.brisk_pace else least
-        affordable = min(size, share * left)
+        is_brisk = self._pace > self._parameters.brisk_pace
         for record in self._records:
+            affordable = min(size, record.method.trial_shares[is_brisk] * left)
             if record.latest is None and record.method.least_work <= affordable:
                 yield from self._turn(record, Turn(record.method.least_work))
 
@@ -169,7 +169,8 @@ class Scheduler:
     def _plan(self, size: float, is_last: bool) -> list[tuple[Record, float]]:
         """Each method's work in a round. One that would get too little leaves it to the rest."""
         parameters, records = self._parameters, self._records
-        records = [record for record in records if record.latest is not None] or records
+        known = [r for r in records if r.latest is not None or (is_last and r.method.head_start)]
+        records = known or records
         least = parameters.least_share * size if is_last else 0
         while True:
             works = [size * share for share in self._shares(records, is_last)]

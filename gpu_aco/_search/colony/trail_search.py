@@ -19,7 +19,7 @@ from gpu_aco._steps.problem import Order, Problem
 class TrailBeams(Method):
     """An iteration is some narrow searches and, once the trails are trained, a wide one."""
 
-    hope = TRAILS.hope
+    hope, trial_shares = TRAILS.hope, TRAILS.trial_shares
 
     def __init__(
         self,

@@ -23,7 +23,7 @@ class ScheduleParameters:
     least_share: float = 0.1  # a method that has earned less of the last round gets none
     # The most of the time left that a method's first turn may take: usually, and after a round that
     # gained more than `brisk_pace` of the cost, which shows that much is still to be found.
-    trial_shares: tuple[float, float] = (0.12, 0.45)
+    trial_shares: tuple[float, float] = (0.06, 0.15)
     brisk_pace: float = 0.005
     sharpness: float = 0.7  # shares follow this power of the expected gains, to hedge against noise
     memory: float = 0.3  # the weight of earlier turns in a method's pace
@@ -65,6 +65,7 @@ class TrailParameters:
     """The pheromone trails, and the ants that follow them."""
 
     hope: float = 0.8
+    trial_shares: tuple[float, float] = (0.12, 0.45)  # more than others', as training lasts
     training_orders: int = 200  # until so many are deposited, a wide beam would be wasted
     narrow_ants: int = 8  # in a beam that only trains the trails. Wider ones teach no more
     widest: int = 1 << 15  # the memory cap counts a plain shop's ants, and these are larger
