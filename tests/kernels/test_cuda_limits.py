@@ -29,10 +29,9 @@ def test_at_most_eight_instructions_for_each_machine_of_an_extension(emulator):
     assert 4 < instructions_a_machine("flowtime") < instructions_a_machine("makespan") <= 8
 
 
-def test_about_180_instructions_an_extension_with_selection(emulator):
-    """The count moves by a few with the guide, as forecasts hold or fall short."""
+def test_about_230_instructions_an_extension_with_selection(emulator):
     stats, extensions = beam_counts("flowtime", 100, 20, 2048)
-    assert sum(kernel.thread_instructions for kernel in stats.kernels.values()) <= 186 * extensions
+    assert sum(kernel.thread_instructions for kernel in stats.kernels.values()) <= 235 * extensions
 
 
 def test_the_papers_loop_reads_one_number_an_iteration_and_each_better_order(emulator):

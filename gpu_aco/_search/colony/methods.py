@@ -54,7 +54,9 @@ class WeightedBeams(Method):
         polishing = BEAM.polish_share if self._walkers else 0
         self._saved += turn.take("scout", learning).left
         search.settle()
-        while self._saved >= search.scout_work and search.scout():
+        while self._saved >= search.scout_work:
+            if not search.scout():
+                return
             self._saved -= search.scout_work
             yield "scout", search.scout_work
         yield from self._beams(BEAM.caution * turn.take("beam", 1 - learning - polishing).left)

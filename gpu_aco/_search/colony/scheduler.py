@@ -67,7 +67,7 @@ class Method(ABC):
     refines = False  # it starts from the best order, so only what it gains on that is its own
     hope: float  # the standard deviation of its next result, over its pace
     head_start = 0.0  # its own share of the last round, if short turns cannot show its worth
-    trial_shares = SCHEDULE.trial_shares
+    trial_shares = SCHEDULE.trial_shares  # the most of the time left for its first turn
     reached: int | None = None  # the least cost of its latest turn, if it has got to one
 
     @property

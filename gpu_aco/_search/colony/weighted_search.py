@@ -94,7 +94,8 @@ class WeightedSearch:
         ants = self._budget.opening_width(ants) if self._settings.selection else 1
         while True:
             try:
-                guide = self._best_guide(trait_weights, ants)
+                if (guide := self._best_guide(trait_weights, ants)) is None:
+                    return False
                 built = self._steps.beam_search(
                     guide, ants, self._budget.pace(ants, self._ant_work)
                 )
@@ -104,8 +105,9 @@ class WeightedSearch:
                     raise
                 ants //= 2
                 self._budget.narrow(0, ants)
-        if built is not None:
-            self._offer(built.orders[0])
+        if built is not None:  # only now, so that the count of iterations decides the order
+            self._keep(built.orders[0])
+            self._run.offer(*self.latest)
         return built is not None
 
     def scout(self) -> bool:
@@ -115,12 +117,12 @@ class WeightedSearch:
         built = self._try(guide, self._scouts if self._settings.selection else 1)
         if built is None:
             return False
+        self._run.offer(*self.latest)
         self._learner.learn(tried, built.keys)
         return True
 
-    def _best_guide(self, trait_weights: Floats, ants: int) -> Guide | GeneralGuide:
-        """A tight target for the makespan steers very well if it can be met, and very badly if
-        not. So a small part of the ants tries several first."""
+    def _best_guide(self, trait_weights: Floats, ants: int) -> Guide | GeneralGuide | None:
+        """A few ants try several targets first, since a tight one steers well only if it is met."""
         visibility, run = self._visibility, self._run
         if not (isinstance(visibility, Visibility) and visibility.two_sided and run.iterations):
             return self._guide(trait_weights)
@@ -128,7 +130,9 @@ class WeightedSearch:
         variants[:, _MARGIN] *= _AIMS[:, 1:]
         aims = np.maximum(_AIMS[:, :1], min((run.bound + 1) / max(run.best_cost, 1), 1))
         trial = self._try(visibility.guide(variants, self._reach(), aims), _few_of(ants))
-        best = [0 if trial is None else int(np.argmin(trial.keys))]
+        if trial is None:
+            return None
+        best = [int(np.argmin(trial.keys))]
         return visibility.guide(variants[best], self._reach(), aims[best])
 
     def _guide(self, trait_weights: Floats) -> Guide | GeneralGuide:
@@ -142,18 +146,17 @@ class WeightedSearch:
         return min(max(BEAM.first_operations // offers, 8), reach)
 
     def _try(self, guide: Guide | GeneralGuide, ants: int) -> BuiltOrders | None:
-        """Search with every beam of the guide, and offer the best order."""
+        """Search with every beam of the guide, and keep the best order."""
         built = short_search(self._steps, guide, ants, self._run)
         if built is not None:
-            self._offer(built.orders[np.argmin(built.keys)])
+            self._keep(built.orders[np.argmin(built.keys)])
         return built
 
-    def _offer(self, ranks: Order) -> None:
+    def _keep(self, ranks: Order) -> None:
         order = self._visibility.ranked[ranks]
         cost = cost_of(self._steps, self._problem, order)
         if cost < self.latest[1]:
             self.latest = order, cost
-        self._run.offer(order, cost)
 
     def _stream(self) -> int:
         return stream(self._run.seed, self._run.iterations)
