@@ -93,7 +93,7 @@ class Replanning:
         self.problem = self._with_charges(holding(self._whole, self.kept, is_soon))
         self._warn_of_long_waits(say)
 
-    def settle(self, run: Run) -> Run:
+    def settle(self, run: Run) -> tuple[Run, JsonObject]:
         """The run as it is reported: without the charges, and with `kept` unless a change pays."""
         assert self.problem.pinned
         kept, plan = self.kept, run.best_plan or of_order(self.problem, run.best_order)
@@ -107,7 +107,7 @@ class Replanning:
         before, after = kept.cost(self._whole), found.cost(self._whole)
         is_worth_it = self._new or (after < before and after <= before * (1 - _LEAST_GAIN))
         chosen, cost = (found, after) if is_worth_it else (kept, before)
-        return replace(
+        settled = replace(
             run,
             best_order=np.array(chosen.order, np.int32),
             best_plan=chosen.plan,
@@ -118,8 +118,9 @@ class Replanning:
             initial_plan=None,
             history=[(0, before, self._bound), (run.clock.seconds, cost, self._bound)],
         )
+        return settled, self._changes(chosen)
 
-    def changes(self, new: Schedule) -> JsonObject:
+    def _changes(self, new: Schedule) -> JsonObject:
         """How the new plan differs from the earlier one."""
         shop, names, whole = new.shop, new.shop.job_names, self._whole
         assert whole.pinned

@@ -161,7 +161,7 @@ def solve_instance(
     problem = options.pose(shop)
     reporter = Reporter(shop, options, problem, watcher.callback)
     ended, backend = _supervised(problem, options, order, plan, watcher, reporter)
-    return dataclasses.replace(reporter.conclude(ended, backend), freeze=frozen)
+    return reporter.conclude(ended, backend, freeze=frozen)
 
 
 def replan_instance(shop: Instance, options: Options, earlier: Earlier, watcher: Watcher) -> Result:
@@ -173,8 +173,8 @@ def replan_instance(shop: Instance, options: Options, earlier: Earlier, watcher:
         problem, options, np.array(kept.order, np.int32), kept.plan, watcher, reporter
     )
     reporter = Reporter(kept.shop, options, options.pose(kept.shop), None)
-    result = reporter.conclude(replanning.settle(ended), backend)
-    return dataclasses.replace(result, replan=replanning.changes(result._schedule))
+    settled, changes = replanning.settle(ended)
+    return reporter.conclude(settled, backend, replan=changes)
 
 
 def _supervised(

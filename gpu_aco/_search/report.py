@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 from gpu_aco._model.instance import Instance, as_number
 from gpu_aco._model.result import Progress, Result
@@ -37,13 +38,14 @@ class Reporter:
             value, bound = self._value(run.best_cost), self._value(run.bound)
             self._callback(Progress(order, value, bound, run.iterations, run.clock.seconds))
 
-    def conclude(self, run: Run, backend: str) -> Result:
+    def conclude(self, run: Run, backend: str, **more: Any) -> Result:
+        """`more` are further fields of the result."""
         shop, order = self._shop, run.best_order.tolist()
         checked = self._check(run)
         initial = None
         if run.initial is not None:
             initial = Schedule(shop, tuple(run.initial), run.initial_plan).cost(self._problem)
-        return Result(
+        result = Result(
             instance=shop.name,
             jobs=shop.jobs,
             machines=shop.machines,
@@ -75,7 +77,10 @@ class Reporter:
             _plan=run.best_plan and tuple(run.best_plan),
             _initial_plan=run.initial_plan and tuple(run.initial_plan),
             _under_way=run.under_way,
+            **more,
         )
+        vars(result)["_schedule"] = checked  # so that no output evaluates it again
+        return result
 
     def _check(self, run: Run) -> Schedule:
         """Re-evaluate the best plan with the reference, whichever backend found it."""
