@@ -60,3 +60,4 @@ class Constraints:
 
 
 CONSTRAINTS = {x.name: x for x in vars(Constraints).values() if isinstance(x, Constraint)}
+LATEST_FORMAT = max(each.since_format for each in CONSTRAINTS.values())

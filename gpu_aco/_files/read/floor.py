@@ -192,7 +192,7 @@ def _settings(grid: Grid, notes: list[str]) -> Row:
 def floor_of_json(content: Mapping[str, object], prefix: str = "") -> Floor:
     """The settings, and the lists of objects that are like a sheet's rows."""
     floor = Floor(prefix=prefix)
-    for key in JSON_KEYS[3 if content.get("format_version") == 3 else 2]:
+    for key in JSON_KEYS[2 if str(content.get("format_version", 2)) in ("1", "2") else 3]:
         if key not in _JSON_SETTINGS:
             table = _JSON_TABLES.get(key, key)
             for record in Entry(content.get(key) or [], f"{prefix}{key}").items():

@@ -22,13 +22,13 @@ from gpu_aco._files.read.json_text import (
 )
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._files.read.stages import as_stage, draft_of
-from gpu_aco._model.constraints import CONSTRAINTS
+from gpu_aco._model.constraints import CONSTRAINTS, LATEST_FORMAT
 
 TIMES_KEY = re.compile(r"(?i)p|(proc(essing)?[_ ]?)?times?|durations?|instance|matrix|data")
 _JOBS = re.compile(r"job_names|index|n|(n_|num_)?jobs")
 _MACHINES = re.compile(r"machine_names|m|(n_|num_)?machines")
 _STAGES = re.compile(r"stage_names|(n_|num_)?stages")
-_SAYS_TWO = re.compile(r'"format_version"\s*:\s*"?[23]')
+_SAYS_TWO = re.compile(r'"format_version"\s*:\s*"?[2-9]')
 _TAG = re.compile(r"\[\s*(\w+)\s*=([^][]*)\]")
 
 
@@ -54,7 +54,8 @@ def _unwrapped(content: object) -> object:
 
 
 def _is_format_two(item: Mapping[str, object]) -> bool:
-    return "sequence" not in item and item.get("format_version") in (2, 3, "2", "3")
+    known = [form(version) for version in range(2, LATEST_FORMAT + 1) for form in (int, str)]
+    return "sequence" not in item and item.get("format_version") in known
 
 
 def _read_object(item: dict[str, Any], exact: object, reading: Reading) -> Draft:

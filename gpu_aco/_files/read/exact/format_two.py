@@ -1,4 +1,4 @@
-"""JSON instances that say "format_version": 2 or 3, in which every key takes effect."""
+"""JSON instances that say "format_version": 2 or more, in which every key takes effect."""
 
 import difflib
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ _NAMES = ("job_names", "machine_names", "product_names")
 def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
     version = int(str(content["format_version"]))
     known = [*_NAMES, *(key for key, each in CONSTRAINTS.items() if each.since_format <= version)]
-    keys = ("format_version", "name", "times", "calendar", *known, *JSON_KEYS[version])
+    keys = ("format_version", "name", "times", "calendar", *known, *JSON_KEYS[min(version, 3)])
     keys += ("hours",) * ("calendar" in content)
     if reading.columns or reading.ignore or reading.quantity or reading.rows == "machines":
         raise InputError(
