@@ -37,7 +37,7 @@ class WeightedBeams(Method):
 
     def __init__(self, search: WeightedSearch, walkers: Walkers | None, learns: bool) -> None:
         self._search, self._walkers, self._learns = search, walkers, learns
-        self._saved = 0.0  # work for learning that was too little for a lesson
+        self._saved = 0.0  # work for learning, less that of the lessons taken
 
     @property
     def least_work(self) -> float:
@@ -54,14 +54,16 @@ class WeightedBeams(Method):
         polishing = BEAM.polish_share if self._walkers else 0
         self._saved += turn.take("scout", learning).left
         search.settle()
-        while self._saved >= search.scout_work:
+        while self._saved >= search.scout_work / 2:
             if not search.scout():
                 return
             self._saved -= search.scout_work
             yield "scout", search.scout_work
         yield from self._beams(BEAM.caution * turn.take("beam", 1 - learning - polishing).left)
         if self._walkers and self.reached is not None:
-            cooling = Cooling(self._walkers, search.latest[0], BEAM.polish_heat)
+            # In earlier turns it is the beam's own order, by which the method is measured.
+            order = self._walkers.run.best_order if turn.is_last else search.latest[0]
+            cooling = Cooling(self._walkers, order, BEAM.polish_heat)
             yield from cooling.pieces(turn.take("walk", polishing))
             self.reached = min(self.reached, cooling.least or self.reached)
 
