@@ -1,11 +1,13 @@
 """From an instance to a checked Result."""
 
 import dataclasses
+import functools
 import logging
 import secrets
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -244,20 +246,29 @@ def _search_with_fallback(
     problem: Problem, options: Options, ran_on: list[Backend], run: Run, watcher: Watcher
 ) -> None:
     """Search on `ran_on[0]`, and replace it by the CPU if the device fails."""
-    try:
-        _search(problem, options, ran_on[0], run)
-    except Exception as error:
+    search, settings = functools.partial(_search, problem, options), options.settings()
+
+    def survive(error: Exception) -> None:
         if ran_on[0].name != "cuda" or (fault := _device_fault(error)) is None:
-            raise
+            raise error
         if not (options.fallback and watcher.survives_faults):
             raise BackendError(f"the GPU failed: {fault}") from error
         watcher.say(f"the GPU failed: {fault}; carrying on with the CPU")
         ran_on[0] = dataclasses.replace(ran_on[0], name="cpu")
+
+    if ran_on[0].name == "cuda" and options.is_raced:
+        from gpu_aco._search.race import race
+
+        return race(search, settings, ran_on[0], run, survive)
+    try:
+        search(settings, ran_on[0], run)
+    except Exception as error:
+        survive(error)
         if run.iteration_limit is None:
             run.resume_from = run.best_order
         run.stagnated = False
         run.iterations = 0  # a counted run starts again, and so ends where the GPU would have
-        _search(problem, options, ran_on[0], run)
+        search(settings, ran_on[0], run)
 
 
 def _device_fault(error: Exception) -> str | None:
@@ -266,9 +277,9 @@ def _device_fault(error: Exception) -> str | None:
     return describe_fault(error)
 
 
-def _search(problem: Problem, options: Options, backend: Backend, run: Run) -> None:
+def _search(problem: Problem, options: Options, settings: Any, backend: Backend, run: Run) -> None:
     from gpu_aco._search.plans import loop as plans
 
     module = plans if options.algorithm == "colony" and plans.suits(problem) else options.module()
     with backend.selected():
-        module.search(problem, options.settings(), backend, run)
+        module.search(problem, settings, backend, run)

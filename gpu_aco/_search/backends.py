@@ -27,6 +27,7 @@ _FEWEST_PAPER_ANTS = 256
 _FEWEST_COLONY_ANTS = 8192
 _SHORTEST_SECONDS, _SHORTEST_ONCE_STARTED = 5.0, 1.0
 _CORE_EXTENSION_SECONDS = 5e-9  # roughly, to tell a long counted run from a short one
+_WARPS_A_MULTIPROCESSOR = 16  # that its registers hold, at the 128 that a walker's thread may use
 
 
 class ColonyModule(Protocol):
@@ -75,6 +76,10 @@ class Backend:
 
         return DeviceLogarithms()
 
+    def resident_walkers(self) -> int:
+        """How many walkers fill the GPU."""
+        return _WARPS_A_MULTIPROCESSOR * probe.multiprocessors(self.device)
+
     def selected(self) -> AbstractContextManager[None]:
         """Steps are made and taken inside this."""
         return probe.using(self.device) if self.name == "cuda" else nullcontext()
@@ -116,7 +121,10 @@ def _is_wide_enough(options: Options) -> bool:
     width = settings.ants
     if options.algorithm != "colony":
         return width >= _FEWEST_PAPER_ANTS
-    return width >= _FEWEST_COLONY_ANTS if width else not options.is_counted
+    if settings.wide or (options.is_raced and not width):
+        return True
+    is_replay = bool(settings.readings)  # of the cores' search, whose few walkers a GPU would slow
+    return (width or 0) >= _FEWEST_COLONY_ANTS and not is_replay
 
 
 def expected_seconds(options: Options, shape: tuple[int, int], threads: int) -> float:
@@ -126,7 +134,7 @@ def expected_seconds(options: Options, shape: tuple[int, int], threads: int) -> 
     settings, iterations = options.settings(), options.iterations
     if options.algorithm != "colony":
         iterations = settings.stagnation if iterations is None else iterations
-    elif iterations is None or (options.time_limit and not settings.ants):
+    elif iterations is None or settings.wide or (options.time_limit and not settings.ants):
         return options.time_limit or default_seconds(*shape)
     else:
         iterations = min(iterations, 1 + iterations // 10)  # most are short, and no beam search

@@ -79,6 +79,11 @@ class Options:
         is_sized = self.iterations is not None or self.algorithm != "colony"
         return is_sized and self.time_limit is None
 
+    @property
+    def is_raced(self) -> bool:
+        """Whether a GPU would search beside the cores, and not in their place."""
+        return self.algorithm == "colony" and self.iterations is None
+
     def goal(self) -> Objective:
         return choose_objective(self.objective, self.u, self.v)
 

@@ -25,6 +25,7 @@ class BeamSearch:
                 return None
             self._take_step(step, quota)
             throttle.mark()
+        throttle.drain()
         return self._finish()
 
     def _take_step(self, step: int, quota: int) -> None:

@@ -65,6 +65,7 @@ def reinsert(problem: Problem, walk: Reinsertion, must_stop: Callable[[], bool])
             return None
         sweep_packs(count, packs, begin, end)
         throttle.mark()
+    throttle.drain()
     free = cp.zeros(walkers * machines, np.int64)
     measure_packs(count, packs, cp.asarray(problem.times), free, block)
     spans, lanes = np.split(block.get(), [walkers])

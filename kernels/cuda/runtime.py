@@ -109,11 +109,19 @@ class Throttle:
         event.record()
         self._marks.append(event)
         while len(self._marks) > self._depth:
-            oldest, began = self._marks.popleft(), time.perf_counter()
-            while not oldest.done:
-                time.sleep(_POLL)
-            waited = time.perf_counter() - began
+            waited = self._wait()
             if waited > _LONG_WAIT:
                 self._depth = max(self._depth // 2, 1)
             elif waited < _SHORT_WAIT:
                 self._depth = min(self._depth + 1, _DEEPEST)
+
+    def drain(self) -> None:
+        """Call it before a copy to the host, whose own wait would keep a core spinning."""
+        while self._marks:
+            self._wait()
+
+    def _wait(self) -> float:
+        oldest, began = self._marks.popleft(), time.perf_counter()
+        while not oldest.done:
+            time.sleep(_POLL)
+        return time.perf_counter() - began

@@ -45,6 +45,7 @@ class Walking:
                 return None
             kernel(-(-walkers // WARPS), record, begin, min(begin + stride, walk.steps))
             throttle.mark()
+        throttle.drain()
         outcomes, orders = _split(block.get(), walkers)
         return Walked(orders[:, 0].copy(), orders[:, 1].copy(), *outcomes.T)
 

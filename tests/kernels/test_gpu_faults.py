@@ -73,10 +73,10 @@ def test_a_shop_far_larger_than_shared_memory_runs(cuda):
     assert found.order == gpu_aco.solve(shop, backend="cpu", **options).order
 
 
-def test_a_timed_colony_on_the_gpu_replays_on_the_cpu(warm):
+def test_a_timed_run_with_a_gpu_replays_on_the_cpu(warm):
     found = gpu_aco.solve(SHOP, backend="cuda", fallback=False, time_limit=3)
     same = {name: getattr(found, name) for name in ("seed", "iterations", "parameters")}
-    assert found.iterations > 1
+    assert found.iterations > 1 and warm.stats.launches
     assert gpu_aco.solve(SHOP, backend="cpu", **same).order == found.order
 
 

@@ -13,6 +13,7 @@ from gpu_aco._search.colony.methods import Annealing
 from gpu_aco._search.colony.population import Population
 from gpu_aco._search.colony.scheduler import Turn
 from gpu_aco._search.colony.settings import ENDLESS
+from gpu_aco._search.colony.work import Breadth
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.objective import Objective
@@ -25,7 +26,7 @@ def anneal(problem, work, backend="cpu", threads=1, packs=1, pieces=None, start=
     start = np.arange(problem.jobs, dtype=np.int32) if start is None else start
     run = Run(5, Clock(), None, None, 10**9, None, start, cost(problem, start))
     steps = steps_of(backend, problem, threads)
-    walkers = Walkers(problem, scaled_down(problem), steps, run, packs, ENDLESS)
+    walkers = Walkers(problem, scaled_down(problem), steps, run, Breadth(packs), ENDLESS)
     annealing = Annealing(walkers, Stock.of(problem))
     for _ in itertools.islice(annealing.turn(Turn(work)), pieces):
         run.iterations += 1
@@ -52,7 +53,7 @@ def test_other_shops_keep_the_general_walker(problem):
 def test_no_scaled_order_is_too_long_and_costs_are_exact(kind):
     problem = problem_of(kind, 30, 6, (0, 3))
     assert Problem(Stock.of(problem).times.astype(np.int64), problem.objective).horizon <= LONGEST
-    assert Stock.of(problem).can_breed(6e7, ENDLESS)
+    assert Stock.of(problem).can_breed(6e7, ENDLESS, Breadth(1))
     run, cooling = anneal(problem, 6e7)
     assert sorted(run.best_order) == list(range(problem.jobs))
     assert cooling.reached == run.best_cost == cost(problem, run.best_order)
@@ -76,7 +77,7 @@ def test_every_backend_breeds_the_same_orders(request, backend, threads):
     if backend == "cuda":
         request.getfixturevalue("cuda")
     problem = problem_of("uniform", 7, 4, MAKESPAN)
-    assert Stock.of(problem).can_breed(5e7, ENDLESS)
+    assert Stock.of(problem).can_breed(5e7, ENDLESS, Breadth(1))
     found, expected = (
         anneal(problem, 5e7, *how, packs=2, pieces=3)[0] for how in ((backend, threads), ("cpu", 1))
     )

@@ -21,6 +21,7 @@ from gpu_aco._search.colony.thermostat import Thermostat
 from gpu_aco._search.colony.trail_search import TrailBeams
 from gpu_aco._search.colony.tuning import ANNEALING
 from gpu_aco._search.colony.weighted_search import WeightedSearch
+from gpu_aco._search.colony.work import Breadth
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco.cpu_reference import schedule
 
@@ -43,11 +44,13 @@ def finish(run, iterations):
 def weighted_search(problem, run, **switches):
     settings, steps = Settings(**switches), steps_of("cpu", problem)
     budget = Budget(settings, run)
-    return WeightedSearch(problem, scaled_down(problem), settings, steps, run, budget, 1)
+    return WeightedSearch(problem, scaled_down(problem), settings, steps, run, budget, Breadth(1))
 
 
 def walkers_on(problem, run):
-    return Walkers(problem, scaled_down(problem), steps_of("cpu", problem), run, 1, ENDLESS)
+    return Walkers(
+        problem, scaled_down(problem), steps_of("cpu", problem), run, Breadth(1), ENDLESS
+    )
 
 
 def test_the_learner_moves_towards_the_weights_of_least_cost():

@@ -16,6 +16,7 @@ from gpu_aco._search.colony.periods import Periods
 from gpu_aco._search.colony.scheduler import Turn
 from gpu_aco._search.colony.trail_search import TrailBeams
 from gpu_aco._search.colony.tuning import TRAILS
+from gpu_aco._search.colony.work import Breadth
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco.cpu_reference import schedule
 
@@ -25,7 +26,7 @@ ANTS_ALONE = {"proofs": False, "local_search": False}
 def trained(problem, run):
     steps = steps_of("cpu", problem)
     trails = valuation.Valuation(scaled_down(problem), steps, surveys_of("cpu", problem), run)
-    for _ in TrailBeams(problem, trails, steps, run, int, 1).turn(Turn(1e12)):
+    for _ in TrailBeams(problem, trails, steps, run, int, Breadth(1)).turn(Turn(1e12)):
         if not trails.lacking:
             return trails
 

@@ -9,7 +9,7 @@ from gpu_aco._search.colony.scheduler import Effort, Iterations
 from gpu_aco._search.colony.thermostat import Thermostat
 from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._search.colony.tuning import ANNEALING
-from gpu_aco._search.colony.work import WalkWork
+from gpu_aco._search.colony.work import Breadth, WalkWork
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import Scaled
 from gpu_aco._steps.colony import Steps
@@ -49,13 +49,19 @@ class Walkers:
     """What every cooling of a run shares."""
 
     def __init__(
-        self, problem: Problem, scaled: Scaled, steps: Steps, run: Run, count: int, longest: int
+        self,
+        problem: Problem,
+        scaled: Scaled,
+        steps: Steps,
+        run: Run,
+        breadth: Breadth,
+        longest: int,
     ) -> None:
         """`longest` caps the work of a piece, which is the steps of one iteration."""
         self.problem, self.scaled, self.steps, self.run = problem, scaled, steps, run
-        self.count, self.longest = count, longest
+        self.breadth, self.count, self.longest = breadth, breadth.walkers, longest
         self.moves = Moves.of(problem)
-        self.work = WalkWork(problem, self.moves.levels, self.moves.lookahead)
+        self.work = WalkWork(problem, self.moves.levels, self.moves.lookahead, breadth.slowness)
         self.temperatures: dict[float, float] = {}  # where each heat was last found to be
 
     @property

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpu_aco._search.colony.population import Population
 from gpu_aco._search.colony.scheduler import Effort, Iterations
 from gpu_aco._search.colony.tuning import BREEDING
-from gpu_aco._search.colony.work import generation_work, sweep_work
+from gpu_aco._search.colony.work import Breadth, generation_work, sweep_work
 from gpu_aco._search.run import Run
 from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.problem import Order, Problem, Whole
@@ -46,22 +46,23 @@ class Stock(NamedTuple):
             return None
         return cls(problem, (problem.times * factor).astype(np.uint16), factor * spread)
 
-    def can_breed(self, work: float, longest: float) -> bool:
+    def can_breed(self, work: float, longest: float, breadth: Breadth) -> bool:
         """Within `work` in all, and `longest` a generation. With less, one walker does better."""
-        shortest = generation_work(self.problem, BREEDING.sweeps[0], 1)
+        shortest = generation_work(self.problem, BREEDING.sweeps[0], breadth._replace(walkers=1))
         return shortest <= min(work / BREEDING.fewest_generations, longest)
 
 
 class Breeding:
-    def __init__(self, stock: Stock, steps: Steps, run: Run, packs: int) -> None:
-        self._stock, self._steps, self._run, self._packs = stock, steps, run, packs
+    def __init__(self, stock: Stock, steps: Steps, run: Run, breadth: Breadth) -> None:
+        self._stock, self._steps, self._run = stock, steps, run
+        self._breadth, self._packs = breadth, breadth.packs
         self.least: int | None = None  # the best cost that was reached, and not just inherited
 
     def pieces(self, effort: Effort) -> Iterations:
         """A generation each. The best order so far joins late, or its kin would crowd all out."""
         problem, walkers = self._stock.problem, self._packs * PACK
         start, start_cost, joined = self._run.best_order, self._run.best_cost, False
-        affordable = effort.left / BREEDING.generations / sweep_work(problem)
+        affordable = effort.left / BREEDING.generations / sweep_work(problem, self._breadth)
         sweeps = int(np.clip(affordable, *BREEDING.sweeps))
         keys = mix(self._state(_MATING), np.arange(walkers * problem.jobs, dtype=np.uint64))
         orders = np.argsort(keys.reshape(walkers, -1), kind="stable").astype(np.int32)
@@ -80,7 +81,7 @@ class Breeding:
             if effort.progress >= BREEDING.joining and not joined:
                 population.admit(start[None], np.array([start_cost]), spacing)
                 joined = True
-            effort.spend(work := generation_work(problem, length, self._packs))
+            effort.spend(work := generation_work(problem, length, self._breadth))
             yield "walk", work
             orders = population.children(walkers, self._state(_MATING))
             heat, length = BREEDING.child_temperature, sweeps

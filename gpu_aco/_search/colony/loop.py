@@ -18,6 +18,7 @@ from gpu_aco._search.colony.tuning import SCHEDULE
 from gpu_aco._search.colony.valuation import Valuation
 from gpu_aco._search.colony.warm_ups import warm_ups_for
 from gpu_aco._search.colony.weighted_search import WeightedSearch
+from gpu_aco._search.colony.work import Breadth
 from gpu_aco._search.precompile import Precompiler
 from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
@@ -68,7 +69,8 @@ def _iterations(
     proving: Proving | None,
 ) -> Iterator[None]:
     """Set up the methods that are switched on, and let them take turns."""
-    breadth = run.parameters["breadth"] = _breadth(settings, backend, run)
+    breadth = Breadth(_breadth(settings, backend, run), settings.wide)
+    run.parameters["breadth"] = breadth.walkers
     scaled, budget = scaled_down(problem), Budget(settings, run)
     weighted_search = WeightedSearch(problem, scaled, settings, steps, run, budget, breadth)
     ramp, width = run.parameters["ramp"], weighted_search.opening_width

@@ -94,8 +94,8 @@ class Annealing(Method):
     def turn(self, turn: Turn) -> Iterations:
         walkers, stock, effort = self._walkers, self._stock, turn.take("walk", 1)
         task: Breeding | Cooling
-        if stock and stock.can_breed(effort.left, walkers.longest):
-            task = Breeding(stock, walkers.steps, walkers.run, walkers.count)
+        if stock and stock.can_breed(effort.left, walkers.longest, walkers.breadth):
+            task = Breeding(stock, walkers.steps, walkers.run, walkers.breadth)
         else:
             task = Cooling(walkers, walkers.run.best_order, ANNEALING.full_heat)
         yield from task.pieces(effort)

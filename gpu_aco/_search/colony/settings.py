@@ -23,6 +23,7 @@ PARTS = (
 class Settings:
     ants: int | None = None  # the widest beam search; by default what the time limit allows
     breadth: int | None = None  # walkers at once; eight times as many beams try weights
+    wide: bool = False  # reckon effort as on a GPU, whose walkers are many and slow
     ramp: bool | None = None  # start narrow; by default unless iterations alone end the run
     trails: bool = True  # beams that follow pheromone trails
     weighted_beams: bool = True  # beams that are ranked by weights, after the run's first
@@ -50,7 +51,7 @@ class Settings:
             require_count("breadth", self.breadth, 1, 1 << 14)
         if self.ramp is not None:
             require_flag("ramp", self.ramp)
-        for name in (*PARTS, "proofs"):
+        for name in (*PARTS, "proofs", "wide"):
             require_flag(name, getattr(self, name))
         for reading in self.readings if isinstance(self.readings, list | tuple) else [None]:
             require_count("each of readings", reading, 0, ENDLESS)

@@ -28,14 +28,14 @@ class TrailBeams(Method):
         steps: Steps,
         run: Run,
         allow: Callable[[float], int],
-        breadth: int,
+        breadth: work.Breadth,
     ) -> None:
         """`allow` cuts a width down to what the settings and the memory permit."""
         self._problem, self._valuation, self._steps, self._run = problem, valuation, steps, run
         self._allow, self._breadth, self._width = allow, breadth, work.NARROW
         self._one_ant = float(work.general_ant_work(problem, work.reach_for(problem)).sum())
         overhead = work.deposit_work(problem, len(valuation.periods.sizes))
-        self._narrow_work = int(overhead + 2 * TRAILS.narrow_ants * self._one_ant)
+        self._narrow_work = overhead + breadth.beam_work(2 * self._one_ant, TRAILS.narrow_ants)
         self._holds = itertools.cycle(TRAILS.holds)
 
     @property
@@ -45,7 +45,7 @@ class TrailBeams(Method):
 
     def turn(self, turn: Turn) -> Iterations:
         effort, run = turn.take("trails", 1), self._run
-        widest = work.ants_for(effort.left / TRAILS.wide_searches, self._one_ant, self._breadth)
+        widest = self._breadth.ants_for(effort.left / TRAILS.wide_searches, self._one_ant)
         if not self._valuation.deposits:
             self._valuation.deposit(run.best_order[None])
         while effort.left > 0:
@@ -53,7 +53,7 @@ class TrailBeams(Method):
             if not self._valuation.lacking:
                 self._width = int(max(min(2 * self._width, widest, TRAILS.widest), work.NARROW))
                 wide = [(self._allow(self._width), next(self._holds))]
-                wide_work = work.beam_work(self._one_ant, wide[0][0], self._breadth)
+                wide_work = self._breadth.beam_work(self._one_ant, wide[0][0])
             wanted = TRAILS.training_ratio * wide_work / self._narrow_work
             count = int(np.clip(wanted, *TRAILS.narrow_searches))
             searches = [(self._allow(TRAILS.narrow_ants), 0.0)] * count + wide

@@ -35,11 +35,11 @@ class WeightedSearch:
         steps: Steps,
         run: Run,
         budget: Budget,
-        breadth: int,
+        breadth: work.Breadth,
     ) -> None:
         self._problem, self._settings, self._steps = problem, settings, steps
         self._run, self._budget, self._breadth = run, budget, breadth
-        self._pairs = min(4 * max(breadth, 2), 32)
+        self._pairs = min(4 * max(breadth.walkers, 2), 32)
         self._visibility = Visibility(problem) if problem.is_plain else GeneralVisibility(scaled)
         self.two_sided = two_sided = self._visibility.two_sided
         self._learner = Learner(prior(problem, two_sided))
@@ -61,14 +61,14 @@ class WeightedSearch:
         self._scouts = min(self._most, work.NARROW if problem.is_plain else BEAM.scout_ants)
         self.opening_width = min(self._most, work.NARROW) if self._ramp else self._most
         run.parameters |= {"ramp": self._ramp, "ants": settings.ants or self.opening_width}
-        turns = max(2 * self._pairs // breadth, 1)
-        self.scout_work = _GUIDE_WORK + work.beam_work(self._one_ant, self._scouts, breadth) * turns
+        turns = max(2 * self._pairs // breadth.walkers, 1)
+        self.scout_work = _GUIDE_WORK + breadth.beam_work(self._one_ant, self._scouts) * turns
 
     def beam_work(self, ants: float) -> int:
-        return _GUIDE_WORK + work.beam_work(self._one_ant, ants, self._breadth)
+        return _GUIDE_WORK + self._breadth.beam_work(self._one_ant, ants)
 
     def width_for(self, amount: float) -> int:
-        ants = _in_even_groups(work.ants_for(amount, self._one_ant, self._breadth))
+        ants = _in_even_groups(self._breadth.ants_for(amount, self._one_ant))
         return self._allow(max(ants, self.opening_width))
 
     def width_on_trails(self, ants: float) -> int:

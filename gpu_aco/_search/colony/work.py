@@ -5,6 +5,7 @@ makes the same choices. They were fitted to one CPU, and only their ratios matte
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,9 +21,39 @@ _PIECE = 100_000  # Python's overhead for a piece of annealing
 _DEPOSIT = 600_000  # its overhead for a beam search on the trails, with the deposit
 _TRAIL_CELL = 80  # NumPy's work there for each job in each period
 _JUDGING = 250_000  # to admit a pack of children to the population
+_MOST_JUDGED = 16  # packs' worth: of more children, only the best are looked at
 _VISIT = 2.3  # to put a job on one machine, in all the orders of a pack
 _PLACE_VISITS = 11  # the overhead of trying a job in one place, in such visits
 _APART = Feature.COPIES | Feature.SKIPS  # with these, lanes need different rows of setups
+SLOWNESS = 25  # of a walker on a GPU, beside one on a core. An estimate: see docs/gpu.md
+_LONE_ANT = 150  # and likewise of an ant
+
+
+class Breadth(NamedTuple):
+    """How many walkers work at once: one for each core, or for each warp of a GPU."""
+
+    walkers: int
+    is_wide: bool = False
+
+    @property
+    def slowness(self) -> int:
+        return SLOWNESS if self.is_wide else 1
+
+    @property
+    def packs(self) -> int:
+        """A GPU takes one for every few walkers, or their tables would outgrow its cache."""
+        return max(self.walkers // 4, 1) if self.is_wide else self.walkers
+
+    def beam_work(self, one_ant: float, ants: float) -> int:
+        """A beam search's work, as time. A core takes a whole group of ants, and a GPU any few."""
+        if self.is_wide:
+            return int(one_ant * max(ants * SLOWNESS / self.walkers, _LONE_ANT))
+        return int(one_ant * max(ants, NARROW // 4) / min(max(ants / GROUP, 1), self.walkers))
+
+    def ants_for(self, work: float, one_ant: float) -> float:
+        """The widest beam search within `work`."""
+        ants = work / one_ant
+        return ants * self.walkers / self.slowness if ants >= GROUP or self.is_wide else ants
 
 
 def reach_for(problem: Problem) -> int:
@@ -57,27 +88,16 @@ def deposit_work(problem: Problem, periods: int) -> int:
     return int(_DEPOSIT + _TRAIL_CELL * periods * jobs + survey)
 
 
-def beam_work(one_ant: float, ants: float, breadth: int) -> int:
-    """A beam search's work, as time on `breadth` cores."""
-    return int(one_ant * max(ants, NARROW // 4) / min(max(ants / GROUP, 1), breadth))
-
-
-def ants_for(work: float, one_ant: float, breadth: int) -> float:
-    """The widest beam search within `work`."""
-    ants = work / one_ant
-    return ants * breadth if ants >= GROUP else ants
-
-
 class WalkWork:
     """A step of the walkers screens some moves. One that is made costs a pass over the order."""
 
-    def __init__(self, problem: Problem, levels: int, lookahead: int) -> None:
+    def __init__(self, problem: Problem, levels: int, lookahead: int, slowness: int = 1) -> None:
         jobs, visits = problem.jobs, _visits(problem)
         window = np.mean([min(2**level, jobs) / 2 + 2 for level in range(1, max(levels, 1) + 1)])
         followed = min(window + lookahead, (jobs + window) / 2)
         gathered = 4 if problem.setups is not None and problem.features & _APART else 1
-        self._screen = 100 + followed * (5 + 1.6 * visits * gathered)
-        self._settle = 12 + 1.3 * visits
+        self._screen = slowness * (100 + followed * (5 + 1.6 * visits * gathered))
+        self._settle = slowness * (12 + 1.3 * visits)
         self.step = self._screen + 0.3 * jobs * self._settle
 
     def measure(self, walked: Walked, steps: int) -> int:
@@ -88,14 +108,15 @@ class WalkWork:
         return int(step * steps) + _PIECE
 
 
-def sweep_work(problem: Problem) -> float:
+def sweep_work(problem: Problem, breadth: Breadth) -> float:
     """One pack's, when it anneals by reinsertion."""
-    return _VISIT * sweep_visits(problem.jobs, problem.machines + _PLACE_VISITS)
+    return breadth.slowness * _VISIT * sweep_visits(problem.jobs, problem.machines + _PLACE_VISITS)
 
 
-def generation_work(problem: Problem, sweeps: int, packs: int) -> int:
+def generation_work(problem: Problem, sweeps: int, breadth: Breadth) -> int:
     """The packs anneal side by side, but their children are judged one after another."""
-    return int((sweeps + 1) * sweep_work(problem)) + _PIECE + packs * _JUDGING
+    judged = min(breadth.walkers, _MOST_JUDGED)
+    return int((sweeps + 1) * sweep_work(problem, breadth)) + _PIECE + judged * _JUDGING
 
 
 def _visits(problem: Problem) -> float:

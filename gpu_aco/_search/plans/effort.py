@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import asdict
 
 from gpu_aco._search.colony.settings import LONGEST_DEFAULT, default_seconds
+from gpu_aco._search.colony.work import Breadth
 from gpu_aco._search.plans.settings import PlanSettings
 from gpu_aco._search.run import Run
 from gpu_aco._steps.problem import Problem
@@ -17,8 +18,10 @@ _RESERVE = 0.02  # seconds kept for ending the run
 
 
 class Effort:
-    def __init__(self, problem: Problem, settings: PlanSettings, threads: int, run: Run) -> None:
-        self._run, self._left = run, 1.0
+    def __init__(
+        self, problem: Problem, settings: PlanSettings, breadth: Breadth, run: Run
+    ) -> None:
+        self._run, self._left, threads = run, 1.0, breadth.walkers
         self._replayed = deque(settings.moves) if settings.moves else None
         self._speeds: dict[object, float] = {}  # moves a second, by kind of walk
         if run.iteration_limit is not None:
@@ -27,12 +30,12 @@ class Effort:
             if run.time_limit is None:
                 usual = 3 * default_seconds(problem.jobs, problem.machines)
                 run.time_limit = min(run.clock.seconds + usual, LONGEST_DEFAULT)
-            expected = (
-                int(min(run.time_limit, 1e6) * _OPERATIONS_A_SECOND / problem.times.size) * threads
-            )
+            seconds = min(run.time_limit, 1e6) / breadth.slowness
+            expected = int(seconds * _OPERATIONS_A_SECOND / problem.times.size) * threads
         self.total = settings.effort or max(expected, 1)
         each = self.total // (threads * _MOVES_A_PAIR * problem.jobs**2)
-        self.walkers = settings.walkers or threads * min(max(each, 1), _MOST_WALKERS)
+        most = 1 if breadth.is_wide else _MOST_WALKERS
+        self.walkers = settings.walkers or threads * min(max(each, 1), most)
         chosen = {"walkers": self.walkers, "effort": self.total, "moves": [], "colonies": []}
         run.parameters["plans"] = asdict(settings) | chosen
 

@@ -10,6 +10,7 @@ import numpy as np
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony.dispatching import first_orders
 from gpu_aco._search.colony.settings import Settings
+from gpu_aco._search.colony.work import Breadth
 from gpu_aco._search.plans import walkers
 from gpu_aco._search.plans.annealing import Annealing, Start
 from gpu_aco._search.plans.colony_start import colony_order, values_orders
@@ -37,7 +38,8 @@ def suits(problem: Problem) -> bool:
 
 def search(problem: Problem, colony: Settings, backend: Backend, run: Run) -> None:
     settings = PlanSettings.of(colony.plans)
-    effort = Effort(problem, settings, backend.threads, run)
+    breadth = Breadth((colony.wide and colony.breadth) or backend.threads, colony.wide)
+    effort = Effort(problem, settings, breadth, run)
     if effort.is_over:
         return
     with ExitStack() as stack:
