@@ -66,7 +66,7 @@ def matched(
     new = sorted(set(range(shop.jobs)).difference(kept))
     for what, names in (
         ("no longer listed, so taken as finished", gone),
-        ("new since the initial order", [shop.job_names[job] for job in new]),
+        ("new since the earlier plan", [shop.job_names[job] for job in new]),
     ):
         if names:
             say(f"{counted(len(names), 'job')} {what}: {listing(names, _MOST_NAMED)}")

@@ -13,14 +13,14 @@ from gpu_aco._api.initial import matched
 from gpu_aco._api.inputs import OrderLike, listing_of
 from gpu_aco._base.choices import UNIT_SECONDS
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import counted, listing
+from gpu_aco._base.text import counted, listing, quoted
 from gpu_aco._bounds import cheap_bound
 from gpu_aco._model.instance import Instance, as_number
 from gpu_aco._model.moments import date_text, moment, ticks_at
 from gpu_aco._model.past import resumed
 from gpu_aco._model.result import JsonObject
 from gpu_aco._model.schedule import Schedule
-from gpu_aco._model.sequences import GONE, listed_operations
+from gpu_aco._model.sequences import GONE, Listed, listed_operations
 from gpu_aco._model.settled import carried_on, holding
 from gpu_aco._model.shifts import with_hours
 from gpu_aco._search.options import Options
@@ -30,6 +30,7 @@ from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.plan import NO_COPY
 from gpu_aco._steps.problem import COST_LIMIT, NEVER_DUE, Problem, Whole
 from gpu_aco.cpu_reference import schedule
+from gpu_aco.cpu_reference.breaks import worked
 from gpu_aco.cpu_reference.plan import of_order
 
 Clocked = str | float | datetime | timedelta
@@ -57,6 +58,10 @@ def earlier_plan(
     return None if plan is None else Earlier(plan, now, hold)
 
 
+def _shown(when: datetime | Fraction | float) -> str | float:
+    return date_text(when) if isinstance(when, datetime) else as_number(Fraction(when))
+
+
 class Replanning:
     """`kept` is the earlier plan carried on, and `problem` what the search may still change."""
 
@@ -73,8 +78,7 @@ class Replanning:
         clock = now_and_hold(shop, earlier.now, earlier.hold)
         shop = with_hours(shop, clock[0])
         now, until = (math.ceil(ticks_at(shop, x, "now")) for x in clock)
-        shown = [date_text(x) if isinstance(x, datetime) else as_number(x) for x in clock]
-        self._asked = {"now": shown[0], "held_until": shown[1]}
+        self._asked = {"now": _shown(clock[0]), "held_until": _shown(clock[1])}
         order, self._new = matched(shop, earlier.plan, say)
         listed = listed_operations(shop, rows, strict=False)
         if shop.progress:
@@ -91,6 +95,7 @@ class Replanning:
             self._promised[each.job] = round(ticks_at(shop, each.end, each.place)) + wait
         self._bound = cheap_bound(self._whole)
         self.problem = self._with_charges(holding(self._whole, self.kept, is_soon))
+        self._warn_of_stops([x for x in listed if x.job != GONE], now, say)
         self._warn_of_long_waits(say)
 
     def settle(self, run: Run) -> tuple[Run, JsonObject]:
@@ -136,7 +141,9 @@ class Replanning:
             for job, end in zip(new.order, new.completions, strict=True)
             if (promised := int(self._promised[job])) != NEVER_DUE
         ]
+        finishes = dict(zip(new.order, new.completions, strict=True))
         return self._asked | {
+            "new": {names[j]: _shown(moment(shop, finishes[j], ending=True)) for j in self._new},
             "operations_to_come": int(to_come.sum()),
             "moved": int((to_come & (new.plan.copy != self._usual)).sum()),
             "earlier": [names[job] for job, old, end in ends if end < old and day(end) != day(old)],
@@ -182,6 +189,21 @@ class Replanning:
                 charged, objective=charged.objective._replace(moves=move), usual_copy=self._usual
             )
         return charged if charged.worst_cost < COST_LIMIT else problem
+
+    def _warn_of_stops(self, listed: list[Listed], now: int, say: Callable[[str], None]) -> None:
+        """Running work that now ends later, without a report, is on a machine that went down."""
+        shop, plan = self.kept.shop, self.kept.plan
+        for each in (x for x in listed if plan.start[x.job, x.stage] < now):
+            name, end = shop.job_names[each.job], plan.end[each.job, each.stage]
+            is_later = end > round(ticks_at(shop, each.end, each.place))
+            machine = shop._problem.by_machine.starts[each.stage] + each.copy
+            if not is_later or name in (shop.progress or ()):
+                continue
+            if worked(shop._problem.by_machine.breaks[machine].tolist(), now, end) < end - now:
+                say(
+                    f"{quoted(name)} is stopped at {shop._copy_labels(each.stage)[each.copy]}; "
+                    "to start it anew on any machine, report it as not begun"
+                )
 
     def _warn_of_long_waits(self, say: Callable[[str], None]) -> None:
         """An operation that has begun can no longer be held back."""

@@ -37,4 +37,4 @@ def template(file: str) -> None:
 
     write_template(file)
     name = printable(file)
-    click.echo(f"Wrote {name}. Try it: gpu-aco solve {name} --objective tardiness")
+    click.echo(f"Wrote {name}. Try it: gpu-aco solve {name}")

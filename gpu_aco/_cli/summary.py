@@ -12,7 +12,7 @@ from gpu_aco._base.text import LeftOut, counted, listing, printable, shorten
 from gpu_aco._cli.layout import table
 from gpu_aco._cli.terminal import number
 from gpu_aco._model.appraisal import Baseline, Gap, baselines, judge_gap
-from gpu_aco._model.calendar import SECOND, WEEK
+from gpu_aco._model.calendar import SECOND
 from gpu_aco._model.delays import SPARE, delays
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.machines import load_table
@@ -44,8 +44,7 @@ def value_rows(values: Result | Evaluation) -> dict[str, str]:
     }
     if calendar := shop._calendar:
         dates = calendar.start, moment(shop, max(schedule.completions), ending=True)
-        is_clock = calendar.week == ((0, WEEK),) and not calendar.holidays
-        counts = "clock time, closed hours included" if is_clock else "working time"
+        counts = "clock time, closed hours included" if calendar.is_clock else "working time"
         rows["dates"] = f"{' to '.join(map(moment_text, dates))}; the values count {counts}"
     if values.tardiness is not None:
         rows["late"] = _lateness(values) if values.late_jobs else "no job"
@@ -68,6 +67,8 @@ def summary(result: Result, whole_order: bool) -> str:
     if result.objective and _overtaking_may_help(shop) and shop._problem.wait_limits is None:
         if shop.flow == "buffered":
             rows["hint"] = "every stage takes the jobs in one order; --overtaking may do better"
+    if not result.objective and not result.then:
+        rows["hint"] = "many plans may be as good; --then flowtime or setups chooses among them"
     for label, other in zip(("against", ""), baselines(result), strict=False):
         rows[label] = _comparison(result, other)
     if (before := result.initial_objective) is not None:
@@ -91,11 +92,13 @@ def _change_rows(replan: JsonObject, has_dates: bool) -> dict[str, str]:
     later, earlier = ("on a later day", "on an earlier day") if has_dates else ("later", "earlier")
     kinds = {"newly_late": "now late", "later": f"finish {later}", "earlier": f"finish {earlier}"}
     jobs = [f"{label}: {listing(replan[key])}" for key, label in kinds.items() if replan[key]]
+    new = [f"{printable(job)} finishes at {end}" for job, end in replan["new"].items()][:12]
     return {
         "replan": f"as of {replan['now']}; {replan['moved']:,} of the "
         f"{replan['operations_to_come']:,} operations to come change machine",
-        "changed": "; ".join(jobs) or f"no job has become late, or finishes {later}",
-    }
+        "changed": "; ".join(jobs)
+        or f"no job of the earlier plan has become late, or finishes {later}",
+    } | ({"new": "; ".join(new)} if new else {})
 
 
 def _goal(values: Result | Evaluation, has_weights: bool) -> str:

@@ -50,9 +50,9 @@ def delays(schedule: Schedule, most: int = 1000) -> Iterator[tuple[int, list[Par
             end - (schedule.lateness[job] or 0),
             end - begin - nights - int(lost[own].sum()),
         )
-        parts = [
-            Part("not begun by the replan" if begin == schedule.now else "released late", begin)
-        ]
+        spare = max(due - alone, 0)  # a later beginning is a cause only once this is used up
+        cause = "not begun by the replan" if begin == schedule.now else "released late"
+        parts = [Part(cause, max(begin - spare, 0))]
         holder = None  # with limits on its waits, a job is held back for a later machine
         for row in reversed(own):
             index, turn, first = places[row]
@@ -73,7 +73,7 @@ def delays(schedule: Schedule, most: int = 1000) -> Iterator[tuple[int, list[Par
             Part("too long even alone", max(alone - max(due, 0), 0)),
             *sorted(parts, key=lambda part: -part.ticks),
             Part("shop closed", nights),
-            Part(SPARE, min(alone - due, 0)),
+            Part(SPARE, min(begin - spare, 0)),
         ]
         yield job, [part for part in parts if part.ticks]
 

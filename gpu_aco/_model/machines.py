@@ -56,7 +56,7 @@ def load_table(schedule: Schedule, *, by_stage: bool = False) -> dict[str, list[
     window = np.array([schedule.now or 0, max(steps.leave.max(), schedule.now or 0)])
     clipped, sums = np.clip(edges, *window), np.zeros((len(machines), 5), np.int64)
     for row, (_, _, rows, pauses) in zip(sums, machines, strict=True):
-        row[:2] = len(rows), np.ptp(open_time(pauses, window))
+        row[:2] = (steps.end[rows] > (schedule.now or -1)).sum(), np.ptp(open_time(pauses, window))
         row[2:] = np.diff(open_time(pauses, clipped[:, rows]), axis=0)[::2].sum(axis=1)
     stages = np.add.reduceat(sums, shop._problem.by_machine.starts[:-1])
     busiest = np.argmax(stages[:, 2:4].sum(axis=1) / np.maximum(stages[:, 1], 1))

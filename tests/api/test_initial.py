@@ -27,7 +27,7 @@ def test_a_plan_of_which_little_is_left_is_taken_and_the_changes_named(
     today = shop_of(dict.fromkeys(new, 4))
     assert planned(today, path, freeze=2).sequence[:2] == (new[1], new[0])
     assert f"6 jobs no longer listed, so taken as finished: {', '.join(old[5::-1])}" in caplog.text
-    assert f"6 jobs new since the initial order: {', '.join(new[2:])}" in caplog.text
+    assert f"6 jobs new since the earlier plan: {', '.join(new[2:])}" in caplog.text
     with pytest.raises(gpu_aco.InputError, match="there is no job"):
         gpu_aco.evaluate(today, path)
 

@@ -1,9 +1,11 @@
 """Stages of several machines, waits, overtime and progress: in workbooks, flags and JSON floors."""
 
 import json
-from datetime import datetime
+from datetime import datetime, time, timedelta
+from itertools import pairwise
 
 import pytest
+from command import ROOT
 from openpyxl import Workbook, load_workbook
 
 import gpu_aco
@@ -296,3 +298,37 @@ def test_a_replan_weeks_later_still_keeps_the_shifts(book, tmp_path):
         assert result.operations[-1]["end"] == datetime(2027, 3, 8, 7)
         gpu_aco.write(result, tmp_path / "plan.csv")
         assert gpu_aco.evaluate(each, tmp_path / "plan.csv").makespan == result.makespan
+
+
+def test_the_bakery_keeps_its_dough_and_its_hours():
+    shop = gpu_aco.read(ROOT / "examples" / "bakery.xlsx")
+    plan = gpu_aco.evaluate(shop, shop.job_names)
+    assert (plan.late_jobs, shop.warnings) == (0, ())
+    for job, (mix, bake) in enumerate(
+        zip(plan.operations[::3], plan.operations[1::3], strict=True)
+    ):
+        proved = (bake["start"] - mix["end"]).total_seconds() / 60
+        assert shop.waits[job][0] <= proved <= shop.max_waits[job][0]
+        assert time(3) <= bake["start"].time() < bake["end"].time() <= time(10)
+        assert bake["copy_name"] == "Deck oven" or "Sourdough" not in bake["job"]
+
+
+def test_the_machining_cell_coats_around_the_clock():
+    shop = gpu_aco.read(ROOT / "examples" / "machining.xlsx")
+    rows = gpu_aco.evaluate(shop, shop.job_names).operations
+    coated = [(row, after) for row, after in pairwise(rows) if row["waits_until"]]
+    assert coated and not shop.warnings
+    for row, after in coated:
+        assert (row["machine"], row["waits_until"] - row["end"]) == ("Mill", timedelta(hours=48))
+        assert after["start"] > row["end"] + timedelta(hours=46)  # a first sublot is back sooner
+    assert not any(row["product"] == "Flange" for row in rows if row["copy_name"] == "Old lathe")
+
+
+def test_a_replan_names_stopped_work_and_dates_new_jobs(book, caplog):
+    monday = gpu_aco.evaluate(book(), ["A", "B"])
+    down = "Machine|From|To\nPaint #1|2027-01-04 07:00|09:00"
+    options = {"previous": monday, "now": "2027-01-04 07:00", "backend": "reference"}
+    with caplog.at_level("INFO", "gpu_aco"):
+        result = gpu_aco.solve(book(Downtime=down, Jobs="\nC|White|1|30|"), iterations=0, **options)
+    assert "'A' is stopped at Paint #1" in caplog.text and "'B' is stopped" not in caplog.text
+    assert result.replan["new"] == {"C": "2027-01-04 07:30"}

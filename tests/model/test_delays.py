@@ -69,8 +69,10 @@ def test_the_parts_add_up_and_are_what_the_machines_did(seed):
             assert stopped == (here["machine stopped"].ticks if "machine stopped" in here else 0)
             assert "queued" not in here or here["queued"].behind
             arrival, before, alone = steps.end[row] + wait, time, alone + time + wait - overlap
-        given = ("due before the start", "too long even alone", "time to spare")
-        assert sum(x.ticks for x in own if x.cause in given) == alone - shop.due[job]
+        given = ("due before the start", "too long even alone", "released late", "time to spare")
+        earliest = alone + (shop.release[job] if shop.release else 0)
+        assert sum(x.ticks for x in own if x.cause in given) == earliest - shop.due[job]
+        assert not {x.cause for x in own} >= {"released late", "time to spare"}
 
     load = load_table(schedule)
     for machine, counts in enumerate(map(Counter, did)):
@@ -90,8 +92,7 @@ def test_a_job_is_told_whom_it_queued_behind():
     assert own == [
         ("queued", 27, "M2", "J1, J2"),
         ("changeover", 5, "M2", None),
-        ("released late", 3, None, None),
-        ("time to spare", -10, None, None),
+        ("time to spare", -7, None, None),
     ]
 
 
@@ -115,11 +116,7 @@ def test_a_replan_counts_from_its_moment(tmp_path):
     options = {"objective": "tardiness", "iterations": 0, "backend": "reference"}
     result = gpu_aco.solve(shop, previous=monday, now=25, **options)
     ((_, own),) = delays(result._schedule)
-    assert [part[:2] for part in own] == [
-        ("not begun by the replan", 25),
-        ("queued", 20),
-        ("time to spare", -10),
-    ]
+    assert [part[:2] for part in own] == [("queued", 20), ("not begun by the replan", 15)]
     assert load_table(result._schedule)["available"] == [30, 30]
     assert list(gpu_aco.plot_gantt(result).axes[0].lines[0].get_xdata()) == [25, 25]
     gpu_aco.write(result, path := tmp_path / "plan.xlsx")

@@ -154,7 +154,9 @@ def _fill(sheet: "Worksheet", rows: _Rows) -> None:
             cell.number_format = _FORMATS.get(type(cell.value), "General")
             cell.alignment = Alignment(horizontal="left")
         width = max(len(str(cell.value or "")) for cell in (heading, *cells)) + 3
-        sheet.column_dimensions[heading.column_letter].width = min(max(width, 9), _NOTE_WIDTH)
+        sheet.column_dimensions[heading.column_letter].width = min(
+            max(width, 9 if cells else 19), _NOTE_WIDTH
+        )
     sheet.freeze_panes = "B2"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True  # one page wide, and as long as it takes
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
