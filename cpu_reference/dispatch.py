@@ -19,13 +19,6 @@ class Walker(NamedTuple):
     sequences: list[list[int]]
 
 
-class Checkpoint(NamedTuple):
-    entered: int  # jobs
-    ends: dict[int, int]  # of those that are complete
-    waste: int  # the delay from idle machines, changeovers and slow machines, in parts of WHOLE
-    totals: Totals
-
-
 class Dispatcher:
     """One walker's plan, as it is made."""
 
@@ -40,9 +33,7 @@ class Dispatcher:
         # The stages at which each job has an operation to place.
         self.open = [self.line.route(j)[len(self.line.pinned(j)) :] for j in range(problem.jobs)]
         self.ends: dict[int, int] = {}
-        self.checkpoints: list[Checkpoint] = []
         self._setups = self._moves = self._placed = 0
-        self._useful = [0] * problem.machines  # by stage: its operations' least times
 
     def follow_sequences(self, prepare: Callable[[int], bool] = lambda stage: True) -> bool:
         """Each stage takes its jobs as listed. False if that breaks `after`, or `prepare` fails."""
@@ -65,8 +56,7 @@ class Dispatcher:
         """Jobs enter in their order. A stage lets one go on whenever its queue overflows."""
         problem, order = self.problem, self.walker.sequences[0]
         queues: list[list[int]] = [[] for _ in range(problem.machines)]
-        for rank, job in enumerate(order):
-            self._checkpoint(rank)
+        for job in order:
             if problem.overtaking:
                 self._pass_along(job, queues)
             else:
@@ -74,15 +64,11 @@ class Dispatcher:
                 for operation in self.line.place(job, copies)[given:]:
                     self._enter(job, operation)
                 self.ends[job] = self.line.done(job, self.last[job])
-        if any(queues):
-            self._checkpoint(problem.jobs)
         while any(queues):
             self._pass_along(None, queues)
 
     def totals(self) -> Totals:
-        """Of the jobs that are complete, and of the operations that are placed."""
-        jobs, ends = list(self.ends), list(self.ends.values())
-        totals = schedule.totals(self.problem, jobs, ends) if jobs else Totals(0, 0)
+        totals = schedule.totals(self.problem, list(self.ends), list(self.ends.values()))
         return totals._replace(setups=self._setups, moves=self._moves)
 
     def setup(self, stage: int, product: int, job: int) -> int:
@@ -120,7 +106,9 @@ class Dispatcher:
             rank = self.walker.sequences[0].index(job)
             return dispatch.TIME_WEIGHT * start + rank_weight * rank + setup_weight * setup
 
-        job = min((x for x in queue if not (after and set(after[x]) & set(queue))), key=score)
+        job = min(queue, key=score)
+        while after and (earlier := [other for other in after[job] if other in queue]):
+            job = earlier[0]
         queue[queue.index(job)] = queue[-1]
         queue.pop()
         return job
@@ -149,12 +137,3 @@ class Dispatcher:
         self._moves += usual is not None and int(usual[job, stage]) not in (NO_COPY, copy)
         self._setups += setup
         self._placed += 1
-        self._useful[stage] += int(self.problem.times[job, stage])
-
-    def _checkpoint(self, entered: int) -> None:
-        if entered % (1 << dispatch.checkpoint_bits(self.problem)) == 0:
-            stages = zip(
-                self.line.free, self._useful, dispatch.waste_shares(self.problem), strict=True
-            )
-            waste = sum((sum(free) - useful) * share for free, useful, share in stages)
-            self.checkpoints.append(Checkpoint(entered, dict(self.ends), waste, self.totals()))

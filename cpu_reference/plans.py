@@ -12,8 +12,8 @@ from gpu_aco._steps.plan import NO_COPY, Plan
 from gpu_aco._steps.precedence import first_breach
 from gpu_aco._steps.problem import Problem
 from gpu_aco._steps.walk import SLACK_UNIT_BITS, SLACKS
-from gpu_aco.cpu_reference import plan_reinsertion, schedule
-from gpu_aco.cpu_reference.dispatch import Checkpoint, Dispatcher, Walker
+from gpu_aco.cpu_reference import plan_reinsertion
+from gpu_aco.cpu_reference.dispatch import Dispatcher, Walker
 from gpu_aco.cpu_reference.draws import below, mix
 
 Draw = Callable[[int, int], int]  # from a key and a count, a number below that count
@@ -57,17 +57,11 @@ class _Annealer:
         slack = self._tuning.temperature * quantile >> SLACK_UNIT_BITS
         most_cost = max(self._tuning.ceiling, self._problem.objective.cost(self.now.totals()))
         if not self._walk.by_sequence:
-            high, must_gain = self._change_order(trial.walker, draw)
-            if not high:
+            has_changed, must_gain = self._change_order(trial.walker, draw)
+            if not has_changed:
                 return
             slack = -1 if must_gain else slack
             trial.dispatch_order()
-            for new, old in zip(trial.checkpoints, self.now.checkpoints, strict=False):
-                if new.entered >= high + self._tuning.lookahead and (
-                    self._expected_change(new, old) > slack
-                    or self._problem.objective.cost(new.totals) > most_cost
-                ):
-                    return
         elif draw(1, WHOLE) < self._tuning.reinsertion_share:
             job = trial.walker.sequences[0][self._position(draw, 2)]
             span, more = (
@@ -102,21 +96,6 @@ class _Annealer:
                 starts[job] = start
             sequence[frozen:] = sorted(sequence[frozen:], key=starts.__getitem__)
 
-    def _expected_change(self, new: Checkpoint, old: Checkpoint) -> int:
-        """In energy: what the jobs complete have gained or lost, and the delay to the rest."""
-        energy, ends, change, slope = self._walk.energy, self.now.ends, 0, 0
-        by_job = energy._replace(makespan=0, max_tardiness=0)
-        for job, end in ends.items():
-            was = schedule.totals(self._problem, [job], [end])
-            if job in new.ends:
-                change += by_job.cost(schedule.totals(self._problem, [job], [new.ends[job]]))
-                change -= by_job.cost(was)
-            if job not in old.ends:
-                weight = 1 if self._problem.weights is None else int(self._problem.weights[job])
-                slope += weight * energy.flowtime + was.late_jobs * energy.tardiness
-        delay = (new.waste - old.waste) // WHOLE - self._tuning.margin
-        return change + delay * (slope + energy.makespan + energy.max_tardiness)
-
     def _position(self, draw: Draw, key: int) -> int:
         frozen = len(self._problem.first)
         return frozen + draw(key, self._problem.jobs - frozen)
@@ -125,21 +104,21 @@ class _Annealer:
         jobs = self._problem.jobs
         return 1 + draw(5, min((4, 4, 4, 12, 12, 12, jobs, jobs)[draw(3, 8)], jobs))
 
-    def _change_order(self, walker: Walker, draw: Draw) -> tuple[int, bool]:
-        """Returns the position past the change, or 0 for none; and whether it has to gain."""
+    def _change_order(self, walker: Walker, draw: Draw) -> tuple[bool, bool]:
+        """Returns whether there is a change to try, and whether it has to gain something."""
         problem, tuning, order = self._problem, self._tuning, walker.sequences[0]
         kind, stage = draw(1, WHOLE), draw(2, problem.machines)
         if kind < tuning.rule_share:
             field, choice = divmod(draw(3, RULE * CHOICES), CHOICES)
             walker.rules[stage][field] = int(self._walk.choices[field, choice])
-            return (walker != self.now.walker) * (problem.jobs + 1), False
+            return True, False
         if kind < tuning.rule_share + tuning.machine_share:
             position, count = draw(3, problem.jobs), len(self.now.line.free[stage])
             job, copies = order[position], walker.copies[stage]
             if count == 1 or stage not in self.now.open[job]:
-                return 0, False
+                return False, False
             copies[job] = draw(4, count) if copies[job] == NO_COPY else NO_COPY
-            return position + tuning.lookahead, copies[job] != NO_COPY
+            return True, copies[job] != NO_COPY
         here, way = self._position(draw, 2), 2 * draw(4, 2) - 1
         there = here + way * self._reach(draw)
         if draw(6, WHOLE) < tuning.product_share and problem.setups is not None:
@@ -147,14 +126,14 @@ class _Annealer:
             while 0 <= there < problem.jobs and products[there] != products[here]:
                 there += way
         if not len(problem.first) <= there < problem.jobs:
-            return 0, False
+            return False, False
         low, high, kind = min(here, there), max(here, there) + 1, draw(7, 24)
         if kind < 8:
             order[here], order[there] = order[there], order[here]
         else:  # one job, or a block of two to five
             cut = way * min(kind - 18 if kind >= 20 else 1, high - low - 1)
             order[low:high] = order[low:high][cut:] + order[low:high][:cut]
-        return 0 if first_breach(problem, order) else high, False
+        return not first_breach(problem, order), False
 
     def _change_sequences(self, walker: Walker, draw: Draw) -> bool:
         """Swap a job with another, or move it past that one, at a run of stages."""

@@ -37,8 +37,7 @@ def measure(jobs: int, seed: int, objective: str, overtaking: bool, seconds: flo
     today = shop_of(content, jobs + RUSH_JOBS, breaks=breaks)
     close = gpu_aco.solve(today, previous=monday, now=now, **options)
     with mock.patch.object(Replanning, "_with_charges", lambda _, problem: problem):
-        parameters = {"plans": {"keep_close": False}}
-        free = gpu_aco.solve(today, previous=monday, now=now, parameters=parameters, **options)
+        free = gpu_aco.solve(today, previous=monday, now=now, **options)
     moved = [x.replan["moved"] / x.replan["operations_to_come"] for x in (close, free)]
     excess = close.objective - free.objective
     return (

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.plan import Plan
-from gpu_aco._steps.problem import Problem, Whole
+from gpu_aco._steps.problem import Whole
 
 # A stage's rule has four numbers:
 # ROOM: how many jobs may wait there while others go first. With 0, none overtakes.
@@ -15,7 +15,7 @@ from gpu_aco._steps.problem import Problem, Whole
 # BUSY_WEIGHT: in quarters, what a machine's changeover and work count beside their end.
 ROOM, RANK_WEIGHT, SETUP_WEIGHT, BUSY_WEIGHT = range(RULE := 4)
 TIME_WEIGHT = 64
-MOST_ROOM = 31
+MOST_ROOM = 22
 CHOICES = 8  # values that each number of a rule can take
 WHOLE = 256  # shares and fractions count in parts of this
 
@@ -40,8 +40,6 @@ class Tuning(NamedTuple):
     rule_share: int = 0
     machine_share: int = 0
     product_share: int = 0  # of the exchanges: those that go on to a job of the same product
-    lookahead: int = 0  # jobs past a move, after which it may be given up as hopeless
-    margin: int = 0  # the delay that the jobs to come are then trusted to make up
     # The moves of sequences. The rest swap or shift a job at some stages.
     reinsertion_share: int = 0
     release_share: int = 0  # of the rest: those that have the rule choose the machines anew
@@ -77,19 +75,3 @@ class Steps(Protocol):
 
     def close(self) -> None:
         """Release threads and memory."""
-
-
-def checkpoint_bits(problem: Problem) -> int:
-    """The dispatcher's state is saved each time that 2 to this power jobs have entered."""
-    return max(problem.jobs.bit_length() - 6, 2 + problem.overtaking)
-
-
-def waste_shares(problem: Problem) -> list[int]:
-    """[stage]: the delay to the whole shop, in parts of WHOLE, if a machine loses a unit."""
-    counts = [1] * problem.machines if problem.copies is None else problem.copies.tolist()
-    return [has_headroom(problem) * -(-WHOLE // (count * problem.machines)) for count in counts]
-
-
-def has_headroom(problem: Problem) -> bool:
-    """Whether times are so small that a rule can weigh them within 64 bits."""
-    return problem.horizon < 1 << 44

@@ -8,6 +8,7 @@ from types import FunctionType
 
 import cupy as cp
 import numba_cuda
+from numba.cuda.codegen import CUDACodeLibrary
 from numba.cuda.dispatcher import CUDADispatcher, _Kernel
 
 from gpu_aco._base.clock import compiling, off_the_clock
@@ -54,6 +55,13 @@ def _forgiving(access: Callable[..., object], *args: object) -> object:
     return None
 
 
+def _modules_once(library: CUDACodeLibrary) -> list[object]:
+    """numba-cuda lists a device function once for each chain of calls to it, and compiles all."""
+    linked = (module for each in library._linking_libraries for module in each.modules)
+    return list(dict.fromkeys([library._module, *linked]))
+
+
+CUDACodeLibrary.modules = property(_modules_once)
 _wrap(getattr(cp.cuda.compiler, "_NVRTCProgram", None), "compile", _unhurried)
 for _name in ("load", "save"):
     _wrap(getattr(cp.cuda.compiler, "_kernel_cache_backend", None), _name, _forgiving)

@@ -11,29 +11,29 @@ from gpu_aco._steps import dispatch
 from gpu_aco._steps.dispatch import CHOICES, RULE, PlansWalked, PlanWalk, PlanWalkers, Tuning
 from gpu_aco._steps.objective import Objective, Totals
 from gpu_aco._steps.plan import NO_COPY, Plan
-from gpu_aco._steps.problem import CANNOT, COST_LIMIT, NO_LIMIT, Problem, Whole
+from gpu_aco._steps.problem import COST_LIMIT, NO_LIMIT, Problem, Whole
 from gpu_aco._steps.walk import SLACKS
 
 NEVER = COST_LIMIT
 # The shop's records: of a stage, which come first; of a job; and of an operation. A lead is how
 # much sooner sublots let the next operation start, if that one is no shorter.
-FIRST_MACHINE, SETUP_ROWS, UNBROKEN, WASTE_SHARE = range(STAGE := 4)
+FIRST_MACHINE, SETUP_ROWS, UNBROKEN = range(STAGE := 3)
 RELEASE, FIRST_LEAD, PRODUCT, WEIGHT, DUE, LINKS = range(JOB := 6)
-LEAST_TIME, WAIT, LIMIT, USUAL, PINNED_START = range(OPERATION := 5)
+OPEN, WAIT, LIMIT, USUAL, PINNED_START = range(OPERATION := 5)
 # A walker's memory begins with the dispatcher's state: Totals, counts, a record for each machine,
 # and each stage's queue. HELD is where a row of changeovers is, and CURSOR a break not yet over.
 FLOWTIME, MAKESPAN, TARDINESS, LATE_JOBS, MAX_TARDINESS, SETUPS, MOVES = range(
     TOTALS := len(Totals._fields)
 )
-DONE, PLACED, WASTE, SLOPE, CHANGE, MACHINES_AT = range(TOTALS, TOTALS + 6)
+DONE, PLACED, MACHINES_AT = range(TOTALS, TOTALS + 3)
 FREE, HELD, CURSOR = range(MACHINE := 3)
 GATE, WAITING, ENTRIES = range(3)  # GATE is when the last of `first` started there
 RANK, ARRIVAL, LEAD = range(ENTRY := 3)
 COPY, START, END, TURN = range(PLACEMENT := 4)
-ENERGY, COST, BEST_COST, BEST_TIE, FINAL_SLOPE = range(OUTCOME := 5)
+ENERGY, COST, BEST_COST, BEST_TIE = range(OUTCOME := 4)
 # A round's numbers: its Tuning, three sets of rates, the choices of rule, and random slacks.
-TEMPERATURE, CEILING, RULE_SHARE, MACHINE_SHARE, PRODUCT_SHARE, LOOKAHEAD, MARGIN = range(7)
-REINSERTION_SHARE, RELEASE_SHARE, STRETCH, NOISE, ENERGY_RATES = range(7, len(Tuning._fields) + 1)
+TEMPERATURE, CEILING, RULE_SHARE, MACHINE_SHARE, PRODUCT_SHARE = range(5)
+REINSERTION_SHARE, RELEASE_SHARE, STRETCH, NOISE, ENERGY_RATES = range(5, len(Tuning._fields) + 1)
 COST_RATES, TIE_RATES, CHOICES_AT = (ENERGY_RATES + TOTALS * k for k in (1, 2, 3))
 SLACKS_AT = CHOICES_AT + RULE * CHOICES
 
@@ -49,7 +49,7 @@ class Offsets(NamedTuple):
     intricate: int  # whether timing an operation takes more than a sum and a maximum
     holds_back: int  # whether a job's later stages can hold up its earlier ones
     blocking: int
-    checkpoint_bits: int
+    checkpoint_bits: int  # the state is saved each time that 2 to this power jobs have entered
     queue_size: int
     state_size: int
     held_size: int  # of a walker's rules, copies and sequences together
@@ -78,7 +78,7 @@ class Memory:
 
     def __init__(self, problem: Problem, by_sequence: bool) -> None:
         self._problem, (jobs, stages) = problem, problem.times.shape
-        machines, bits = int(problem.by_machine.starts[-1]), dispatch.checkpoint_bits(problem)
+        machines, bits = int(problem.by_machine.starts[-1]), max(jobs.bit_length() - 6, 3)
         queue = ENTRIES + ENTRY * (dispatch.MOST_ROOM + 1) * (problem.overtaking > by_sequence)
         self._shapes = (stages, RULE), (stages, jobs), (stages if by_sequence else 1, jobs)
         held = [rows * columns for rows, columns in self._shapes]
@@ -88,7 +88,7 @@ class Memory:
         in_own = np.cumsum([*parts, 3 * jobs, PLACEMENT * stages, spare]).tolist()
         self.shop, in_shop = _table(problem, sum(state))
         has_limits = problem.wait_limits is not None or problem.flow == "blocking"
-        rare = problem.breaks, problem.own_breaks, problem.sublots is not None, has_limits
+        rare = (problem.breaks, problem.own_breaks, problem.sublots is not None, has_limits)
         products = 1 if problem.setups is None else problem.setups.shape[1]
         facts = len(problem.first), problem.overtaking, bool(problem.after), any(rare), has_limits
         sizes = problem.flow == "blocking", bits, queue, sum(state), sum(held)
@@ -127,12 +127,6 @@ def _is_open(problem: Problem) -> Any:
     return visits if problem.pinned is None else visits & (problem.pinned.copy == NO_COPY)
 
 
-def _records(shape: tuple[int, ...], *fields: tuple[Any, int]) -> Whole:
-    """Each field is a table or None, and what stands for None."""
-    columns = [np.broadcast_to(default if x is None else x, shape) for x, default in fields]
-    return np.stack(columns, axis=-1, dtype=np.int64)
-
-
 def _table(problem: Problem, state_size: int) -> tuple[Whole, list[int]]:
     (jobs, stages), machines, times = problem.times.shape, problem.by_machine, problem.machine_times
     leads = times + -times // (1 if problem.sublots is None else problem.sublots[:, None])
@@ -145,27 +139,24 @@ def _table(problem: Problem, state_size: int) -> tuple[Whole, list[int]]:
     sizes += [state_size, *(part.size for part in (links, no_setups, setups, *breaks))]
     *offsets, links_at, no_setups_at, setups_at = np.cumsum(sizes[:7]).tolist()
     setup_rows = setups_at + setups[0].size * np.arange(stages)
-    by_stage = np.zeros((stages + 1, STAGE), np.int64)
-    by_stage[:, FIRST_MACHINE] = machines.starts
-    by_stage[:-1, 1:] = _records(
-        (stages,), (setup_rows, 0), (problem.unbroken, 0), (dispatch.waste_shares(problem), 0)
-    )
-    by_job = _records(
-        (jobs,),
-        *(
-            (problem.release, 0),
-            (None, 0),
-            (None if problem.setups is None else problem.products, 0),
-        ),
-        *((problem.weights, 1), (problem.due, NEVER)),
-        (np.cumsum([links_at, *(len(before) + 1 for before in after[:-1])]), 0),
-    )
-    operations = _records(
-        (jobs, stages),
-        *((np.where(_is_open(problem), problem.times, CANNOT), 0), (problem.waits, 0)),
-        *((problem.wait_limits, NO_LIMIT), (problem.usual_copy, NO_COPY)),
-        (pinned and pinned.start, 0),
-    )
+    by_stage, by_job = np.zeros((stages + 1, STAGE), np.int64), np.zeros((jobs, JOB), np.int64)
+    operations = np.zeros((jobs, stages, OPERATION), np.int64)
+    for column, given, default in (
+        (by_stage[:, FIRST_MACHINE], machines.starts, 0),
+        (by_stage[:-1, SETUP_ROWS], setup_rows, 0),
+        (by_stage[:-1, UNBROKEN], problem.unbroken, 0),
+        (by_job[:, RELEASE], problem.release, 0),
+        (by_job[:, PRODUCT], None if problem.setups is None else problem.products, 0),
+        (by_job[:, WEIGHT], problem.weights, 1),
+        (by_job[:, DUE], problem.due, NEVER),
+        (by_job[:, LINKS], np.cumsum([links_at, *(len(before) + 1 for before in after[:-1])]), 0),
+        (operations[..., OPEN], _is_open(problem), 0),
+        (operations[..., WAIT], problem.waits, 0),
+        (operations[..., LIMIT], problem.wait_limits, NO_LIMIT),
+        (operations[..., USUAL], problem.usual_copy, NO_COPY),
+        (operations[..., PINNED_START], pinned and pinned.start, 0),
+    ):
+        column[:] = default if given is None else given
     if pinned is not None:  # a job goes on from its last pinned operation
         for job, stage in np.argwhere(pinned.copy != NO_COPY):
             by_job[job, RELEASE] = pinned.end[job, stage] + operations[job, stage, WAIT]

@@ -33,40 +33,39 @@ from gpu_aco.kernels.plans.placing import (
     turn_comes,
 )
 
-# The rows of working space by job: the jobs as they were completed, and two sets of charges.
-COMPLETED, NEW_CHARGES, OLD_CHARGES = range(3)
 
-
-def awaits_another(shop: Cells, at: Offsets, own: Cells, job: int, queue: int) -> bool:
-    """Whether a job that has to come earlier is in the queue."""
-    link, found = job_fact(shop, at, job, m.LINKS), False
+def first_due(shop: Cells, at: Offsets, own: Cells, queue: int, slot: int) -> int:
+    """The slot; or, while a job that has to come earlier than its own is waiting, that job's."""
+    other = 0
+    link = job_fact(shop, at, own[at.sequences + own[queue + m.ENTRIES + slot * m.ENTRY]], m.LINKS)
     while shop[link] >= 0:
-        for slot in range(own[queue + m.WAITING]):
-            found |= own[at.sequences + own[queue + m.ENTRIES + slot * m.ENTRY]] == shop[link]
-        link += 1
-    return found
+        if other == own[queue + m.WAITING]:
+            link, other = link + 1, 0
+        elif own[at.sequences + own[queue + m.ENTRIES + other * m.ENTRY]] == shop[link]:
+            link, slot, other = job_fact(shop, at, shop[link], m.LINKS), other, 0
+        else:
+            other += 1
+    return slot
 
 
 def pick(shop: Cells, at: Offsets, own: Cells, stage: int, queue: int) -> tuple[int, int, int]:
     """Take the job that goes next out of a stage's queue."""
-    soon, held, rule = m.NEVER, m.NEVER, at.rules + stage * RULE
-    for machine in range(shop[stage * m.STAGE], shop[(stage + 1) * m.STAGE]):
-        record = m.MACHINES_AT + machine * m.MACHINE
-        free, its_held = own[record + m.FREE], own[record + m.HELD]
-        soon, held = min(soon, free), its_held if free < soon else held
-    rank_weight, setup_weight, least = own[rule + RANK_WEIGHT], own[rule + SETUP_WEIGHT], m.NEVER
-    soon = soon if rank_weight else 0
+    first, rule, soonest, least = shop[stage * m.STAGE], at.rules + stage * RULE, m.NEVER, m.NEVER
+    rank_weight, setup_weight = own[rule + RANK_WEIGHT], own[rule + SETUP_WEIGHT]
+    for copy in range(shop[(stage + 1) * m.STAGE] - first if rank_weight | setup_weight else 1):
+        soonest = min(soonest, own[m.MACHINES_AT + (first + copy) * m.MACHINE + m.FREE] << 8 | copy)
+    held = own[m.MACHINES_AT + (first + (soonest & 255)) * m.MACHINE + m.HELD]
+    soon = soonest >> 8 if rank_weight else 0
     for slot in range(own[queue + m.WAITING]):
         entry, setup = queue + m.ENTRIES + slot * m.ENTRY, 0
         rank = own[entry + m.RANK]
         if setup_weight:
             setup = shop[held + job_fact(shop, at, own[at.sequences + rank], m.PRODUCT)]
         score = TIME_WEIGHT * max(own[entry + m.ARRIVAL], soon + setup)
-        score += rank_weight * rank + setup_weight * setup
-        if not (at.has_after and awaits_another(shop, at, own, own[at.sequences + rank], queue)):
-            least = min(least, score << 5 | slot)
+        least = min(least, score + rank_weight * rank + setup_weight * setup << 5 | slot)
+    slot = first_due(shop, at, own, queue, least & 31) if at.has_after else least & 31
     own[queue + m.WAITING] -= 1
-    entry = queue + m.ENTRIES + (least & 31) * m.ENTRY
+    entry = queue + m.ENTRIES + slot * m.ENTRY
     picked = own[entry + m.RANK], own[entry + m.ARRIVAL], own[entry + m.LEAD]
     transfer(own, entry, queue + m.ENTRIES + own[queue + m.WAITING] * m.ENTRY, m.ENTRY)
     return picked
@@ -110,11 +109,8 @@ def place_whole(shop: Cells, at: Offsets, own: Cells, rank: int) -> tuple[int, i
             before = stage - 1
             while before >= 0 and not is_open(shop, at, job, before):
                 before -= 1
-            arrival, lead = (
-                job_fact(shop, at, job, m.RELEASE),
-                job_fact(shop, at, job, m.FIRST_LEAD),
-            )
-            end, limit = 0, m.NEVER
+            arrival, end, limit = job_fact(shop, at, job, m.RELEASE), 0, m.NEVER
+            lead = job_fact(shop, at, job, m.FIRST_LEAD)
             if before >= 0:
                 end = own[placement(at, job, before) + m.END]
                 limit = operation_fact(shop, at, job, before, m.LIMIT)
@@ -129,74 +125,41 @@ def place_whole(shop: Cells, at: Offsets, own: Cells, rank: int) -> tuple[int, i
         stage += 1
     arrival = job_fact(shop, at, job, m.RELEASE)
     for stage in range(at.stages):
-        placed, start = (
-            placement(at, job, stage),
-            operation_fact(shop, at, job, stage, m.PINNED_START),
-        )
+        placed = placement(at, job, stage)
+        start = operation_fact(shop, at, job, stage, m.PINNED_START)
         if is_open(shop, at, job, stage):
             start, end = own[placed + m.START], own[placed + m.END]
             taken = own[offers + 2 * stage], own[offers + 2 * stage + 1], start, end
             arrival = take(shop, at, own, job, stage, taken, rank)[0]
         if at.blocking and stage:
             free = m.MACHINES_AT + (stage - 1) * m.MACHINE + m.FREE
-            blocked = max(start - operation_fact(shop, at, job, stage - 1, m.WAIT) - own[free], 0)
-            own[free] += blocked
-            own[m.WASTE] += blocked * shop[m.WASTE_SHARE]
+            own[free] = max(own[free], start - operation_fact(shop, at, job, stage - 1, m.WAIT))
     return job, arrival
 
 
-def charge(shop: Cells, at: Offsets, own: Cells, numbers: Cells, job: int, end: int) -> None:
-    """Complete a job, and note how its part of the energy has changed, and would with a delay."""
-    weight, late = complete(shop, at, own, job, end)
-    flow, tardy = numbers[m.ENERGY_RATES + m.FLOWTIME], numbers[m.ENERGY_RATES + m.TARDINESS]
-    due = flow * end + tardy * late + numbers[m.ENERGY_RATES + m.LATE_JOBS] * (late > 0)
-    own[at.by_job + COMPLETED * at.jobs + own[m.DONE]] = job
-    own[at.by_job + NEW_CHARGES * at.jobs + job] = weight * due
-    own[m.CHANGE] += weight * due - own[at.by_job + OLD_CHARGES * at.jobs + job]
-    own[m.SLOPE] += weight * (flow + tardy * (late > 0))
-    own[m.DONE] += 1
-
-
 def try_order(
-    shop: Cells, at: Offsets, own: Cells, numbers: Cells, low: int, high: int, most_energy: int
+    shop: Cells, at: Offsets, own: Cells, numbers: Cells, low: int, most_energy: int
 ) -> bool:
-    """Dispatch an order that has changed between two positions. Keep it if it is good enough."""
+    """Dispatch an order that has changed from position `low` on. Keep it if it is good enough."""
     bits, size = at.checkpoint_bits, at.state_size
     first = 0 if at.has_after and at.overtaking else low >> bits  # other trials' starts are stale
-    rank, trial = first << bits, size * (1 + (at.jobs >> bits))
-    transfer(own, 0, at.spare + first * size, size)
-    own[m.CHANGE], done = 0, own[m.DONE]
+    rank, kept, trial = first << bits, at.spare + first * size, size * (1 + (at.jobs >> bits))
+    transfer(own, 0, kept, size)
     while own[m.DONE] < at.jobs:
-        if rank <= at.jobs and rank >> bits << bits == rank:
-            old = at.spare + (rank >> bits) * size
-            if rank >= high + numbers[m.LOOKAHEAD]:
-                delay = (own[m.WASTE] - own[old + m.WASTE]) // WHOLE - numbers[m.MARGIN]
-                change = own[m.CHANGE] + delay * (
-                    own[at.outcome + m.FINAL_SLOPE] - own[old + m.SLOPE]
-                )
-                most_cost = max(numbers[m.CEILING], own[at.outcome + m.COST])
-                if (
-                    change > most_energy - own[at.outcome + m.ENERGY]
-                    or priced(own, numbers, m.COST_RATES) > most_cost
-                ):
-                    return False
-            transfer(own, old + trial, 0, size)
-        job, end = (
-            place_whole(shop, at, own, rank) if at.holds_back else pass_along(shop, at, own, rank)
-        )
+        if rank < at.jobs and rank >> bits << bits == rank:
+            if priced(own, numbers, m.ENERGY_RATES) > most_energy:
+                return False
+            transfer(own, at.spare + trial + (rank >> bits) * size, 0, size)
+        if at.holds_back:
+            job, end = place_whole(shop, at, own, rank)
+        else:
+            job, end = pass_along(shop, at, own, rank)
         if job >= 0:
-            charge(shop, at, own, numbers, job, end)
+            complete(shop, at, own, job, end)
         rank += 1
-    if not accept(at, own, numbers, most_energy):
-        return False
-    kept = at.spare + first * size
-    transfer(own, kept, kept + trial, trial - first * size)
-    for count in range(done, at.jobs):
-        job = at.by_job + own[at.by_job + COMPLETED * at.jobs + count]
-        own[job + OLD_CHARGES * at.jobs] = own[job + NEW_CHARGES * at.jobs]
-    ends = numbers[m.ENERGY_RATES + m.MAKESPAN] + numbers[m.ENERGY_RATES + m.MAX_TARDINESS]
-    own[at.outcome + m.FINAL_SLOPE] = own[m.SLOPE] + ends
-    return True
+    is_kept = accept(at, own, numbers, most_energy)
+    transfer(own, kept, kept + trial, trial - first * size if is_kept else 0)
+    return is_kept
 
 
 def exchange(shop: Cells, at: Offsets, own: Cells, numbers: Cells, state: int) -> tuple[int, int]:
@@ -241,7 +204,7 @@ def walk_orders(
         state = fork(stream, move)
         most_energy = own[at.outcome + m.ENERGY] + slack(numbers, state, numbers[m.TEMPERATURE])
         kind, stage = draw(state, 1, WHOLE), draw(state, 2, at.stages)
-        low, high, cell, cells = 0, at.jobs + 1, at.rules, 1
+        low, cell, cells, is_kept = 0, at.rules, 1, True
         if move < begin:
             most_energy = m.NEVER
         elif kind < numbers[m.RULE_SHARE]:
@@ -251,11 +214,9 @@ def walk_orders(
                 continue
             own[cell] = numbers[m.CHOICES_AT + choice]
         elif kind < numbers[m.RULE_SHARE] + numbers[m.MACHINE_SHARE]:
-            low, count = (
-                draw(state, 3, at.jobs),
-                shop[(stage + 1) * m.STAGE] - shop[stage * m.STAGE],
-            )
-            job, high = own[at.sequences + low], low + numbers[m.LOOKAHEAD]
+            count = shop[(stage + 1) * m.STAGE] - shop[stage * m.STAGE]
+            low = draw(state, 3, at.jobs)
+            job = own[at.sequences + low]
             if count == 1 or not is_open(shop, at, job, stage):
                 continue
             cell = at.copies + stage * at.jobs + job
@@ -266,8 +227,7 @@ def walk_orders(
         else:
             low, high = exchange(shop, at, own, numbers, state)
             cell, cells = at.sequences + low, high - low
-            if not cells or (at.has_after and not is_allowed(shop, at, own, low, high)):
-                high = 0
+            is_kept = cells > 0 and (not at.has_after or is_allowed(shop, at, own, low, high))
+        is_kept = is_kept and try_order(shop, at, own, numbers, low, most_energy)
         old = cell - at.rules + at.kept
-        is_kept = high > 0 and try_order(shop, at, own, numbers, low, high, most_energy)
         transfer(own, old if is_kept else cell, cell if is_kept else old, cells)

@@ -52,7 +52,7 @@ def operation_fact(shop: Cells, at: Offsets, job: int, stage: int, field: int) -
 
 
 def is_open(shop: Cells, at: Offsets, job: int, stage: int) -> bool:
-    return shop[at.operations + (job * at.stages + stage) * m.OPERATION + m.LEAST_TIME] != CANNOT
+    return shop[at.operations + (job * at.stages + stage) * m.OPERATION + m.OPEN] != 0
 
 
 def placement(at: Offsets, job: int, stage: int) -> int:
@@ -143,7 +143,6 @@ def take(
     record, placed = m.MACHINES_AT + machine * m.MACHINE, placement(at, job, stage)
     copy = machine - shop[stage * m.STAGE + m.FIRST_MACHINE]
     usual = operation_fact(shop, at, job, stage, m.USUAL)
-    lost = end - own[record + m.FREE] - operation_fact(shop, at, job, stage, m.LEAST_TIME)
     row = shop[stage * m.STAGE + m.SETUP_ROWS] + job_fact(shop, at, job, m.PRODUCT) * at.products
     own[record + m.FREE], own[record + m.HELD] = end, row
     while at.intricate and shop[own[record + m.CURSOR] + 1] <= end:
@@ -155,19 +154,17 @@ def take(
     own[m.PLACED] += 1
     own[m.SETUPS] += setup
     own[m.MOVES] += (usual >= 0) & (usual != copy)
-    own[m.WASTE] += lost * shop[stage * m.STAGE + m.WASTE_SHARE]
     return moving_on(shop, at, job, stage, machine, end)
 
 
-def complete(shop: Cells, at: Offsets, own: Cells, job: int, end: int) -> tuple[int, int]:
-    """Add a job to the totals. Returns its weight and its tardiness."""
+def complete(shop: Cells, at: Offsets, own: Cells, job: int, end: int) -> None:
     weight, late = job_fact(shop, at, job, m.WEIGHT), max(end - job_fact(shop, at, job, m.DUE), 0)
     own[m.FLOWTIME] += weight * end
     own[m.TARDINESS] += weight * late
     own[m.LATE_JOBS] += weight * (late > 0)
     own[m.MAKESPAN] = max(own[m.MAKESPAN], end)
     own[m.MAX_TARDINESS] = max(own[m.MAX_TARDINESS], late)
-    return weight, late
+    own[m.DONE] += 1
 
 
 def priced(own: Cells, numbers: Cells, rates: int) -> int:

@@ -82,6 +82,13 @@ def test_with_overtaking_it_finds_the_best_of_all_plans(objective, seed):
     assert gpu_aco.solve(shop, objective=objective, **QUICK | {"iterations": 10}).objective == least
 
 
+def test_a_run_that_ends_before_any_round_replays():
+    shop = drawn(5, "waits,due")
+    timed = gpu_aco.solve(shop, time_limit=5, seed=1)
+    again = gpu_aco.solve(shop, seed=1, iterations=timed.iterations, parameters=timed.parameters)
+    assert outcome(again) == outcome(timed) and again.stop_reason == "optimal"
+
+
 def test_a_tie_break_chooses_among_plans_that_are_on_time():
     shop = drawn(15, "overtaking,setups,copies").replace(due=[10**6] * 15)
     plain, tied = (

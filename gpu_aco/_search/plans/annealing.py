@@ -25,7 +25,7 @@ class Start(NamedTuple):
     by_sequence: bool = False
     is_reversed: bool = False
     heat: float = 1  # the share of the usual range of temperatures that they begin at
-    cost: tuple[int, ...] = (COST_LIMIT,)  # the best one's, and its tie
+    cost: tuple[int, ...] = (COST_LIMIT, 0)  # the best one's, and its tie
 
 
 @dataclass
@@ -38,39 +38,39 @@ class Annealing:
     rounds: int = 0
 
     def __post_init__(self) -> None:
-        self._still = tuning.Tuner(self.problem, self.settings, self.effort.total)
+        self.tuner = tuning.Tuner(self.problem, self.settings, self.effort.total)
 
     def cool(self, start: Start, share: float, for_tie: bool = False) -> Start:
         """Returns each walker's best. It ends early once the objective is known to be optimal."""
         run, count = self.run, self.effort.walkers
-        held = start.walkers.take(np.arange(count) % len(start.walkers.rules))
-        best, costs = held.take(np.arange(count)), np.full((count, 2), COST_LIMIT)
+        everyone = np.arange(count)
+        held = start.walkers.take(everyone % len(start.walkers.rules))
+        best, costs = held.take(everyone), np.full((count, 2), COST_LIMIT)
+        costs[0] = start.cost
         ceiling = run.best_cost if for_tie else COST_LIMIT
         tuner = tuning.Tuner(self.problem, self.settings, self.effort.total // count, for_tie)
         for turn in range(_ROUNDS):
             if self.effort.is_over or (run.best_cost <= run.bound and not for_tie):
                 break
-            moves = self.effort.moves(share / (_ROUNDS - share * turn), count, start.by_sequence)
+            moves = self.effort.moves(share / (_ROUNDS - share * turn), start.by_sequence)
             streams = mix(stream(run.seed, self.rounds), np.arange(count, dtype=np.uint64))
             warmth = start.heat * (1 - turn / (_ROUNDS - 1))
             walk = tuner.walk(held, start.by_sequence, warmth, ceiling)
             walk = walk._replace(moves=moves, streams=streams.astype(np.int64))
-            began, self.rounds = run.clock.seconds, self.rounds + 1
+            self.rounds += 1
             walked = self.steps[start.is_reversed].walk(walk, run.must_stop_now)
             if walked is None:
                 break
             self._offer(start, walked)
-            self.effort.note_round(moves, count, start.by_sequence, run.clock.seconds - began)
+            self.effort.note_round(moves, start.by_sequence)
             new = walked.best_costs
             is_better = new[:, 0] - (new[:, 1] < costs[:, 1]) < costs[:, 0]
             for kept, table in zip((*best, costs), (*walked.best, new), strict=True):
                 kept[is_better] = table[is_better]
-            survivors = np.argsort(walked.energies, kind="stable")
-            if count > 1 and (turn + 1) % _ROUNDS_A_SELECTION == 0:
-                survivors[-max(count // 4, 1) :] = survivors[: max(count // 4, 1)]
-            held = walked.walkers.take(
-                survivors if (turn + 1) % _ROUNDS_A_SELECTION == 0 else np.arange(count)
-            )
+            held, ranking = walked.walkers, np.argsort(walked.energies, kind="stable")
+            if (turn + 1) % _ROUNDS_A_SELECTION == 0:  # the worst quarter go on from the best
+                quarter = max(count // 4, 1)
+                held = held.take(np.append(ranking[:-quarter], ranking[:quarter]))
         ranking = np.lexsort(costs.T[::-1])
         return start._replace(walkers=best.take(ranking), cost=tuple(costs[ranking[0]].tolist()))
 
@@ -90,7 +90,9 @@ class Annealing:
         cost, tie = walked.best_costs[index].tolist()
         best = start._replace(walkers=walked.best.take([index]), cost=(cost, tie))
         if start.is_reversed and cost < run.best_cost:
-            self.value(Start(self.as_sequences(best), by_sequence=True))
+            forward = Start(self.as_sequences(best), by_sequence=True)
+            if timed := self.steps[0].walk(self._standing(forward), lambda: False):
+                self._offer(forward, timed)
         elif not start.is_reversed and (cost, tie) < (run.best_cost, run.best_tie):
             plan = self._plan(best) if walkers.choose_machines(self.problem) else None
             order = best.walkers.sequences[0, 0]
@@ -100,7 +102,7 @@ class Annealing:
         return best
 
     def _standing(self, start: Start) -> PlanWalk:
-        return self._still.walk(start.walkers, start.by_sequence, 0, COST_LIMIT)
+        return self.tuner.walk(start.walkers, start.by_sequence, 0, COST_LIMIT)
 
     def _plan(self, start: Start) -> Plan:
         return self.steps[start.is_reversed].plan(self._standing(start))

@@ -3,6 +3,7 @@
 from dataclasses import asdict, replace
 
 from gpu_aco._bounds import cheap_bound
+from gpu_aco._bounds.costing import cost_of
 from gpu_aco._search import colony
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony.settings import Settings
@@ -13,14 +14,11 @@ from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.problem import Feature, Order, Problem
 from gpu_aco.cpu_reference import schedule
 
-_KNOWN_NAMES = "WEIGHTS DUE RELEASE READY SETUPS BLOCKING NO_WAIT COPIES SKIPS BREAKS AFTER FIRST"
-KNOWN = Feature(sum(Feature[name].value for name in _KNOWN_NAMES.split()))
-
 
 def values_orders(problem: Problem) -> bool:
     """Whether the colony knows what any one order costs."""
     goal = problem.objective
-    return problem.within(KNOWN | Feature.OVERTAKING) and not (goal.setups or goal.moves)
+    return problem.within(colony.SUPPORTS | Feature.OVERTAKING) and not (goal.setups or goal.moves)
 
 
 def nearest_shop(problem: Problem) -> Problem:
@@ -48,15 +46,16 @@ def colony_order(
     shop, iterations, seconds = nearest_shop(problem), run.iteration_limit, effort.seconds(share)
     turn, recorded = len(run.parameters["plans"]["colonies"]), settings.plans.get("colonies", ())
     settings = replace(settings, plans={})
+    if turn >= len(recorded) and effort.is_over:
+        return run.best_order
     if turn < len(recorded):
         iterations, settings = recorded[turn][0], Options(parameters=recorded[turn][1]).settings()
 
     def pass_on(inner: Run) -> None:
         if values_orders(problem) and inner.best_cost < run.best_cost:
-            tie = problem.then and problem.then.cost(
-                schedule.order_totals(problem, inner.best_order)
-            )
-            run.offer(inner.best_order, inner.best_cost, tie=tie or 0)
+            order, then = inner.best_order, problem.then
+            tie = then.cost(schedule.order_totals(problem, order)) if then else 0
+            run.offer(order, inner.best_cost, tie=tie)
         if values_orders(problem) and not problem.overtaking:
             run.prove(inner.bound)
 
@@ -69,7 +68,7 @@ def colony_order(
         memory_bytes=run.memory_bytes,
         initial=start,
         best_order=first,
-        best_cost=schedule.cost(shop, first),
+        best_cost=cost_of(shop, first),
         bound=cheap_bound(shop),
         parameters=asdict(settings),
         interrupt=run.interrupt,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpu_aco._search.plans.settings import PlanSettings
-from gpu_aco._search.plans.walkers import choose_machines
+from gpu_aco._search.plans.walkers import choose_machines, is_makespan
 from gpu_aco._steps import dispatch
 from gpu_aco._steps.charges import typical_time
 from gpu_aco._steps.dispatch import WHOLE, PlanWalk, PlanWalkers, Tuning
@@ -12,9 +12,10 @@ from gpu_aco._steps.problem import Feature, Problem, Whole
 from gpu_aco._steps.walk import HOTTEST
 
 _FINEST = 1 << 20  # units of energy in one of cost
-_LOOKAHEAD = 8
-_MOVES_TO_MELT = 10  # for each pair of jobs: with fewer, a walker starts below full heat
-_UNTIMELY = Feature.BREAKS | Feature.OWN_BREAKS | Feature.SUBLOTS | Feature.AFTER
+_MOVES_TO_MELT = 4  # for each pair of jobs: with fewer, a walker starts below full heat
+_SHORT_DELAY = 0.04  # of a typical operation
+_HEADROOM = 1 << 44  # with longer plans, a rule could not weigh times within 64 bits
+_NO_REINSERTION = Feature.BREAKS | Feature.OWN_BREAKS | Feature.SUBLOTS | Feature.AFTER
 
 
 class Tuner:
@@ -23,85 +24,71 @@ class Tuner:
     ) -> None:
         """`moves` is about how many each walker has in the whole run."""
         self._problem, self._settings = problem, settings
-        goal = problem.then if for_tie and problem.then else problem.objective
-        copies = np.diff(problem.by_machine.starts)
-        self._typical = typical = typical_time(problem) / float(copies.mean())
-        weight = problem.jobs if problem.weights is None else max(float(problem.weights.sum()), 1)
+        self._goal = goal = problem.then if for_tie and problem.then else problem.objective
+        self._copies = problem.by_machine.starts[-1] / problem.machines
+        self._typical = typical_time(problem) / self._copies  # of a stage's time
+        weight = (
+            problem.jobs if problem.weights is None else max(problem.weights.sum(dtype=float), 1)
+        )
         setup = 0 if problem.setups is None else problem.setups.mean(axis=(1, 2)).max()
-        # About what it costs to put every job back by a fraction of an operation.
-        unit = 0.04 * typical * weight * (goal.flowtime + goal.tardiness)
-        unit += 0.2 * typical * (goal.makespan + goal.max_tardiness)
-        unit += 0.5 * (goal.late_jobs * weight / problem.jobs + goal.setups * setup)
-        tilt = 0 if goal.flowtime else settings.tilt * unit / (0.04 * typical * weight)
+        delay = _SHORT_DELAY * self._typical * weight
+        self._sums = delay * (goal.flowtime + goal.tardiness)
+        self._sums += (goal.late_jobs * weight / problem.jobs + goal.setups * setup) / 2
+        self._spans = self._typical * (goal.makespan + goal.max_tardiness)
+        tilt = 0 if goal.flowtime else settings.tilt * (self._sums + self._spans) / delay
         worst = goal.cost(problem.worst_totals) + tilt * problem.worst_totals.flowtime
-        scale = int(min(_FINEST, 2**56 / (worst + 1))) or 1
-        self._plain = Objective(*(scale * rate for rate in goal.rates))  # type: ignore[arg-type]
-        self._tilted = self._plain._replace(
-            flowtime=self._plain.flowtime + int(tilt * scale) * (scale > 1)
-        )
-        self._unit, self._melt = (
-            scale * unit,
-            min(moves / (_MOVES_TO_MELT * problem.jobs**2), 1) ** 0.5,
-        )
-        self._is_makespan = goal.rates == Objective(makespan=goal.makespan).rates
-        self.choices = self._choices()
+        self._scale = int(min(_FINEST, 2**56 / (worst + 1))) or 1
+        self._tilt = int(tilt * self._scale) * (self._scale > 1)
+        self._melt = min(moves / (_MOVES_TO_MELT * problem.jobs**2), 1) ** 0.5
+        self.reinserts = is_makespan(goal) and not problem.features & _NO_REINSERTION
+        self.choices = np.zeros((dispatch.RULE, dispatch.CHOICES), np.int64)
+        if problem.overtaking and problem.horizon < _HEADROOM:
+            ranks = np.array([0, 0.2, 2, 4, 8, 16, 32, 128]) * self._typical
+            self.choices[dispatch.ROOM] = 0, 1, 2, 4, 6, 9, 14, dispatch.MOST_ROOM
+            self.choices[dispatch.RANK_WEIGHT] = np.ceil(ranks)
+            if problem.setups is not None:
+                self.choices[dispatch.SETUP_WEIGHT] = 0, 8, 16, 32, 64, 128, 256, 512
+            if problem.setups is not None or problem.own_times is not None:
+                self.choices[dispatch.BUSY_WEIGHT] = 0, 1, 2, 3, 4, 6, 10, 20
 
-    def rules(self, room: int, rank_weight: int, setup_weight: int, busy_weight: int) -> Whole:
-        """[stage, RULE], from the number of a choice for each. The first stage keeps the order."""
-        rule = self.choices[
-            np.arange(dispatch.RULE), [room, rank_weight, setup_weight, busy_weight]
-        ]
-        rules = np.tile(rule, (self._problem.machines, 1))
+    def first_rules(self) -> Whole:
+        """[stage, RULE]. The first stage keeps to the order."""
+        problem = self._problem
+        by_arrival = is_makespan(self._goal) and self._copies > 1 and problem.setups is None
+        chosen = (4, 0 if by_arrival else 4, 4, 4)
+        rules = np.tile(self.choices[np.arange(dispatch.RULE), chosen], (problem.machines, 1))
         rules[0, dispatch.ROOM] = 0
         return rules
 
-    def walk(
-        self, walkers: PlanWalkers, by_sequence: bool, warmth: float, ceiling: int
-    ) -> PlanWalk:
+    def walk(self, held: PlanWalkers, by_sequence: bool, warmth: float, ceiling: int) -> PlanWalk:
         """A walk of no moves. `warmth` is 1 at the hottest, and 0 at the coldest."""
         problem, given = self._problem, self._settings
-        hot, cold = (
-            (given.sequence_hot, given.sequence_cold) if by_sequence else (given.hot, given.cold)
+        ranges = (
+            (given.hot, given.cold),
+            (given.span_hot * self._copies, given.span_cold * self._copies),
         )
-        heat = self._melt * hot**warmth * cold ** (1 - warmth)
-        reinserts = self._is_makespan and not problem.features & _UNTIMELY
+        if by_sequence:
+            ranges = (
+                (given.sequence_hot, given.sequence_cold),
+                (given.sequence_span_hot, given.sequence_span_cold),
+            )
+        sums, spans = (self._melt * hot**warmth * cold ** (1 - warmth) for hot, cold in ranges)
+        has_batches = problem.setups is not None and 2 * problem.setups.shape[1] <= problem.jobs
         is_choosy = (
             problem.machines_differ or problem.setups is not None or problem.usual_copy is not None
         )
         tuning = Tuning(
-            temperature=int(min(heat * self._unit, HOTTEST)),
+            temperature=int(min(self._scale * (sums * self._sums + spans * self._spans), HOTTEST)),
             ceiling=ceiling,
             rule_share=int(WHOLE * given.rule_moves * problem.overtaking),
-            machine_share=int(
-                WHOLE * given.machine_moves * (is_choosy and choose_machines(problem))
-            ),
-            product_share=int(WHOLE * given.product_moves * self._has_batches),
-            lookahead=_LOOKAHEAD,
-            margin=int(np.ceil(given.margin * self._typical)),
-            reinsertion_share=int(WHOLE * given.reinsertions * reinserts),
+            machine_share=int(WHOLE * given.machine_moves * is_choosy * choose_machines(problem)),
+            product_share=int(WHOLE * given.product_moves * has_batches),
+            reinsertion_share=int(WHOLE * given.reinsertions * self.reinserts),
             release_share=0 if is_choosy else WHOLE,
-            stretch=int(min(WHOLE * heat * 0.2 * self._typical, HOTTEST)),
+            stretch=int(min(WHOLE * spans * self._typical, HOTTEST)),
             noise=int(min(given.noise * self._typical, 1 << 30)),
         )
-        energy = self._plain if by_sequence and reinserts else self._tilted
-        streams = np.zeros(len(walkers.rules), np.int64)
-        return PlanWalk(walkers, streams, 0, by_sequence, energy, self.choices, tuning)
-
-    @property
-    def _has_batches(self) -> bool:
-        problem = self._problem
-        return problem.setups is not None and 2 * problem.setups.shape[1] <= problem.jobs
-
-    def _choices(self) -> Whole:
-        problem, choices = self._problem, np.zeros((dispatch.RULE, dispatch.CHOICES), np.int64)
-        if problem.overtaking and dispatch.has_headroom(problem):
-            choices[dispatch.ROOM] = 0, 1, 2, 4, 6, 9, 14, 22
-            ranks = (
-                np.array([0, 0.05, 0.5, 1, 2, 4, 8, 32]) * self._typical * dispatch.TIME_WEIGHT / 16
-            )
-            choices[dispatch.RANK_WEIGHT] = np.ceil(ranks)
-            if problem.setups is not None:
-                choices[dispatch.SETUP_WEIGHT] = 0, 8, 16, 32, 64, 128, 256, 512
-            if problem.setups is not None or problem.own_times is not None:
-                choices[dispatch.BUSY_WEIGHT] = 0, 1, 2, 3, 4, 6, 10, 20
-        return choices
+        rates = [self._scale * rate for rate in self._goal.rates]
+        rates[0] += 0 if by_sequence and self.reinserts else self._tilt
+        streams, energy = np.zeros(len(held.rules), np.int64), Objective(*rates)  # type: ignore[arg-type]
+        return PlanWalk(held, streams, 0, by_sequence, energy, self.choices, tuning)

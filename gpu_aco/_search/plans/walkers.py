@@ -18,6 +18,10 @@ def choose_machines(problem: Problem) -> bool:
     return problem.overtaking or problem.usual_copy is not None
 
 
+def is_makespan(goal: Objective) -> bool:
+    return goal.rates == Objective(makespan=goal.makespan).rates
+
+
 def of_orders(
     problem: Problem, orders: Order | Whole, rules: Whole | int = 0, copy: Whole | None = None
 ) -> PlanWalkers:
@@ -46,10 +50,9 @@ def order_of(problem: Problem, plan: Plan) -> Order:
 
 def reversed_shop(problem: Problem) -> Problem | None:
     """The shop from its last stage to its first, if its plans have the same makespans."""
-    goal = problem.objective
     if not problem.overtaking or not problem.within(_REVERSIBLE | Feature.DUE | Feature.WEIGHTS):
         return None
-    if goal.rates != Objective(makespan=goal.makespan).rates or problem.mounted is not None:
+    if not is_makespan(problem.objective) or problem.mounted is not None:
         return None
     names = "times", "skips", "own_times", "copies"
     tables = {x: np.flip(getattr(problem, x), -1) for x in names if getattr(problem, x) is not None}
