@@ -163,7 +163,7 @@ def batch() -> None:
     """A batch's overhead, its gain from a second worker, and its memory."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for count in (1000, 10_000):
+        for count in (500, 3000):
             (shops := folder / f"shops-{count}").mkdir()
             for seed in range(count):
                 gpu_aco.write(gpu_aco.generate(6, 3, seed=seed), shops / f"{seed}.csv")
@@ -173,7 +173,7 @@ def batch() -> None:
             click.echo(
                 f"{count:,} of 6 x 3: {1000 * took / count:.1f} ms each in all, {peak:.0f} MB"
             )
-        work = "batch", "ta061-ta100", "--iterations=1", "--ants=40000", "--threads=1", "--seed=1"
+        work = "batch", "ta061-ta090", "--iterations=1", "--ants=40000", "--threads=1", "--seed=1"
         one, two = (seconds(*work, "--workers", n, "--output", folder / f"on-{n}") for n in (1, 2))
         click.echo(f"one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times")
 

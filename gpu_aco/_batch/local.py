@@ -10,6 +10,7 @@ import queue
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +24,7 @@ from gpu_aco._search.backends import usable_cores
 from gpu_aco.kernels.cuda import probe
 
 Answer = TypeVar("Answer")
+_START_SECONDS = 3  # in which the workers load, and a trial beside them would delay the batch
 
 _BOOT = """
 import pickle, sys
@@ -48,6 +50,7 @@ def run_locally(crew: Crew, workers: int | None) -> Outcomes:
                 finished.put(outcome)
 
     def hold_trials() -> None:
+        time.sleep(_START_SECONDS)
         for seat, (_, second) in processes.items():
             if bundle := crew.trial(seat):
                 objection = second.call(try_gpu, bundle)

@@ -45,6 +45,7 @@ def machine(monkeypatch):
 
     seen.backends = backends
     monkeypatch.setattr(local._Worker, "call", call)
+    monkeypatch.setattr(local, "_START_SECONDS", 0)
     monkeypatch.setattr(local, "usable_cores", lambda: seen.cores)
     monkeypatch.setattr(probe, "device_count", lambda: seen.gpus)
     monkeypatch.setattr(driver._Plan, "record", lambda *_: None)
