@@ -2,8 +2,10 @@
 
 import csv
 import json
+import shutil
 
 import pytest
+from command import ROOT
 
 import gpu_aco
 from gpu_aco._batch.items import digest
@@ -40,14 +42,16 @@ def test_a_shops_own_objective_is_not_taken_for_flowtime(tmp_path):
     assert gpu_aco.batch("ta001", out, objective="flowtime", **QUICK).reused == 1
 
 
-def test_with_overtaking_a_line_holds_the_plan_and_the_folder_knows_it(tmp_path):
-    shop = gpu_aco.generate(5, 3, features=("copies", "overtaking"))
-    (line,) = gpu_aco.batch(shop, out := tmp_path / "out", **QUICK).results()
+def test_with_overtaking_a_line_holds_the_plan_and_the_flag_binds_the_folder(tmp_path):
+    gpu_aco.write(gpu_aco.generate(5, 3, features=("copies",)), shop := tmp_path / "shop.json")
+    out, reading = tmp_path / "out", {"overtaking": True}
+    (line,) = gpu_aco.batch(shop, out, reading=reading, **QUICK).results()
     (stored := tmp_path / "line.json").write_text(json.dumps(line))
-    assert line["operations"] and gpu_aco.evaluate(shop, stored).objective == line["objective"]
-    assert gpu_aco.batch(shop, out, **QUICK).reused == 1
+    assert line["operations"]
+    assert gpu_aco.evaluate(gpu_aco.read(shop, **reading), stored).objective == line["objective"]
+    assert gpu_aco.batch(shop, out, reading=reading, **QUICK).reused == 1
     with pytest.raises(gpu_aco.InputError, match="read with other flags"):
-        gpu_aco.batch(shop.replace(overtaking=False), out, **QUICK)
+        gpu_aco.batch(shop, out, **QUICK)
 
 
 @pytest.mark.parametrize("feature", ["unlike", "own-breaks", "waits", "max-waits", "sublots"])
@@ -56,3 +60,10 @@ def test_a_shop_of_format_3_has_a_digest_of_its_own_that_outlasts_a_file(feature
     gpu_aco.write(shop, tmp_path / "shop.json")
     assert digest(shop) == digest(gpu_aco.read(tmp_path / "shop.json"))
     assert digest(shop) != digest(gpu_aco.generate(5, 3, features=("copies",)))
+
+
+def test_a_released_folder_of_dated_and_constrained_shops_carries_on(tmp_path):
+    shutil.copytree(ROOT / "tests" / "stored" / "format-2", tmp_path, dirs_exist_ok=True)
+    shops = [tmp_path / name for name in ("by-name.json", "dated.json", "template.xlsx")]
+    outcome = gpu_aco.batch(shops, tmp_path / "batch", runs=2, workers=1, **QUICK)
+    assert (outcome.reused, outcome.solved, outcome.failures) == (3, 3, [])
