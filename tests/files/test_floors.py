@@ -332,3 +332,20 @@ def test_a_replan_names_stopped_work_and_dates_new_jobs(book, caplog):
         result = gpu_aco.solve(book(Downtime=down, Jobs="\nC|White|1|30|"), iterations=0, **options)
     assert "'A' is stopped at Paint #1" in caplog.text and "'B' is stopped" not in caplog.text
     assert result.replan["new"] == {"C": "2027-01-04 07:30"}
+
+
+def test_the_new_sheets_read_the_same_however_they_are_typed(book):
+    plain = {
+        "Machines": "Machine|Stage|Speed\nSaw\nOld|Paint|0.5\nNew|Paint",
+        "Overtime": "Machine|Days or date|From|To\nOld|2027-01-09|06:00|12:00",
+        "Progress": PROGRESS + "A|Saw|not begun\nB|Paint||90",
+        "Settings": "\nOvertaking|yes\nUnbroken|Saw, Paint\nObjective|late-jobs\nThen|setups",
+    }
+    retyped = {
+        "Machines": "STAGE|speed|Machine\n||saw\nPaint|0,5|Old\nPaint ||New",
+        "Overtime": "Extra hours\nDate|Start|End|Machine|Note\nSat 9 Jan|6am|noon| old|Rush",
+        "Progress": "Time left (h)|Order|Stage|State\n|a|SAW|Not started\n\n1,5|B|New",
+        "Settings": "\novertaking|TRUE\nUnbroken|all\nObjective|Late jobs\nTie-break|Setups",
+    }
+    first, second = (gpu_aco.read(book(**sheets)) for sheets in (plain, retyped))
+    assert (digest(first), second.warnings) == (digest(second), ())

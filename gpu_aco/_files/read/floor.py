@@ -117,14 +117,16 @@ class Floor:
     prefix: str = ""  # of every place, where the floor has a file of its own
     notes: list[str] = field(default_factory=list)
 
+    def rows(self, *kinds: str) -> list[Row]:
+        return [row for kind in kinds for row in self.tables[kind]]
+
     def by_stage(self, key: str, stages: Sequence[str]) -> list[Entry]:
         """A keyword's list or object, in the order of the jobs' stages."""
         whole = Entry(self.keywords.get(key, {}), f"{self.prefix}{key}")
         listed = [row["machine"].text for row in self.tables["machines"]] or stages
         names = [*whole.value] if isinstance(whole.value, Mapping) else listed
-        known = Names(
-            "machine", [*stages, *(x for x in listed if Names("", stages).get(x) is None)]
-        )
+        needed = Names("machine", stages)
+        known = Names("machine", [*stages, *(x for x in listed if needed.get(x) is None)])
         numbers = (known.find(Cell(name, whole.place)) for name in names)
         found = dict(zip(numbers, Axis("machine", names).entries(whole), strict=True))
         return [found.get(stage, Entry(None, whole.place)) for stage in range(len(stages))]
@@ -132,10 +134,10 @@ class Floor:
 
 def sheet_role(sheet: Sheet) -> str:
     title = "" if sheet.hidden else phrase(sheet.title)
-    for role, layout in SHEETS.items():
-        if re.fullmatch(layout.title, title):
-            found = find_headings(sheet.grid, layout.headings)[1] if layout.is_common else {}
-            return "" if layout.is_common and found.keys() < {*layout.required, *found} else role
+    for role, (pattern, headings, required, is_common) in SHEETS.items():
+        if re.fullmatch(pattern, title):
+            is_ours = not is_common or {*required} <= find_headings(sheet.grid, headings)[1].keys()
+            return role if is_ours else ""
     return ""
 
 

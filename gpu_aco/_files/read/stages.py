@@ -93,7 +93,8 @@ def _offers(stage: Column, job: int, times: np.ndarray, reading: Reading) -> lis
     if any(time is not None for time in times):
         return [*times]
     if reading.empty not in ("skip", "zero"):
-        raise InputError(f"{stage.where(job)}: no machine can take the job; {ASK_ABOUT_EMPTY}")
+        fault = "no machine can take the job" if stage.unlike else "the time is missing"
+        raise InputError(f"{stage.where(job)}: {fault}; {ASK_ABOUT_EMPTY}")
     return None if reading.empty == "skip" else [0] * len(times)
 
 

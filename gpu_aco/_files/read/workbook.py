@@ -96,13 +96,11 @@ def _with_every_column(columns: list[Column], floor: Floor, reading: Reading) ->
     said = [row[key].text for row in rows for key in ("machine", "stage")]
     machines = Names("machine", [*filter(None, [*said, *(NUMBER.sub("", name) for name in said)])])
     given = [getattr(reading, key) for key in (*JOB_COLUMNS, "ignore", "names")]
-    taken = {
-        n.casefold() for flag in given for n in split_names(flag, [c.heading for c in columns])
-    }
-    free = [c for c in columns if c.heading.casefold() not in taken]
+    headings = [column.heading for column in columns]
+    taken = {name.casefold() for flag in given for name in split_names(flag, headings)}
     flags: dict[str, Any] = {}
     timed = []
-    for column in free:
+    for column in (c for c in columns if c.heading.casefold() not in taken):
         option = template_option(column.heading)
         if machines.get(column.heading) is not None:
             timed.append(column)

@@ -111,7 +111,7 @@ def _constrained(draft: Draft, floor: Floor, chosen: Chosen) -> Instance:
     if chosen.get("quantity"):
         shop = multiplied(shop, chosen["quantity"][0], values)
     machines = Machines(shop := staged(shop, floor, notes), floor)
-    draft.shop = shop = at_speed(shop, machines, values)
+    draft.shop = shop = at_speed(shop, machines, values, notes)
 
     keywords = changeover_keywords(draft, machines, chosen, values)
     for key in chosen.keys() - {"quantity", "products", "setup"} - dated.keys():
@@ -119,50 +119,38 @@ def _constrained(draft: Draft, floor: Floor, chosen: Chosen) -> Instance:
         keywords[key] = job_keyword(key, own, draft, machines, values) if own else None
     if floor.tables["progress"]:
         keywords["progress"] = progress(shop, machines, values)
-    return timed(
-        draft, keywords | _settings(draft, machines), dated, values, machines, floor_values
-    )
+    keywords |= _settings(draft, machines)
+    return timed(draft, keywords, dated, values, machines, floor_values)
 
 
 def _values(draft: Draft, floor: Floor, job_dates: list[Cell]) -> tuple[Values, Values]:
     """For the jobs' cells, and for the floor's."""
-    rows = [
-        row for kind in ("closures", "machines", "overtime", "shifts") for row in floor.tables[kind]
-    ]
-    floor_dates = [
-        row[key] for row in rows for key in ("from", "to", "ready", "days") if key in row
-    ]
-    floor_dates += [
-        *floor.settings.values(),
-        *(Cell(str(x), "") for x, _ in floor.by_stage("ready", draft.shop.machine_names)),
-    ]
+    rows = floor.rows("closures", "machines", "overtime", "shifts")
+    dates = [row[key] for row in rows for key in ("from", "to", "ready", "days") if key in row]
+    dates += (Cell(str(x), "") for x, _ in floor.by_stage("ready", draft.shop.machine_names))
+    dates += floor.settings.values()
     if not floor.prefix:  # one file has one way of writing dates
-        job_dates = floor_dates = job_dates + floor_dates
+        job_dates = dates = job_dates + dates
     said = setting("unit", draft.reading, (draft.floor or floor).settings)
-    values = values_for(
-        draft.shop._unit or unit_in(said), draft.reading, floor.settings, floor_dates
-    )
+    values = values_for(draft.shop._unit or unit_in(said), draft.reading, floor.settings, dates)
     return replace(values, dates=values.dates.among(job_dates)), values
 
 
 def _settings(draft: Draft, machines: Machines) -> Keywords:
     """What the floor and the flags say of the shop as a whole, or by stage."""
-    floor, stages = machines.floor, range(draft.shop.machines)
-    found: Keywords = {
-        key: floor.by_stage(key, machines.names)
-        if key in ("breaks", "unbroken")
-        else Entry(value, floor.prefix + key)
-        for key, value in floor.keywords.items()
-        if key in ("breaks", "unbroken", "progress", *CHOICES)
-    }
-    if draft.shop.copies:  # so that a refusal can name the cell
-        cells = [own[0] for own in machines.by_stage(machines.column("copies"))]
-        found |= {"copies": entries(draft.shop.copies, cells)} if any(x.text for x in cells) else {}
+    floor, found = machines.floor, Keywords()
+    for key in floor.keywords.keys() & {"progress", *CHOICES}:
+        found[key] = Entry(floor.keywords[key], floor.prefix + key)
+    for key in floor.keywords.keys() & {"breaks", "unbroken"}:
+        found[key] = floor.by_stage(key, machines.names)
     for key in CHOICES:
         if cell := setting(key, draft.reading, floor.settings):
             found[key] = keyword_in(cell, key)
     if cell := setting("unbroken", draft.reading, floor.settings):
-        is_all = YES_OR_NO.get(key_of(cell.text), False if cell.is_blank else None)
-        named = machines.meant(cell) if is_all is None else None if is_all else ()
-        found["unbroken"] = [named is None or stage in named for stage in stages]
+        word = {True: "all", False: "none", None: cell.text}[YES_OR_NO.get(key_of(cell.text))]
+        named = () if Cell(word, "").is_blank else machines.meant(cell._replace(text=word))
+        found["unbroken"] = [named is None or n in named for n in range(draft.shop.machines)]
+    counts = [own[0] for own in machines.by_stage(machines.column("copies"))]
+    if draft.shop.copies and any(cell.text for cell in counts):  # so that a refusal names the cell
+        found["copies"] = entries(draft.shop.copies, counts)
     return found

@@ -69,11 +69,8 @@ def _shifts(rules: list[_Rule], machine: int, notes: list[str]) -> list[Span]:
     if len(own) < len(rules):
         cell, loses_hours = own[0].row["machine"], _spans(own) != _spans(rules)
         said = f"the shifts of {cell.text} replace the common ones"
-        notes.append(
-            Unsure(f"{cell.place}: {said}; to add hours, use a sheet Overtime")
-            if loses_hours
-            else said
-        )
+        warning = Unsure(f"{cell.place}: {said}; to add hours, use a sheet Overtime")
+        notes.append(warning if loses_hours else said)
     return _spans(own)
 
 

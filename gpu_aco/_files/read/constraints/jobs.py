@@ -51,14 +51,13 @@ def multiplied(shop: Instance, quantity: Column, values: Values) -> Instance:
     return shop.replace(times=times, quantities=counts.max(axis=1))
 
 
-def at_speed(shop: Instance, machines: Machines, values: Values) -> Instance:
+def at_speed(shop: Instance, machines: Machines, values: Values, notes: list[str]) -> Instance:
     """Times are divided by the speed, and rounded up to a minute or to their own step."""
     cells = machines.column("speed")
-    if (
-        not any(speeds := values.numbers([x._replace(text=x.text.rstrip("% ")) for x in cells]))
-        and 0 not in speeds
-    ):
+    if all(cell.is_blank for cell in cells):
         return shop
+    notes.append("times divided by Speed")
+    speeds = values.numbers([cell._replace(text=cell.text.rstrip("% ")) for cell in cells])
     if 0 in speeds:
         raise cells[speeds.index(Fraction(0))].error("at a speed of 0 the machine never works")
     step = min(Fraction(1, shop.scale), Fraction(60, UNIT_SECONDS.get(values.unit, 6000)))
@@ -76,14 +75,10 @@ def _waits(
     """By job and stage. A table with a row for each operation has them all in one column."""
     table = [[Cell("", "")] * draft.shop.machines for _ in draft.shop.job_names]
     for column in (column for column in columns if column.is_filled):
-        rows = column.by_operation()
-        stages = (
-            range(len(table[0])) if column.operations else [_stage_before(column, draft, machines)]
-        )
+        rows, stages = column.by_operation(), [*range(draft.shop.machines)]
+        stages = stages if column.operations else [_stage_before(column, draft, machines)]
         if not rows or len(rows[0]) != len(stages):
-            raise InputError(
-                f"{quoted(column.heading)} does not hold a value for each job and stage"
-            )
+            raise InputError(f"{quoted(column.heading)} does not fit the jobs and their stages")
         for own, cells in zip(table, rows, strict=True):
             for stage, cell in zip(stages, cells, strict=True):
                 if own[stage].place:
@@ -96,11 +91,9 @@ def _waits(
 def _stage_before(column: Column, draft: Draft, machines: Machines) -> int:
     """The one that the heading names, or else the one whose times stand to its left."""
     rest = re.sub(_WAIT_WORDS, "", without_unit(column.heading)).strip(" _-:")
-    left = [
-        c.heading for c in draft.columns if 0 <= c.index < column.index and "waits" not in c.option
-    ]
+    left = [c for c in draft.columns if 0 <= c.index < column.index and "waits" not in c.option]
     is_named = "after" in phrase(column.heading).split()
-    for name in rest, *([] if is_named else left[-1:]):
+    for name in rest, *(c.heading for c in left[-1:] if not is_named):
         if machines.is_known(name) and (stages := machines.meant(Cell(name, ""), whole=False)):
             return min(stages)
     raise InputError(

@@ -24,10 +24,9 @@ class Machines(Names):
         self.floor, self._labels = floor, [*map(shop._copy_labels, range(shop.machines))]
         self.labels = [label for own in self._labels for label in own]
         self.stages = [range(*ends) for ends in pairwise(shop._problem.by_machine.starts)]
-        found = {
-            x: dict.fromkeys(own, _STAGE) for x, own in zip(self.names, self.stages, strict=True)
-        }
+        found: dict[str, dict[int, int]] = {name: {} for name in self.names}
         for stage, own in zip(self.names, self.stages, strict=True):
+            found[stage] = dict.fromkeys(own, _STAGE)
             for copy, machine in enumerate(own, 1):
                 label, numbered = self.labels[machine], f"{without_unit(stage)} #{copy}"
                 for name in label, NUMBER.sub("", label), *[numbered] * (len(own) > 1):

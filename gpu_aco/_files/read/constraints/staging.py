@@ -40,11 +40,8 @@ def staged(shop: Instance, floor: Floor, notes: list[str]) -> Instance:
     if len(stages) < shop.machines:
         notes[:] = [note for note in notes if "a job visits each of" not in note]
         changes["times"] = times_of(shop, [[old for _, old in own] for own in stages.values()])
-    notes += [
-        f"{x} is {' or '.join(own)}"
-        for x, own in zip(stages, names, strict=True)
-        if len(own) > 1 and x not in shop.machine_names
-    ]
+    for stage, own in zip(stages, names, strict=True):
+        notes += [f"{stage} is {' or '.join(own)}"] * (stage not in shop.machine_names)
     return shop.replace(**changes)
 
 
@@ -87,16 +84,13 @@ def _number_repeats(rows: list[Row], may_repeat: bool) -> None:
 
 def _machines(shop: Instance, column: int, rows: list[Row]) -> list[tuple[str, int]]:
     """Beside a row for Paint, one for Paint #2 adds no machine, but speaks of one."""
-    heading, names = Names("machine", [shop.machine_names[column]]), shop._copy_labels(column)
+    heading, names = shop.machine_names[column], shop._copy_labels(column)
     first, width = int(shop._problem.by_machine.starts[column]), len(names)
     rows = [row for row in rows if not NUMBER.search(row["machine"].text)] or rows
-    listed = [
-        name
-        for row, said in ((row, row["machine"].text) for row in rows)
-        for name in copy_labels(
-            heading.names[0] if heading.get(said) == 0 else said, _count(row), None
-        )
-    ]
+    listed = list[str]()
+    for row in rows:
+        is_heading = Names("machine", [heading]).get(row["machine"].text) is not None
+        listed += copy_labels(heading if is_heading else row["machine"].text, _count(row), None)
     is_counted = len(rows) > 1 or any(not row["copies"].is_blank for row in rows)
     if is_counted and len(listed) != width > 1 and shop._problem.own_times is not None:
         raise rows[0]["copies"].error(f"the jobs have times for {width} machines here")
@@ -121,10 +115,8 @@ def times_of(
     """The keyword `times`, for stages of the shop's machines."""
 
     def cell(job: int, row: list[int], machines: Sequence[int]) -> object:
-        times = [
-            None if row[m] == CANNOT else change(Fraction(row[m], shop.scale), job, m)
-            for m in machines
-        ]
+        able = {m: Fraction(row[m], shop.scale) for m in machines if row[m] != CANNOT}
+        times = [change(able[m], job, m) if m in able else None for m in machines]
         return times if len(set(times)) > 1 else times[0]
 
     rows = enumerate(shop._problem.machine_times.tolist())

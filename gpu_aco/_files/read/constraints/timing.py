@@ -35,9 +35,8 @@ def timed(
     moments = {key: values.moments(own, signed=key == "due") for key, own in cells.items()}
     if ready := _ready_cells(machines, values.unit):
         cells["ready"], moments["ready"] = ready, floor_values.moments(ready)
-    rows = [row for kind in ("shifts", "overtime", "closures") for row in floor.tables[kind]]
     if not values.start:
-        for row in rows[:1]:
+        for row in floor.rows("shifts", "overtime", "closures")[:1]:
             raise row["from"].error(f"shifts and holidays need a calendar; {ASK_FOR_START}")
         if any(coded_dates(own) for own in cells.values()):
             notes.append(Doubt("numbers that look like dates are read as times, without --start"))
@@ -47,9 +46,7 @@ def timed(
     hours = machine_hours(machines, values.start, floor_values.dates, notes)
     stages = [own if len(set(own)) > 1 else own[:1] for own in machines.by_stage(hours)]
     calendar = shared_calendar(values.start, Fraction(seconds, shop.scale), stages)
-    worked = {
-        k: [_working_time(x, calendar, seconds, k == "due") for x in moments[k]] for k in moments
-    }
+    worked = {key: _working_times(own, calendar, seconds, key) for key, own in moments.items()}
     shop = shop._with(_calendar=calendar)._rebuilt(**keywords, **_by_key(worked, cells, machines))
     assert shop._calendar
     due_dates = _due_dates(shop._calendar, shop._problem.due, moments.get("due"), shop.jobs)
@@ -75,11 +72,10 @@ def _by_key(
 
 def _place(draft: Draft, machines: Machines, job: int, stage: int) -> str:
     """The cell of an operation's time."""
-    columns = (c for c in draft.taken if machines.is_known(c.heading) and c.cells[job])
-    own = (
-        c.where(job) for c in columns if stage in (machines.meant(Cell(c.heading, ""), False) or ())
-    )
-    return next(own, f"times[{job}][{stage}]")
+    for column in (c for c in draft.taken if machines.is_known(c.heading) and c.cells[job]):
+        if machines.meant(Cell(column.heading, ""), whole=False) == {stage}:
+            return column.where(job)
+    return f"times[{job}][{stage}]"
 
 
 def _ready_cells(machines: Machines, unit: str) -> list[Cell]:
@@ -91,14 +87,14 @@ def _ready_cells(machines: Machines, unit: str) -> list[Cell]:
     return cells if any(cell.text for cell in cells) else []
 
 
-def _working_time(
-    moment: Moment, calendar: Calendar, seconds: int, is_due: bool
-) -> Fraction | None:
+def _working_times(moments: list[Moment], calendar: Calendar, unit: int, key: str) -> list[Moment]:
     """A date without a time is due at the end of its day, and free from the beginning."""
-    if not isinstance(moment, Typed):
-        return moment
-    worked = calendar.worked(((moment.end if is_due else moment.moment) - calendar.start) // SECOND)
-    return Fraction(worked if is_due else max(worked, 0), seconds)
+
+    def worked(date: Typed) -> int:
+        when = date.end if key == "due" else max(date.moment, calendar.start)
+        return calendar.worked((when - calendar.start) // SECOND)
+
+    return [Fraction(worked(x), unit) if isinstance(x, Typed) else x for x in moments]
 
 
 def _due_dates(
