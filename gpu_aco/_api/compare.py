@@ -1,7 +1,6 @@
 """Two plans side by side, by job and in total. It needs their outputs alone, and no shop."""
 
 import os
-import re
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -10,8 +9,9 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.public import public
 from gpu_aco._base.text import printable
 from gpu_aco._files.read.decoding import decode, load, naming
+from gpu_aco._files.read.grid import unguarded
 from gpu_aco._files.read.json_text import is_json, parse_json
-from gpu_aco._files.read.operations import read_operations
+from gpu_aco._files.read.plans import read_operations
 from gpu_aco._files.read.sheets import is_workbook
 from gpu_aco._files.write.destination import PathLike
 from gpu_aco._model.operations import HOUR, LATE, as_json, past_due, tidy
@@ -20,7 +20,6 @@ from gpu_aco._model.schedule import DUE_KEYS
 from gpu_aco._model.sequences import Listing, moment_in
 
 _Jobs = dict[str, JsonObject]  # by name, in their order
-_GUARD = re.compile("^'(?='*[-=+@])")
 _REMEDY = "`gpu-aco evaluate SHOP PLAN --output NEW.json` works them out"
 
 
@@ -85,7 +84,7 @@ def _read(plan: Any, notes: list[str]) -> tuple[_Jobs, JsonObject]:
             content = parse_json(text) if is_json(text) else None
         if content is None and (listing := read_operations(plan)):
             if text:  # a CSV puts ' before the sign of a formula
-                listing = [({**x, "job": _GUARD.sub("", str(x["job"]))}, at) for x, at in listing]
+                listing = [({**x, "job": unguarded(str(x["job"]))}, at) for x, at in listing]
             return (jobs := _jobs(listing)), _totals(jobs)
         plan = content
     plan = plan.to_dict(brief=True) if isinstance(plan, Planned) else plan

@@ -52,7 +52,7 @@ def starting_from(
     order = min(orders, key=lambda each: schedule.cost(problem, each)) if new else orders[0]
     if order[np.isin(order, kept)].tolist() != kept:
         say(f"the initial order was mended: it has {breach_in(shop, kept + new)}")
-    if not (shop.overtaking and (rows := listing_of(initial))):
+    if not (shop.overtaking and (rows := listing_of(initial, shop))):
         return Start(shop, order, len(frozen))
     turn, copy = sequences(shop, listed_operations(shop, rows, strict=False), order.tolist())
     return Start(shop, order, len(frozen), of_sequences(problem, turn, copy))

@@ -56,7 +56,7 @@ def as_instance(source: object, name: str = "instance") -> Instance:
 
 def match_order(instance: Instance, order: OrderLike, *, strict: bool) -> Match:
     if isinstance(order, str | os.PathLike):
-        from gpu_aco._files.read.orders import read_order
+        from gpu_aco._files.read.plans import read_order
 
         return read_order(order, instance, strict=strict)
     return match(instance.job_names, mentions_in(instance.job_names, order), strict=strict)
@@ -64,7 +64,7 @@ def match_order(instance: Instance, order: OrderLike, *, strict: bool) -> Match:
 
 def as_schedule(instance: Instance, given: OrderLike) -> Schedule:
     """An order that holds each job once; with overtaking or a past, each machine's sequence too."""
-    rows, listing = match_order(instance, given, strict=True).rows, listing_of(given)
+    rows, listing = match_order(instance, given, strict=True).rows, listing_of(given, instance)
     if not instance.overtaking and listing and "turn" in listing[0][0]:
         raise InputError("this plan lets jobs overtake, and the shop does not: add --overtaking")
     if listing and (as_of := listing[0][0].get("as_of")) not in (None, ""):  # a replan
@@ -83,11 +83,13 @@ def as_schedule(instance: Instance, given: OrderLike) -> Schedule:
     return Schedule(instance, tuple(rows), of_sequences(instance._problem, turn, copy))
 
 
-def listing_of(given: OrderLike) -> Listing:
+def listing_of(given: OrderLike, shop: Instance) -> Listing:
     """The rows of a plan's operations. Empty where only an order is given."""
-    from gpu_aco._files.read.operations import operations_in, read_operations
+    from gpu_aco._files.read.plans import operations_in, read_operations
 
-    return read_operations(given) if isinstance(given, str | os.PathLike) else operations_in(given)
+    if isinstance(given, str | os.PathLike):
+        return read_operations(given, shop)
+    return operations_in(given)
 
 
 def breach_in(instance: Instance, rows: Sequence[int]) -> str:

@@ -70,7 +70,7 @@ class Replanning:
     ) -> None:
         from gpu_aco._files.read.clock import now_and_hold
 
-        if not (rows := listing_of(earlier.plan)):
+        if not (rows := listing_of(earlier.plan, shop)):
             raise InputError(
                 "a replan needs the earlier plan's times, and this holds only an order: give its "
                 ".xlsx or .csv, or start from the order with --initial"

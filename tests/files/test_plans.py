@@ -2,6 +2,7 @@
 
 import csv
 import random
+import re
 import shutil
 import subprocess
 from datetime import datetime
@@ -13,6 +14,7 @@ from command import run
 from plans import on_day_shifts, planned
 
 import gpu_aco
+from gpu_aco._files.read.plans import read_operations
 
 # A holds the saw until the oven is set up for it, and B needs a setup on the saw.
 BLOCKED = gpu_aco.Instance(
@@ -140,6 +142,32 @@ def test_every_schedule_reads_back_after_its_rows_are_shuffled(tmp_path, seed):
             sheet.append(row)
     book.save(workbook)
     assert [gpu_aco.evaluate(shop, path).order for path in (table, workbook)] == [result.order] * 2
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p", "%d.%m.%Y %H:%M"])
+@pytest.mark.parametrize("minutes", [30, 700], ids=["one day", "several days"])
+def test_a_plan_that_a_spreadsheet_saved_again_reads_the_same(tmp_path, form, minutes):
+    (tmp_path / "shop.csv").write_text(f"job,Saw,Oven\nA,{minutes},20\nB,10,{minutes}\nC,5,15\n")
+    shop = gpu_aco.read(tmp_path / "shop.csv", start="2027-01-05 20:00", unit="min")
+    gpu_aco.write(gpu_aco.evaluate(shop, [2, 0, 1]), ours := tmp_path / "ours.csv")
+    heading, *rows = ours.read_text().splitlines()
+    text = re.sub(
+        r"2027[-\d :]+",
+        lambda date: datetime.fromisoformat(date[0]).strftime(form),
+        "\n".join([heading.title(), *reversed(rows)]),
+    )
+    (saved := tmp_path / "saved.csv").write_text(text.replace(",", ";"))
+
+    def times(path):
+        rows = (row for row, _ in read_operations(path, shop))
+        return sorted(
+            (x["job"], *map(datetime.fromisoformat, (x["start"], x["end"]))) for x in rows
+        )
+
+    assert len(times(saved)) == 6 and times(saved) == times(ours)
+    assert gpu_aco.evaluate(shop, saved).order == (2, 0, 1)
+    if minutes > 30:
+        assert gpu_aco.compare(ours, saved).totals == gpu_aco.compare(ours, ours).totals
 
 
 def test_dates_alone_give_the_order(tmp_path):

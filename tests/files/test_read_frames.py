@@ -89,13 +89,7 @@ def test_padded_numbers_and_a_far_cell(sheet):
     assert (shop.job_names, shop.times.tolist()) == (("41", "0042"), [[1, 2], [3, 4]])
 
 
-def open_document(path, repeats):
-    cell = '<table:table-cell office:value-type="float" office:value="7" {}/>'
-    wide = cell.format(
-        'table:number-columns-repeated="2"'
-        if repeats < 9
-        else 'table:number-columns-repeated="9000"'
-    )
+def open_document(path, rows):
     spaces = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
         for name in ("office", "table")
@@ -105,15 +99,45 @@ def open_document(path, repeats):
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr(
             "content.xml",
-            f'<office:document-content {spaces}><table:table table:name="a">'
-            f'<table:table-row table:number-rows-repeated="{repeats}">{wide}</table:table-row>'
+            f'<office:document-content {spaces}><table:table table:name="a">{"".join(rows)}'
             "</table:table></office:document-content>",
         )
     path.write_bytes(data.getvalue())
     return path
 
 
+def numbers(kind, counts):
+    return " ".join(f'table:number-{key}-{kind}="{count}"' for key, count in counts.items())
+
+
+def ods_row(*cells, **repeated):
+    return f"<table:table-row {numbers('repeated', repeated)}>{''.join(cells)}</table:table-row>"
+
+
+def ods_cell(value, kind="repeated", **counts):
+    typed = f'office:value-type="float" office:value="{value}"'
+    return f"<table:table-cell {typed} {numbers(kind, counts)}/>"
+
+
 def test_an_open_document_is_read_unless_it_repeats_past_the_limit(tmp_path):
-    assert gpu_aco.read(open_document(tmp_path / "a.ods", 3)).times.tolist() == [[7, 7]] * 3
+    small, vast = (
+        ods_row(ods_cell(7, columns=2), rows=3),
+        ods_row(ods_cell(7, columns=9000), rows=10**6),
+    )
+    assert gpu_aco.read(open_document(tmp_path / "a.ods", [small])).times.tolist() == [[7, 7]] * 3
     with pytest.raises(gpu_aco.InputError, match="over 30,000,000 cells"):
-        gpu_aco.read(open_document(tmp_path / "a.ods", 10**6))
+        gpu_aco.read(open_document(tmp_path / "a.ods", [vast]))
+
+
+def test_a_merged_range_of_an_open_document_holds_its_value_in_every_cell(tmp_path):
+    covered, empty = "<table:covered-table-cell/>", "<table:table-cell/>"
+    rows = [
+        ods_row(empty, rows=2),
+        ods_row(empty, ods_cell(7, columns=3), rows=2),
+        ods_row(empty, ods_cell(9), ods_cell(5, "spanned", columns=2, rows=1), covered),
+        ods_row(empty, ods_cell(3, columns=2), ods_cell(8, "spanned", columns=1, rows=2)),
+        ods_row(empty, ods_cell(4, columns=2), covered),
+        ods_row(empty, ods_cell(2), ods_cell(6, "spanned", columns=2), covered),
+    ]
+    times = gpu_aco.read(open_document(tmp_path / "a.ods", rows)).times.tolist()
+    assert times == [[7, 7, 7], [7, 7, 7], [9, 5, 5], [3, 3, 8], [4, 4, 8], [2, 6, 6]]

@@ -142,6 +142,8 @@ def test_a_number_for_each_job_is_a_question(tmp_path, text, flag, name, key, ex
         (SIZED + "Duedate\n90 280 170 360 400\n", "does not fit"),
         (KEYED + f"lag = {[[5, 7]] * 4};", "for each job"),
         ("0 5 1 3 2 7\n1 4 0 6\n2 3 1 8 0 2\n0 9\n", "job shop(?!.*--empty)"),
+        ("job,m1,t1,m2,t2\nA,1,5,2,3\nB,2,4,1,6\nC,1,3,,\n", "row 3.*job shop(?!.*--empty)"),
+        ("Machine 1,Time 1,Machine 2,Time 2\nSaw,5,Oven,3\nOven,4,,\n", "row 3.*job shop"),
         ("job,Cut,Drawing,Paint\n" + rows("J{n},{}", ","), "'Drawing', may not be a machine"),
         ("job,Cut,Count,Paint\n" + rows("J{n},{}", ","), "'Count', may not be a machine"),
     ],
@@ -205,6 +207,12 @@ def test_times_by_job_stage_and_machine(tmp_path):
 def test_other_layouts_of_stages(tmp_path, text, flags, times, copies):
     shop = gpu_aco.read(saved(tmp_path, text), **flags)
     assert (shop.times.tolist(), shop.copies) == (times, copies)
+
+
+def test_pairs_under_headings_are_a_flow_shop_if_the_routes_agree(tmp_path):
+    shop = gpu_aco.read(saved(tmp_path, "job,m1,t1,m2,t2\nA,2,5,1,3\nB,2,4,1,6\n"))
+    assert (shop.times.tolist(), shop.machine_names) == ([[5, 3], [4, 6]], ("M2", "M1"))
+    assert gpu_aco.read(saved(tmp_path, "job,m1,t1,m2,t2\nA,7,5,1,3\nB,2,4,9,6\n")).machines == 4
 
 
 def test_a_square_hybrid_benchmark(tmp_path):

@@ -1,7 +1,6 @@
 """The columns of a table, and finding the one that an option names."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -115,20 +114,23 @@ def columns_of(grid: Grid, has_header: bool) -> list[Column]:
     return [column(*numbered) for numbered in enumerate(zip(*grid.rows, strict=True))]
 
 
-def find_column(columns: list[Column], name: object, flag: str) -> Column:
-    """The column with this heading, or else with this number in the file."""
+def named(columns: list[Column], name: object) -> list[Column]:
+    """The columns with this heading, or else the one with this number in the file."""
     wanted = str(name).strip()
-    found = (
+    return (
         [c for c in columns if c.heading == wanted]
         or [c for c in columns if c.heading.casefold() == wanted.casefold()]
         or [c for c in columns if c.place.partition(" ")[2] == wanted]
         or [c for c in columns if wanted in (machine.heading for machine in c.unlike)]
     )
-    if len(found) > 1:
-        raise InputError(f"{flag}: {len(found)} columns are headed {quoted(wanted)}; use numbers")
+
+
+def find_column(columns: list[Column], name: object, flag: str) -> Column:
+    if len(found := named(columns, name)) > 1:
+        raise InputError(f"{flag}: {len(found)} columns are headed {quoted(name)}; use numbers")
     if not found:
         offer = listing([column.label for column in columns], 30)
-        raise InputError(f"{flag}: there is no column {quoted(wanted)}; there are {offer}")
+        raise InputError(f"{flag}: there is no column {quoted(name)}; there are {offer}")
     return found[0]
 
 
@@ -159,9 +161,18 @@ def asked_columns(columns: list[Column], reading: Reading) -> Chosen:
 def claimed(columns: list[Column], reading: Reading) -> list[Column]:
     """The columns that flags keep from being machines. Products may still name the jobs."""
     found = [c for c in columns if reading.shop and "waits" in template_option(c.heading)]
-    for option in "ignore", *JOB_COLUMNS:
-        for name in split_names(getattr(reading, option), [c.heading for c in columns]):
-            with suppress(*[InputError] * (reading._has_neighbours or name.lower() == "none")):
-                column = find_column(columns, name, flag_for(option))
-                found += [column] * (option != "products" or column.kind not in NAMING)
+    for option, name in _flagged(columns, reading):
+        found += [c for c in named(columns, name) if option != "products" or c.kind not in NAMING]
     return found
+
+
+def misspelt(columns: list[Column], reading: Reading) -> str:
+    """To end a question with. It is no error yet, since a flag may name a block elsewhere."""
+    names = [name for _, name in _flagged(columns, reading) if name.lower() != "none"]
+    unknown = [quoted(name) for name in names if not named(columns, name)]
+    return f" (this table has no column {listing(unknown)})" * bool(unknown)
+
+
+def _flagged(columns: list[Column], reading: Reading) -> list[tuple[str, str]]:
+    headings, options = [column.heading for column in columns], ("ignore", *JOB_COLUMNS)
+    return [(key, name) for key in options for name in split_names(getattr(reading, key), headings)]

@@ -7,7 +7,7 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 from gpu_aco._base.errors import InputError
@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gb18030", "cp949", "latin-1")
+_PLAIN = {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\u00a0": " "}
 _FOREIGN = {
     b"%PDF": "a PDF; save the table as .csv or .xlsx",
     b"\x89PNG": "a picture, not a table",
@@ -82,6 +83,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ..
         if data.startswith(start):
             raise InputError(f"this is {kind}")
     notes: tuple[str, ...] = ()
+    advice = "check --encoding" if encoding else "retype that row, or save the file as UTF-8"
     if (encoding := encoding or _evident_encoding(data)) is None:
         encoding = _likeliest_code_page(data)
         notes = (f"not UTF-8, so read as {encoding} (if names look wrong, give --encoding)",)
@@ -89,20 +91,13 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ..
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         row = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"row {row} is not valid {encoding}; give --encoding") from None
+        raise InputError(f"row {row} is not valid {encoding}; {advice}") from None
     except (LookupError, ValueError):
         raise InputError(f"--encoding: {quoted(encoding)} is not a text encoding") from None
     text = text.rstrip("\0\x1a")  # padding, and the end mark of DOS
     if "\0" in text:
         raise InputError("this is not a text file or a workbook")
-    for odd, plain in (
-        ("\r\r\n", "\n"),
-        ("\r\n", "\n"),
-        ("\r", "\n"),
-        ("\ufeff", ""),
-        ("\u200b", ""),
-        ("\u00a0", " "),
-    ):
+    for odd, plain in _PLAIN.items():
         text = text.replace(odd, plain)
     if not text.strip():
         raise InputError("the file is empty")
@@ -125,18 +120,10 @@ def _evident_encoding(data: bytes) -> str | None:
 
 def _likeliest_code_page(data: bytes) -> str:
     """The one in which most headings make sense; among equals, the most widely used."""
-    fitting = [page for page in _CODE_PAGES if _fits(data, page)]
-    return max(fitting, key=lambda page: _sense(data[:2000].decode(page, "ignore")))
-
-
-def _sense(text: str) -> tuple[int, int]:
-    cyrillic = re.findall(r"\b[\u0410-\u044f][\u0430-\u044f]{3,}\b", text)
-    return known_words(text), len(cyrillic)
-
-
-def _fits(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+    sense = {}
+    for page in _CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            start = data.decode(page)[:2000]
+            cyrillic = re.findall(r"\b[\u0410-\u044f][\u0430-\u044f]{3,}\b", start)
+            sense[page] = known_words(start), len(cyrillic)
+    return max(sense, key=sense.__getitem__)

@@ -61,6 +61,13 @@ class Grid:
             column_numbers=[self.column_numbers[c] for c in used],
         )
 
+    def without(self, gone: Iterable[int], header: list[str] | None = None) -> "Grid":
+        """Less these rows. A `header` takes the place of the first that is left."""
+        kept, rows = sorted(set(range(len(self.rows))) - set(gone)), list(self.rows)
+        if header:
+            rows[kept[0]] = header
+        return replace(self, rows=rows).keep(kept)
+
     def transpose(self) -> "Grid":
         rows = [list(column) for column in zip(*self.rows, strict=True)]
         turned = replace(self, row_numbers=self.column_numbers, column_numbers=self.row_numbers)
@@ -215,3 +222,8 @@ def is_numbering(cells: Sequence[str]) -> bool:
     """Whether the cells are 0, 1, 2 and so on, or 1, 2, 3, in any order."""
     ranked = sorted(cells, key=lambda cell: cell.zfill(20))
     return counts_up(ranked) and int(ranked[0]) < 2
+
+
+def unguarded(name: str) -> str:
+    """Our own CSV puts a quote mark before a name that starts like a formula."""
+    return name[1:] if re.match(r"'+[-=+@]", name) else name

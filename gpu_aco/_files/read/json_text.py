@@ -2,9 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable
 from decimal import Decimal
-from typing import TypeGuard, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
@@ -13,7 +12,6 @@ _Kind = TypeVar("_Kind")
 # A matrix as NumPy, MATLAB or a MiniZinc model prints it, which JSON does not allow.
 _PRINTED = re.compile(r"[][\d\s.,;|eE+-]*")
 _NOT_JSON = re.compile(r"[\d.]\s+\d|[;|]|\]\s*\[|\d\.\D|,\s*\]")
-_Hook = Callable[[str], object] | None
 
 
 def is_json(text: str) -> bool:
@@ -29,23 +27,19 @@ def json_document(text: str) -> str:
     return text
 
 
-def parse_json(
-    text: str, parse_int: _Hook = None, parse_float: _Hook = None, parse_constant: _Hook = None
-) -> object:
+def parse_json(text: str, **hooks: Any) -> object:
     try:
-        return json.loads(
-            text,
-            object_pairs_hook=_without_repeats,
-            parse_int=parse_int,
-            parse_float=parse_float,
-            parse_constant=parse_constant,
-        )
+        return json.loads(text, object_pairs_hook=_without_repeats, **hooks)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"row {error.lineno}, column {error.colno}: broken JSON ({error.msg})"
-        ) from None
+        place = f"row {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: broken JSON ({error.msg})") from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"broken JSON ({error})") from None
+
+
+def parse_json_cells(text: str) -> object:
+    """Numbers stay text, like the cells of a table."""
+    return parse_json(text, parse_int=str, parse_float=str, parse_constant=str)
 
 
 def parse_exact_json(text: str) -> object:

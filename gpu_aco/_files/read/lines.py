@@ -51,7 +51,8 @@ def without_code_comments(text: str) -> str:
 
 
 def plain_lines(text: str) -> list[Line]:
-    numbered = enumerate(without_code_comments(text).split("\n"), 1)
+    lines = without_code_comments(text).split("\n")
+    numbered = enumerate(map(spaced, lines) if "," in text or ";" in text else lines, 1)
     return [Line(number, cells) for number, line in numbered if (cells := line.split())]
 
 
@@ -68,10 +69,8 @@ def code_lines(text: str) -> list[Line]:
         if line.in_brackets and "..." in (line.label, *line.cells):
             raise InputError(f"row {line.number}: '...' stands for times that were not printed")
         if line.cells and not line.label and found and not found[-1].cells:
-            title = found[-1].label
-            if (
-                kind_of(title) in NUMBERED and title[0].isalpha() and not line.in_brackets
-            ):  # "Job 1", then times
+            title = found[-1].label  # perhaps "Job 1", above its times
+            if kind_of(title) in NUMBERED and title[0].isalpha() and not line.in_brackets:
                 line = line._replace(label=found.pop().label)
         found.append(line)
     return found

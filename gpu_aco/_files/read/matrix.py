@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -13,9 +12,7 @@ from gpu_aco._files.read.draft import Draft, Neighbour
 from gpu_aco._files.read.grid import Grid, counts_up, is_numbering
 from gpu_aco._files.read.lines import Line
 from gpu_aco._files.read.reading import Reading
-from gpu_aco._files.read.stages import draft_of
-
-_OTHER = {"jobs": "machines", "machines": "jobs"}
+from gpu_aco._files.read.stages import draft_of, require_one_route
 
 
 class Size(NamedTuple):
@@ -44,104 +41,104 @@ def extent(lines: list[Line], size: Size) -> int:
     cells = size.jobs * size.machines
     totals = accumulate(len(line.cells) for line in lines[:cells])
     wrapped = next((count for count, total in enumerate(totals, 1) if total == cells), 0)
-    for count in len(lines), size.jobs, size.machines:
-        if _layouts(lines[:count], size):
-            return min(count, len(lines))
-    return wrapped if wrapped == 1 or _wraps_evenly(lines[:wrapped], size.jobs) else 0
+    counts = len(lines), size.jobs, size.machines, 3 * size.jobs, 2 * size.jobs, wrapped
+    starts = (lines[:count] for count in counts)
+    return next((len(start) for start in starts if start and _layouts(start, size)), 0)
 
 
 def read_matrix(body: list[Line], size: Size, reading: Reading, notes: Sequence[str] = ()) -> Draft:
     reading.refuse_columns()
-    doubts: list[str] = []
-    size, rows, lines, cells, note, others = _choose(body, size, reading.rows, doubts)
-    jobs, machines = size.jobs, size.machines
-    spots = [(line, c) for line in lines for c in range(len(line.cells))[cells]]
-    names, columns = _route(lines, machines) if cells.step else [""] * machines, []
-    for at, name in enumerate(names):
-        own = spots[at::machines] if rows == "jobs" else spots[at * jobs : (at + 1) * jobs]
-        columns.append(
-            Column(at, "", name, [line.cells[c] for line, c in own], partial(_place, own))
-        )
-    draft = draft_of(columns, reading, [note or f"a row for each {rows[:-1]}", *doubts, *notes])
+    (size, rows, lines, times, note, others), doubts = _choose(body, size, reading.rows)
+    cells = [cell for line in lines for cell in line.cells[times]]
+
+    def column(at: int, name: str) -> Column:
+        n, m = size.jobs, size.machines
+        own = slice(at, None, m) if rows == "jobs" else slice(at * n, (at + 1) * n)
+
+        def where(job: int) -> str:
+            spots = [(line.number, c + 1) for line in lines for c in range(len(line.cells))[times]]
+            return "row {}, column {}".format(*spots[own][job])
+
+        return Column(at, "", name, cells[own], where)
+
+    names = _machines_of_pairs(lines) if times.step else [""] * size.machines
+    columns = [column(at, name) for at, name in enumerate(names)]
+    draft = draft_of(columns, reading, [f"a row for each {rows[:-1]}{note}", *doubts, *notes])
     return replace(draft, neighbours=list(others))
 
 
-def _place(spots: list[tuple[Line, int]], job: int) -> str:
-    return f"row {spots[job][0].number}, column {spots[job][1] + 1}"
-
-
-def _layouts(body: list[Line], size: Size) -> list[_Layout]:
+def _layouts(body: list[Line], size: Size, may_wrap_anywhere: bool = False) -> list[_Layout]:
     """The ways in which the lines fit, with the sizes as given first."""
-    found = []
-    shape = len(body), {len(line.cells) for line in body}
-    is_numbered = bool(body) and body[0].cells[0] in ("0", "1")
+    found, widths = [], [len(line.cells) for line in body]
+    is_numbered = len(body) > 1 and body[0].cells[0] in ("0", "1")
     is_numbered = is_numbered and counts_up([line.cells[0] for line in body])
+    shape = len(body), set(widths)
     for own in [size] if size.is_labelled or size.jobs == size.machines else [size, size.swapped()]:
         n, m = own.jobs, own.machines
-        if shape == (n, {2 * m}) and not (m == 1 < n and is_numbered):
-            if own == size or _numbers_machines(body[0], m):
-                note = "machine and time pairs"
+        if shape == (n, {2 * m}) and not (m == 1 and is_numbered):
+            if own == size or is_numbering(body[0].cells[::2]):
+                note = ", of machine and time pairs"
                 found.append(_Layout(own, "jobs", body, slice(1, None, 2), note))
         for rows, height, width in ("jobs", n, m), ("machines", m, n):
             if shape == (height, {width}):
                 found.append(_Layout(own, rows, body))
-            elif shape == (height, {width + 1}) and is_numbered and height > 1:
-                note = f"a row for each {rows[:-1]}, after its number"
-                found.append(_Layout(own, rows, body, slice(1, None), note))
-        found += _records(body, own)
+            elif shape == (height, {width + 1}) and is_numbered:
+                found.append(_Layout(own, rows, body, slice(1, None), ", after its number"))
+        found += _records(body, widths, own)
+    if not found and sum(widths) == size.jobs * size.machines:
+        if may_wrap_anywhere or len(body) == 1 or _wraps_evenly(widths, size.jobs):
+            return [_Layout(size, rows, body) for rows in ("jobs", "machines")]
     return found
 
 
-def _records(body: list[Line], size: Size) -> list[_Layout]:
+def _records(body: list[Line], widths: list[int], size: Size) -> list[_Layout]:
     """Several lines for each job: its number first, and one that has a time for each machine."""
-    period, rest = divmod(len(body), size.jobs)
-    if rest or period < 2 or size.jobs < 2 or size.machines < 2:
+    record = widths[: len(body) // size.jobs]
+    if min(size.jobs, size.machines) < 2 or widths != record * size.jobs:
         return []
-    widths = [len(line.cells) for line in body]
-    if widths != widths[:period] * size.jobs or widths[1:period].count(size.machines) != 1:
+    fields = [body[at :: len(record)] for at in range(len(record))]
+    if record.count(size.machines) != 1 or not (times := record.index(size.machines)):
         return []
-    if widths[0] == size.machines or not counts_up([line.cells[0] for line in body[::period]]):
+    if not counts_up([line.cells[0] for line in fields[0]]):
         return []
-    lines = body[widths.index(size.machines) :: period]
-    is_dated = widths[:period] == [1, 1, size.machines]  # Liefooghe's layout: number, due, times
-    others = []
-    for at in (at for at in range(period) if widths[at] > (not at) and body[at] is not lines[0]):
-        grid = Grid.of((line.number, line.cells[not at :]) for line in body[at::period])
-        others.append(Neighbour("due" if is_dated else grid.row_place(0), grid))
-    return [_Layout(size, "jobs", lines, note=f"{period} rows for each job", others=others)]
+    fields[0] = [line._replace(cells=line.cells[1:]) for line in fields[0]]
+    lines = fields.pop(times)
+    grids = [Grid.of(line[:2] for line in field) for field in fields]
+    title = "due" * (record == [1, 1, size.machines])  # Liefooghe's layout: number, due, times
+    others = [Neighbour(title or grid.row_place(0), grid) for grid in grids if grid.rows]
+    return [_Layout(size, "jobs", lines, note=", in a numbered record", others=others)]
 
 
-def _choose(body: list[Line], size: Size, rows: str | None, doubts: list[str]) -> _Layout:
-    fitting = _layouts(body, size)
+def _wraps_evenly(widths: list[int], jobs: int) -> bool:
+    """Whether each machine's times run over the same number of lines."""
+    count = next((n for n, total in enumerate(accumulate(widths), 1) if total == jobs), 0)
+    return count > 1 and widths == widths[:count] * (len(widths) // count)
+
+
+def _choose(body: list[Line], size: Size, rows: str | None) -> tuple[_Layout, list[Doubt]]:
+    fitting = {layout.rows: layout for layout in reversed(_layouts(body, size, bool(rows)))}
     sizes = f"row {size.row}: the sizes {size.jobs} and {size.machines}"
-    if fitting and rows:
-        if chosen := next((layout for layout in fitting if layout.rows == rows), None):
-            return chosen
+    if not fitting:
+        raise _misfit(body, size)
+    if rows and rows not in fitting:
         raise InputError(f"{sizes} rule out --rows {rows}")
-    either = InputError(
-        f"{sizes} fit the times either way round; give --rows jobs or --rows machines"
-    )
-    if fitting:
-        first, *others = fitting
-        rivals = [layout for layout in others if layout.rows != first.rows]
-        if rivals and size.jobs == size.machines > 1:
-            if not size.usual:
-                raise either
-            first = first if first.rows == size.usual else rivals[0]
-            if not size.is_labelled:
-                doubts.append(Doubt(f"that is assumed (if not, give --rows {_OTHER[first.rows]})"))
-        elif rivals and size.jobs < size.machines:
-            if size.is_suspect:
-                raise either
-            said = f"assumed that row {size.row} counts jobs, then machines"
-            doubts.append(Doubt(f"{said} (if not, give --rows {rivals[0].rows})"))
-        return first
-    if sum(len(line.cells) for line in body) == size.jobs * size.machines:
-        if layout := rows or (size.usual if _wraps_evenly(body, size.jobs) else None):
-            return _Layout(size, layout, body)
-        if len(body) == 1 or _wraps_evenly(body, size.jobs):
-            raise either
-    raise _misfit(body, size)
+    if rows or len(fitting) == 1 or size.jobs == size.machines == 1:
+        return fitting[rows or min(fitting)], []
+    as_given = [way for way, layout in fitting.items() if layout.size == size]
+    if len(as_given) == 1 and not (size.is_suspect and size.jobs < size.machines):
+        way, is_sure = as_given[0], size.jobs > size.machines
+        said = f"assumed that row {size.row} counts jobs, then machines"
+    elif len(as_given) == 2 and size.usual and body[1:]:
+        way, is_sure, said = size.usual, size.is_labelled, "that is assumed"
+    else:
+        raise InputError(
+            f"{sizes} fit the times either way round; give --rows jobs or --rows machines"
+        )
+    return fitting[way], [] if is_sure else [assumed(way, said)]
+
+
+def assumed(rows: str, said: str) -> Doubt:
+    return Doubt(f"{said} (if not, give --rows {'machines' if rows == 'jobs' else 'jobs'})")
 
 
 def _misfit(body: list[Line], size: Size) -> InputError:
@@ -156,32 +153,12 @@ def _misfit(body: list[Line], size: Size) -> InputError:
     return InputError(f"{claim}, but {len(body)} rows of times follow, not {height}{advice}")
 
 
-def _wraps_evenly(body: list[Line], jobs: int) -> bool:
-    """Whether each machine's times run over the same number of lines."""
-    widths = [len(line.cells) for line in body]
-    count = next((n for n, total in enumerate(accumulate(widths), 1) if total >= jobs), 0)
-    period = widths[:count]
-    return count > 1 and sum(period) == jobs and widths == period * (len(widths) // count)
-
-
-def _numbers_machines(line: Line, machines: int) -> bool:
-    return len(line.cells[::2]) == machines and is_numbering(line.cells[::2])
-
-
-def _route(body: list[Line], machines: int) -> list[str]:
-    """The machines' names, once every job is seen to visit them in the same order."""
-    route = body[0].cells[::2]
-    if not _numbers_machines(body[0], machines):
+def _machines_of_pairs(body: list[Line]) -> list[str]:
+    if not is_numbering(route := body[0].cells[::2]):
         raise InputError(
             f"row {body[0].number}: it has the length of machine and time pairs, "
-            f"but {quoted(' '.join(route))} does not number {machines} machines"
+            f"but {quoted(' '.join(route))} does not number {len(route)} machines"
         )
-    for line in body:
-        for step, (own, usual) in enumerate(zip(line.cells[::2], route, strict=True)):
-            if own != usual:
-                raise InputError(
-                    f"row {line.number}, column {2 * step + 1}: machine {quoted(own)} where the "
-                    f"first job has {usual}; in a flow shop all jobs take the same route"
-                )
+    require_one_route([line.cells[::2] for line in body], lambda job: f"row {body[job].number}")
     first = min(map(int, route))
     return [f"M{int(number) - first + 1}" for number in route]

@@ -76,12 +76,11 @@ class Reading:
     sublots: str | None = None
     unbroken: str | Sequence[str] | bool | None = None
     overtaking: bool | None = None
-    _has_neighbours: bool = False  # then a flag may name something that is outside the table
 
     @classmethod
     def of(cls, keywords: Mapping[str, object]) -> "Reading":
         keywords = {key: plain(value) for key, value in keywords.items()}
-        known = [field.name for field in fields(cls) if field.name[0] != "_"]
+        known = [field.name for field in fields(cls)]
         for key, value in keywords.items():
             if key not in known:
                 raise InputError(f"there is no option {key}; the options are {', '.join(known)}")

@@ -6,6 +6,7 @@ import warnings
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import shorten
@@ -60,14 +61,9 @@ def _sheets(data: bytes, only: str | None) -> Iterator[Sheet]:
         if sheet.typ != SheetTypeEnum.WorkSheet or only not in (None, sheet.name):
             continue
         markup = markups.get(sheet.name, Markup({}))
-        if markup.is_scattered:
-            rows, merged = _streamed(data, sheet.name), markup.merged
-        else:
-            cells = book.get_sheet_by_name(sheet.name)
-            rows, merged = (
-                cells.to_python(skip_empty_area=False),
-                cells.merged_cell_ranges or markup.merged,
-            )
+        cells = None if markup.is_scattered else book.get_sheet_by_name(sheet.name)
+        rows = cells.to_python(skip_empty_area=False) if cells else _streamed(data, sheet.name)
+        merged = (cells and cells.merged_cell_ranges) or markup.merged
         grid = _unmerged(Grid.of(_texts(rows, markup, sheet.name)), merged)
         if len(grid.column_numbers) == 1 and all(re.search("[;,\t]", r[0]) for r in grid.rows):
             grid = split_text("\n".join(row[0] for row in grid.rows))  # a CSV pasted into column A
@@ -82,12 +78,14 @@ def _unmerged(grid: Grid, merged: Sequence[Range]) -> Grid:
 
     Words are only repeated downwards, since those that span columns are titles.
     """
+
+    def within(numbers: list[int], first: int, last: int) -> range:
+        return range(bisect_right(numbers, first), bisect_right(numbers, last + 1))
+
     for (top, left), (bottom, right) in merged:
-        rows = range(
-            bisect_right(grid.row_numbers, top), bisect_right(grid.row_numbers, bottom + 1)
-        )
-        columns = range(
-            bisect_right(grid.column_numbers, left), bisect_right(grid.column_numbers, right + 1)
+        rows, columns = (
+            within(grid.row_numbers, top, bottom),
+            within(grid.column_numbers, left, right),
         )
         if rows and columns and (value := grid.rows[rows[0]][columns[0]]):
             width = len(columns) if is_time(value) and filled(grid.rows[rows[0]]) > 1 else 1
@@ -108,19 +106,14 @@ def _streamed(data: bytes, title: str) -> Iterable[Sequence[object]]:
 def _texts(
     rows: Iterable[Sequence[object]], markup: Markup, title: str
 ) -> Iterator[tuple[int, list[str]]]:
-    shown, cells = dict(markup.shown), 0
-
-    def patched(number: int, texts: list[str]) -> tuple[int, list[str]]:
-        for column, text in shown.pop(number, ()):
+    cells, last = 0, max(markup.shown, default=0)  # which may hold nothing but formulas
+    for number, (row, _) in enumerate(zip_longest(rows, range(last), fillvalue=()), 1):
+        if (cells := cells + len(row)) > MOST_CELLS or number > _SHEET_ROWS:
+            raise InputError(f"sheet {shorten(title)} is over {MOST_CELLS:,} cells")
+        texts = list(map(cell_text, row))
+        for column, text in markup.shown.get(number, ()):
             texts += [""] * (column - len(texts))
             texts[column - 1] = text
         while texts and not texts[-1]:
             texts.pop()
-        return number, texts
-
-    for number, row in enumerate(rows, 1):
-        if (cells := cells + len(row)) > MOST_CELLS or number > _SHEET_ROWS:
-            raise InputError(f"sheet {shorten(title)} is over {MOST_CELLS:,} cells")
-        yield patched(number, list(map(cell_text, row)))
-    for number in sorted(shown):  # rows that hold nothing but formulas
-        yield patched(number, [])
+        yield number, texts

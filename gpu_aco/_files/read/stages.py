@@ -1,7 +1,7 @@
 """From the columns of a shop's machines to its draft. A stage may have several machines."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -96,6 +96,17 @@ def _offers(stage: Column, job: int, times: np.ndarray, reading: Reading) -> lis
         fault = "no machine can take the job" if stage.unlike else "the time is missing"
         raise InputError(f"{stage.where(job)}: {fault}; {ASK_ABOUT_EMPTY}")
     return None if reading.empty == "skip" else [0] * len(times)
+
+
+def require_one_route(routes: Sequence[Sequence[str]], place: Callable[[int], str]) -> None:
+    """`routes` are the machines that each job names."""
+    for job, route in enumerate(routes):
+        if route != routes[0]:
+            own, usual = (listing([*filter(None, names)]) for names in (route, routes[0]))
+            raise InputError(
+                f"{place(job)}: this job visits machines {own}, and the first {usual}; "
+                "that is a job shop, and in a flow shop all jobs take the same route"
+            )
 
 
 def _parsed(machines: list[Column], reading: Reading) -> Exact:

@@ -70,7 +70,6 @@ def read_shop_workbook(sheets: list[Sheet], reading: Reading) -> Draft:
     others = [sheet for sheet in sheets if not sheet_role(sheet) and not sheet.hidden]
     own = [s for s in sheets if sheet_role(s) in _KEPT or not (is_replaced or s in others)]
     floor = floor_of_sheets(own)
-    reading = replace(reading, _has_neighbours=bool(others))
     if ignore := floor.settings.pop("ignore", None):
         reading = reading.implying(ignore=ignore.text)
     grid = sheet_grid(found[0])

@@ -128,8 +128,11 @@ def _open_document(xml: bytes) -> dict[str, Markup]:
             row, column = (row + count, 0) if kind == b"row" else (row, column + count)
             if b"office:" in tag or b"table:formula" in tag:
                 last_row, width = row, max(width, column)
-            if len(spans := dict(re.findall(rb'(rows|columns)-spanned="([0-9]{1,7})"', tag))) == 2:
-                last = row - 2 + int(spans[b"rows"]), column - 2 + int(spans[b"columns"])
+            if spans := dict(re.findall(rb'(rows|columns)-spanned="([0-9]{1,7})"', tag)):
+                last = (
+                    row - 2 + int(spans.get(b"rows", 1)),
+                    column - 2 + int(spans.get(b"columns", 1)),
+                )
                 merged.append(((row - 1, column - 1), last))
         if last_row * width > MOST_CELLS:
             raise InputError(f"sheet {title} is over {MOST_CELLS:,} cells")

@@ -18,10 +18,10 @@ from gpu_aco._files.read.json_text import (
     json_document,
     json_rows,
     parse_exact_json,
-    parse_json,
+    parse_json_cells,
 )
 from gpu_aco._files.read.reading import Reading
-from gpu_aco._files.read.stages import as_stage, draft_of
+from gpu_aco._files.read.stages import as_stage, draft_of, require_one_route
 from gpu_aco._model.constraints import CONSTRAINTS, LATEST_FORMAT
 
 TIMES_KEY = re.compile(r"(?i)p|(proc(essing)?[_ ]?)?times?|durations?|instance|matrix|data")
@@ -36,21 +36,17 @@ def read_json(text: str, reading: Reading) -> Found | None:
     """One object with times, a list of such objects, or a bare array of numbers."""
     if not (text := json_document(text)):
         return None
-    content = _unwrapped(parse_json(text, str, str, str))  # as text, like the cells of a table
-    exact = _unwrapped(parse_exact_json(text)) if _SAYS_TWO.search(text) else content
-    if is_list_of(content, dict) and isinstance(exact, list) and all(map(_times_key, content)):
-        found = [attempt("", _read_object, *p, reading) for p in zip(content, exact, strict=True)]
+    content = (parse_exact_json if _SAYS_TWO.search(text) else parse_json_cells)(text)
+    if isinstance(content, dict) and isinstance(content.get("instances"), list):
+        content = content["instances"]
+    if is_list_of(content, dict) and all(map(_times_key, content)):
+        found = [attempt("", _read_object, item, reading) for item in content]
         return [placed(own, f"instance {number}") for number, own in enumerate(found, 1)]
     if isinstance(content, dict) and (_times_key(content) or _is_format_two(content)):
-        return [_read_object(content, exact, reading)]
+        return [_read_object(content, reading)]
     if not is_list_of(content, list) or re.search(r"[^\d.eE+-]", "".join(json_rows(content[0])[0])):
         return None
     return [_read_array({"times": content}, "times", "jobs", reading)]
-
-
-def _unwrapped(content: object) -> object:
-    is_wrapped = isinstance(content, dict) and isinstance(content.get("instances"), list)
-    return content["instances"] if isinstance(content, dict) and is_wrapped else content
 
 
 def _is_format_two(item: Mapping[str, object]) -> bool:
@@ -58,10 +54,10 @@ def _is_format_two(item: Mapping[str, object]) -> bool:
     return "sequence" not in item and item.get("format_version") in known
 
 
-def _read_object(item: dict[str, Any], exact: object, reading: Reading) -> Draft:
-    if isinstance(exact, dict) and _is_format_two(exact):
-        return read_format_two(exact, reading)
-    if (version := item.get("format_version", "1")) not in ("1", "1.0"):
+def _read_object(item: dict[str, Any], reading: Reading) -> Draft:
+    if _is_format_two(item):
+        return read_format_two(item, reading)
+    if (version := str(item.get("format_version", 1))) not in ("1", "1.0"):
         raise InputError(f"format_version {quoted(version)} needs a newer gpu-aco")
     return _read_array(item, _times_key(item), "jobs", reading)
 
@@ -96,7 +92,12 @@ def _read_tags(text: str, reading: Reading) -> Draft:
 def _read_array(item: Mapping[str, Any], key: str, usual: str, reading: Reading) -> Draft:
     """`usual` is what a row is, if the stated sizes leave that open."""
     reading.refuse_columns()
-    table = _without_routes(item[key], key)
+    table = item[key]
+    if all(isinstance(cell, list) and len(cell) == 2 for row in table for cell in row):
+        routes = [[json_cell(machine) for machine, _ in row] for row in table]
+        if len(routes[0]) > 1 and is_numbering(max(routes, key=len)):  # not two machines a stage
+            require_one_route(routes, f"{key}[{{}}]".format)
+            table = [[time for _, time in row] for row in table]
     for index, row in enumerate(table):
         if len(row) != len(table[0]) or not row:
             raise InputError(f"{key}[{index}] has {len(row)} times; {key}[0] has {len(table[0])}")
@@ -127,18 +128,6 @@ def _read_array(item: Mapping[str, Any], key: str, usual: str, reading: Reading)
     sizes = (k for k in item if any(axis.fullmatch(k.lower()) for axis in (*axes, _MACHINES)))
     counts = (k for k in item if is_nested and "machine" in k.lower())
     return with_other_keys(draft, item, {key, *sizes, *counts})
-
-
-def _without_routes(table: list[list[Any]], key: str) -> list[list[Any]]:
-    """Pairs of machine and time look like stages with two machines each."""
-    if not all(isinstance(cell, list) and len(cell) == 2 for row in table for cell in row):
-        return table
-    routes = [[json_cell(machine) for machine, _ in row] for row in table]
-    if len(routes[0]) < 2 or not is_numbering(max(routes, key=len)):
-        return table
-    if any(route != routes[0] for route in routes):
-        raise InputError(f"{key} describes a job shop; here all jobs take the same route")
-    return [[time for _, time in row] for row in table]
 
 
 def with_other_keys(draft: Draft, item: Mapping[str, object], used: set[str]) -> Draft:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,13 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.draft import Draft, Found, attempt
 from gpu_aco._files.read.lines import Line, plain_lines
 from gpu_aco._files.read.reading import Reading
-from gpu_aco._files.read.sized import read_from_size
+from gpu_aco._files.read.sized import read_sized, sized_at
 from gpu_aco._model.changeovers import check_setups_size
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.ticks import Ticks
 
-_TAILLARD = re.compile(r"\W*number of jobs\W+number of machines", re.IGNORECASE)
-_NAMED = re.compile(r"instance (\S+)")
+_TAILLARD = re.compile(r"^\W*number of jobs\W+number of machines", re.IGNORECASE | re.MULTILINE)
+_NAMED = re.compile(r"instance \S+$")
 _SIZES = re.compile(r"\s*([0-9]{1,8})([ \t]+|[ \t]*\n\s*)([0-9]{1,8})[ \t]*\n")
 
 
@@ -64,35 +65,24 @@ def read_by_shape(text: str, reading: Reading) -> Found | None:
 
 def read_by_heading(text: str, reading: Reading) -> Found | None:
     """The instances under Taillard's or OR-Library's headings, or None if there are none."""
-    start = text[:20_000]
-    if reading.header is False:
+    is_named = re.search(r"(?m)^\s*\+{5,}\s+instance \S+", text[:20_000])
+    if reading.header is False or not (is_named or _TAILLARD.search(text[:20_000])):
         return None
-    if re.search(r"^\s*\+{5,}\s+instance \S+", start, re.MULTILINE):
-        return _sections(plain_lines(text), _NAMED, reading)
-    if re.search("(?m)^" + _TAILLARD.pattern, start, re.IGNORECASE):
-        text = re.sub(r"(?im)^[#%/ ]+(?=number of jobs)", "", text)
-        return _sections(plain_lines(text), _TAILLARD, reading)
-    return None
-
-
-def _sections(lines: list[Line], opener: re.Pattern[str], reading: Reading) -> Found:
-    is_named = opener is _NAMED
-    usual = None if is_named else "machines"
-    match = opener.fullmatch if is_named else opener.match
-    starts = [i for i, line in enumerate(lines) if not line.cells[0].isdigit() and match(line.text)]
+    opener, usual = (_NAMED, None) if is_named else (_TAILLARD, "machines")
+    lines = plain_lines(re.sub(r"(?im)^(?:[#%/ ]+(?=number of jobs)| *\+{5}.*)", "", text))
+    starts = [at for at, line in enumerate(lines) if line.is_words and opener.match(line.text)]
     if not starts:
         raise InputError("the heading of its first instance is broken over several rows")
-
-    def build(start: int, end: int) -> Draft:
-        body = [line for line in lines[start + 1 : end] if line.cells[0][0] != "+"]
-        at = next((i for i, line in enumerate(body[:4]) if line.is_whole), None)
-        if at is None:
-            raise InputError(f"row {lines[start].number}: no sizes follow")
-        return read_from_size(
-            body[at:], reading, lambda size: size._replace(usual=usual, is_labelled=True)
-        )
-
+    parts = (lines[start:end] for start, end in pairwise([*starts, len(lines)]))
     return [
-        attempt(lines[start].cells[1] if is_named else "", build, start, end)
-        for start, end in zip(starts, [*starts[1:], len(lines)], strict=True)
+        attempt(part[0].cells[1] if is_named else "", _read_section, part, usual, reading)
+        for part in parts
     ]
+
+
+def _read_section(lines: list[Line], usual: str | None, reading: Reading) -> Draft:
+    start = next((at for at, line in enumerate(lines[:5]) if line.is_whole), None)
+    if start is None or not (own := sized_at(lines, start)):
+        raise InputError(f"row {lines[0].number}: no sizes follow this heading")
+    size = own.size._replace(usual=usual, is_labelled=True)
+    return read_sized(lines, own._replace(size=size), len(lines), reading)

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.draft import Draft, Found, attempt
 from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.grid import Grid, counts_up
@@ -14,7 +13,8 @@ from gpu_aco._files.read.headings import Kind, kind_of, says_other_data, says_ti
 from gpu_aco._files.read.lines import counted_by, without_code_comments
 from gpu_aco._files.read.matrix import Size, read_matrix
 from gpu_aco._files.read.reading import Reading
-from gpu_aco._files.read.sections import sections
+from gpu_aco._files.read.sized import sections
+from gpu_aco._files.read.stages import require_one_route
 from gpu_aco._files.read.suggestions import option_for
 
 # An assignment or a bracket before any separator of cells, or a title of several instances.
@@ -45,7 +45,6 @@ def read_keywords(text: str, reading: Reading, if_sure: bool) -> Found | None:
     if not chosen or not _is_evident(chosen[0], blocks, if_sure and not has_titles):
         return None
     left = [b for b in blocks if b not in chosen and not _is_size(b)]
-    _refuse_job_shop(left)
     # Each instance has as many blocks ahead of its times as the first has.
     lead = sum(blocks.index(block) < blocks.index(chosen[0]) for block in left)
     kept = [block for block in blocks if block in left or block in chosen]
@@ -91,19 +90,13 @@ def _is_size_line(block: Block) -> bool:
     return not rest or len(rest[0].cells) != 2 or first.cells == [str(len(rest)), "2"]
 
 
-def _refuse_job_shop(blocks: list[Block]) -> None:
-    for block in blocks:
-        routes = {tuple(line.cells) for line in block.lines}
-        is_route = any(kind_of(w) is Kind.MACHINE or w[:4] == "rout" for w in words(block.title))
-        if is_route and len(routes) > 1 and len({frozenset(route) for route in routes}) == 1:
-            raise InputError(
-                f"row {block.lines[0].number}: {block.name} gives the jobs different routes; "
-                "in a flow shop all jobs take the same route"
-            )
-
-
 def _read(block: Block, others: list[Block], reading: Reading) -> Draft:
-    draft = _read_times(block, replace(reading, _has_neighbours=bool(others)))
+    for own in others:
+        routes = [line.cells for line in own.lines]
+        is_route = any(kind_of(w) is Kind.MACHINE or w[:4] == "rout" for w in words(own.title))
+        if is_route and len(set(map(frozenset, routes))) == 1:
+            require_one_route(routes, [f"row {line.number}" for line in own.lines].__getitem__)
+    draft = _read_times(block, reading)
     lines = [line for own in others for line in (*(own.opening or own.lines[:1]), *own.lines[1:])]
     draft.neighbours += sections(lines, draft.shop.job_names)
     return draft

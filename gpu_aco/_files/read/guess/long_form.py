@@ -1,7 +1,6 @@
 """Tables with a row for each operation: job, machine, duration."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -10,7 +9,15 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Doubt, LeftOut, listing, quoted
 from gpu_aco._files.read import vocabulary
 from gpu_aco._files.read.cells import key_of
-from gpu_aco._files.read.columns import SAMPLE, Column, claimed, column_of, columns_of, find_column
+from gpu_aco._files.read.columns import (
+    SAMPLE,
+    Column,
+    claimed,
+    column_of,
+    columns_of,
+    misspelt,
+    named,
+)
 from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.durations import (
     ASK_ABOUT_EMPTY,
@@ -21,6 +28,7 @@ from gpu_aco._files.read.durations import (
 )
 from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.guess.parallel import grouped, stages_by_name
+from gpu_aco._files.read.guess.roles import names_column
 from gpu_aco._files.read.guess.rows import without_totals
 from gpu_aco._files.read.guess.units import spelled_out
 from gpu_aco._files.read.headings import MACHINES, NAMING, NOT_TIMES, Kind, kind_of, words
@@ -36,18 +44,15 @@ def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Draft | No
     kinds = [kind_of(heading) for heading in grid.rows[0]]
     if reading.rows or not (Kind.MACHINE in kinds or len(kinds) == 3):
         return None
-    columns = columns_of(grid, True)
-    try:  # where a row is a machine, the flags name rows and not columns
-        if _roles(columns, replace(reading, _has_neighbours=True)) is None:
-            return None
-    except InputError:
-        claimed(columns, reading)  # a misspelt flag may be the cause
-        raise
+    if _roles(columns_of(grid, True), reading) is None:
+        return None
     grid = without_totals(grid, True, reading, notes)
     columns = columns_of(grid, True)
     if len(grid.rows) < 2 or (roles := _roles(columns, reading)) is None:
         raise InputError("there are totals, but no operations")
     job, machine, time, step = roles
+    if reading.names is not None:
+        names_column(columns, reading)  # which refuses a misspelt name
     spelled: dict[str, str] = {}
     machine.cells = [spelled.setdefault(key_of(name), name) for name in machine.cells]
     stage = _stage_column([c for c in columns if c not in (job, machine, time)], job, machine)
@@ -98,13 +103,11 @@ def _stage_column(columns: list[Column], job: Column, machine: Column) -> Column
 def _roles(
     columns: list[Column], reading: Reading
 ) -> tuple[Column, Column, Column, Column | None] | None:
-    ignored = claimed(columns, reading)
+    ignored, hint = claimed(columns, reading), misspelt(columns, reading)
     columns = [column for column in columns if column not in ignored]
     machines = [column for column in columns if column.kind is Kind.MACHINE]
-    jobs = [column for column in columns if column.kind in NAMING]
-    if reading.names is not None and str(reading.names).lower() != "none":
-        with suppress(*[InputError] * reading._has_neighbours):
-            jobs = [find_column(columns, reading.names, "--names")]
+    jobs = named(columns, reading.names) if reading.names is not None else []
+    jobs = jobs or [column for column in columns if column.kind in NAMING]
     if len(columns) == 3 and not (machines and jobs):
         pairs = set(zip(columns[0].cells, columns[1].cells, strict=True))
         repeats = not columns[0].is_distinct and not columns[1].is_distinct
@@ -130,6 +133,7 @@ def _roles(
         raise InputError(
             f"with a row for each operation, one column must hold the duration, but "
             f"{listing([c.label for c in times]) or 'none'} could; leave others out with --ignore"
+            + hint
         )
     return job, machine, times[0], steps[0] if steps else None
 

@@ -21,6 +21,8 @@ _RESULTS = r"seq|order|perm|solut|result|schedul|complet|start|\bend|finish|opt|
 
 def with_neighbours(draft: Draft) -> Draft:
     for neighbour in draft.neighbours:
+        if neighbour.title.lower() == "reldue" and _takes_reldue(neighbour.grid, draft):
+            continue
         counts = [cell for row in neighbour.grid.rows[:SAMPLE] for cell in row if cell.isdecimal()]
         are_copies = len(counts) == draft.shop.machines and not counts_up(counts)
         if not are_copies or set(counts) == {"1"} or not counts_machines(neighbour.title):
@@ -31,6 +33,19 @@ def with_neighbours(draft: Draft) -> Draft:
             question = "counts the machines at each stage (--parallel copies uses it)"
             draft.left.append(replace(_whole(neighbour), question=question))
     return draft
+
+
+def _takes_reldue(grid: Grid, draft: Draft) -> bool:
+    """A row for each job of release, due date, a third value and weight, in which -1 is none."""
+    if (len(grid.rows), len(grid.column_numbers)) != (draft.shop.jobs, 4):
+        return False
+    for at, name in enumerate(("release", "due", "latest", "weights")):
+        cells = [cell_at(grid, row, at) for row in range(draft.shop.jobs)]
+        column = column_of(name, [c._replace(text="") if c.text == "-1" else c for c in cells])
+        if column.is_filled:
+            draft.left.append(column)
+            draft.reading = draft.reading.implying(**{name: name} if name == "release" else {})
+    return True
 
 
 def _whole(neighbour: Neighbour) -> Column:

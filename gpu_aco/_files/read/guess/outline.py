@@ -1,7 +1,6 @@
 """Finds the table within a grid: its header, and which way it runs."""
 
 import re
-from dataclasses import replace
 from itertools import accumulate
 from statistics import median_high
 
@@ -10,6 +9,7 @@ from gpu_aco._base.text import Doubt, listing
 from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.grid import Grid, counts_up, filled
 from gpu_aco._files.read.headings import MACHINES, NAMING, NOT_TIMES, NUMBERED, Kind, kind_of, words
+from gpu_aco._files.read.matrix import assumed
 from gpu_aco._files.read.reading import Reading
 
 _SAMPLE = 60  # rows that are searched for the header, and that stand for the rest
@@ -43,17 +43,16 @@ def find_header(grid: Grid, reading: Reading, notes: list[str]) -> tuple[Grid, b
         has_header = bool(reading.header)
         if reading.header is None:
             _refuse_possible_header(grid, start)
-    if has_header and start and (staged := _under_stages(*rows[start - 1 : start + 1])):
-        grid = replace(grid, rows=[*grid.rows[:start], staged, *grid.rows[start + 1 :]])
-    elif has_header and rows[start + 1 :] and (staged := _under_stages(*rows[start : start + 2])):
-        grid = replace(grid, rows=[*grid.rows[: start + 1], staged, *grid.rows[start + 2 :]])
-        start += 1
-    if start:
-        notes.append(
-            Doubt(f"title left out ({listing([next(filter(None, r)) for r in rows[:start]], 3)})")
-        )
-        grid = grid.keep(range(start, len(grid.rows)))
-    return grid, has_header
+    header = None
+    for upper in range(max(start - 1, 0), min(start + 1, len(rows) - 1)) if has_header else ():
+        if header := _under_stages(rows[upper], rows[upper + 1]):
+            start = upper + 1
+            break
+    if not start:
+        return grid, has_header
+    titles = [next(filter(None, row)) for row in rows[:start]]
+    notes.append(Doubt(f"title left out ({listing(titles, 3)})"))
+    return grid.without(range(start), header), has_header
 
 
 def _under_stages(upper: list[str], lower: list[str]) -> list[str]:
@@ -114,7 +113,9 @@ def rows_are_machines(grid: Grid, has_header: bool, reading: Reading, notes: lis
     body = grid.rows[has_header:][:_SAMPLE]
     if not has_header and all(is_time(row[0]) or not row[0] for row in body):
         _note_blocks(grid, notes)
-        return _unlabelled_rows_are_machines(len(grid.rows), len(body[0]), notes)
+        rows = _unlabelled_rows(len(grid.rows), len(body[0]))
+        notes.append(assumed(rows, f"no labels, so assumed a row for each {rows[:-1]}"))
+        return rows == "machines"
     corner, *across = grid.rows[0][:_SAMPLE] if has_header else [""]
     down = [row[0] for row in body]
     for_jobs = _lean(across, MACHINES) + _lean(down, {Kind.NUMBERED_JOB})
@@ -128,7 +129,7 @@ def rows_are_machines(grid: Grid, has_header: bool, reading: Reading, notes: lis
     if for_jobs == for_machines > 0:
         raise InputError("the labels fit either way round; give --rows jobs or --rows machines")
     if for_jobs == for_machines:
-        notes.append(Doubt("assumed a row for each job (if not, give --rows machines)"))
+        notes.append(assumed("jobs", "assumed a row for each job"))
     return for_machines > for_jobs
 
 
@@ -145,18 +146,12 @@ def _lean(labels: list[str], wanted: set[Kind]) -> float:
     return float(sum(kind in wanted for kind in kinds) > kinds.count(Kind.UNKNOWN) / 2)
 
 
-def _unlabelled_rows_are_machines(height: int, width: int, notes: list[str]) -> bool:
+def _unlabelled_rows(height: int, width: int) -> str:
     """Lines have more jobs than machines, which decides only where the difference is plain."""
     if height > width or width == 1:
-        notes.append(
-            Doubt("no labels, so assumed a row for each job (if not, give --rows machines)")
-        )
-        return False
+        return "jobs"
     if width >= max(10, 2 * height):
-        notes.append(
-            Doubt("no labels, so assumed a row for each machine (if not, give --rows jobs)")
-        )
-        return True
+        return "machines"
     raise InputError(
         f"a grid of {height} rows and {width} columns has no labels to say which are the jobs; "
         "give --rows jobs or --rows machines"

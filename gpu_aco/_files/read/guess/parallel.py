@@ -103,13 +103,11 @@ def without_stage_rows(grid: Grid, reading: Reading) -> tuple[Grid, dict[str, in
                 is_shared = len(set(stages)) < len(stages)
                 pairs = zip(stages[1:], names[1:], strict=True)
                 head = ["", *(f"Stage {stage} " * is_shared + name for stage, name in pairs)]
-                grid = replace(grid, rows=[head, *grid.rows[1:]]).keep(
-                    [0, *range(2, len(grid.rows))]
-                )
+                grid = grid.without([1], head)
                 break
     for index, (label, *cells) in enumerate(grid.rows if reading.parallel == "copies" else ()):
         if index and counts_machines(label):
             pairs = zip(head[1:], cells, strict=True)
             counts = {" ".join(name.split()): int(n[:9]) for name, n in pairs if n.isdecimal()}
-            return grid.keep(row for row in range(len(grid.rows)) if row != index), counts
+            return grid.without([index]), counts
     return grid, {}

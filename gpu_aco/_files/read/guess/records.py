@@ -1,7 +1,6 @@
 """JSON that holds a table: a list of rows, or a record for each job or operation."""
 
 import re
-from dataclasses import replace
 from typing import Any
 
 from gpu_aco._base.errors import InputError
@@ -15,7 +14,7 @@ from gpu_aco._files.read.json_text import (
     json_cell,
     json_document,
     json_rows,
-    parse_json,
+    parse_json_cells,
 )
 from gpu_aco._files.read.lines import without_code_comments
 from gpu_aco._files.read.reading import Reading
@@ -31,7 +30,7 @@ def read_records(text: str, reading: Reading) -> Found | None:
             return found
     if not (text := json_document(text)):
         return None
-    content, rows = parse_json(text, str, str, str), list[Any]()
+    content, rows = parse_json_cells(text), list[Any]()
     keyed = content if isinstance(content, dict) else {}
     if isinstance(content, dict):
         if is_list_of(content.get("data"), list) and isinstance(content.get("columns"), list):
@@ -49,7 +48,7 @@ def read_records(text: str, reading: Reading) -> Found | None:
     else:
         raise InputError('expected an object with "times": a list of times for each job')
     grid = Grid.of(enumerate([list(map(json_cell, row)) for row in rows]))
-    draft = read_table(grid, replace(reading, _has_neighbours=len(keyed) > 1))
+    draft = read_table(grid, reading)
     return [with_other_keys(draft, keyed, {"columns", "index", "data", "instances", "jobs"})]
 
 

@@ -80,49 +80,47 @@ def _is_one_of_a_series(column: Column, rest: list[Column]) -> bool:
 def machine_columns(columns: list[Column], notes: list[str]) -> list[Column]:
     """Among `columns`, the machines. The user's --ignore has been applied."""
     timed = [c for c in columns if c.kind not in NOT_TIMES and _should_hold_times(c)]
-    has_headings = any(column.heading for column in columns)
-    for column in columns if timed else ():
-        if column not in timed and column.kind is Kind.UNKNOWN and column.heading:
-            is_within = timed[0].index < column.index < timed[-1].index
-            if is_within and all(re.search(r"(?<!\w)\d", cell) for cell in column.cells[:SAMPLE]):
-                raise _question(
-                    column, f"it stands among them, but holds {quoted(column.cells[0])}"
-                )
-    for column in [c for c in timed if c.kind is not Kind.NUMBERED_MACHINE and has_headings]:
-        others = [c for c in timed if c is not column]
-        is_known = column.kind is Kind.PROCESS
-        if not is_known and (_is_sum_of(column, others) or _is_index(column, columns)):
+    if not timed or not any(column.heading for column in columns):
+        return timed
+    rest, odd = [column for column in columns if column not in timed], []
+    for column in [c for c in timed if c.kind not in MACHINES]:
+        if _is_sum_of(column, [c for c in timed if c is not column]) or _is_index(column, columns):
             timed.remove(column)
     for column in timed[:SAMPLE]:
-        if has_headings and (doubt := _doubt(column, [c for c in timed if c is not column])):
-            raise _question(column, doubt)
-    for column in columns if timed else ():
-        if column.kind in NOT_TIMES and _could_be_a_machine(column, timed):
-            raise _question(column, "its heading suggests not, but it looks like the other times")
-    odd = [c.heading for c in timed[:SAMPLE] if _stands_out(c, [o for o in timed if o is not c])]
+        others = [c for c in timed if c is not column]
+        _ask_about(column, _doubt(column, others))
+        odd += [column.heading] * _stands_out(column, others)
+    for column in rest if timed else ():
+        _ask_about(column, _doubt_about_rest(column, timed))
     if odd and len(odd) < len(timed):
         flag = f"--ignore {quoted(','.join(odd))}"
         notes.append(Doubt(f"assumed times under {listing(odd)} (if not, give {flag})"))
     return timed
 
 
-def _could_be_a_machine(column: Column, machines: list[Column]) -> bool:
+def _doubt_about_rest(column: Column, machines: list[Column]) -> str:
     """A heading such as Due or Quantity is believed, unless it stands among the machines."""
+    is_within, cells = machines[0].index < column.index < machines[-1].index, column.cells[:SAMPLE]
+    if column.kind is Kind.UNKNOWN and column.heading and is_within:
+        is_near_times = all(re.search(r"(?<!\w)\d", cell) for cell in cells)
+        return f"it stands among them, but holds {quoted(cells[0])}" * is_near_times
     is_vague = column.kind is Kind.OTHER and not (column.option or _MEASURE.search(column.heading))
-    is_within = machines[0].index < column.index < machines[-1].index
-    if not (is_vague or is_within) or column.kind in (Kind.TOTAL, Kind.STATISTIC):
-        return False
+    if not (is_vague or is_within) or column.kind not in NOT_TIMES - {Kind.TOTAL, Kind.STATISTIC}:
+        return ""
     is_varied = len(set(column.values)) > 2 and not counts_up(column.cells)
     usual = [median(machine.values) for machine in machines]
     is_alike = is_varied and min(usual) / 2 <= median(column.values) <= 2 * max(usual)
     is_alike &= max(column.values) <= 3 * max(max(machine.values) for machine in machines)
-    return is_alike and all(map(is_time, column.cells[:SAMPLE]))
+    is_alike &= all(map(is_time, cells))
+    return "its heading suggests not, but it looks like the other times" * is_alike
 
 
-def _question(column: Column, doubt: str) -> InputError:
+def _ask_about(column: Column, doubt: str) -> None:
+    if not doubt:
+        return
     name = quoted(column.heading or column.place.split()[1])
     use = f"use it with {flag_for(column.option)} {name}, " if column.option else ""
-    return InputError(
+    raise InputError(
         f"{column.place}, {quoted(column.heading)}, may not be a machine: {doubt}; "
         f"{use}leave it out with --ignore {name}, or list the machines with --columns"
     )

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 from statistics import fmean, median
 from typing import NamedTuple
@@ -24,6 +23,7 @@ from gpu_aco._files.read.headings import (
 from gpu_aco._files.read.reading import Reading, split_names
 
 _FOOTERS = {"capacity", "available", "availability", "utilisation", "utilization", "count"}
+_COMMENT = re.compile(r"#(?!\W*\d)|//")  # "#1042" is an order
 Rows = list[list[str]]
 
 
@@ -35,31 +35,29 @@ class _Verdict(NamedTuple):
 def without_remarks(grid: Grid, has_header: bool, notes: list[str]) -> Grid:
     """Drop comments, a footer and repeats of the header; fold a row of units into the header."""
     rows, head = grid.rows, grid.rows[0]
-    dropped = []
-    for index in range(has_header, len(rows)):
-        row = rows[index]
-        is_comment = row[0].startswith(("#", "//")) and not any(map(is_time, row[1:]))
-        if is_comment and len(words(row[0])) > 1 and words(row[0])[1].isdigit():
-            is_comment = False  # "#1042" is an order
-        if is_comment or (has_header and row == head and not any(map(is_time, row[1:]))):
-            dropped.append(index)
+    gone = [
+        index
+        for index, row in enumerate(rows[has_header:], has_header)
+        if (_COMMENT.match(row[0]) or (has_header and row == head))
+        and not any(map(is_time, row[1:]))
+    ]
     if has_header and len(rows) > 2 and not any(map(is_time, rows[1])):
         if folded := with_units(head, rows[1]):
-            head = folded
-            dropped.append(1)
+            head, gone = folded, [1, *gone]
         elif filled(rows[1]) == 1 and not head[0] and kind_of(rows[1][0]) in NAMING:
-            head = [rows[1][0], *head[1:]]
-            dropped.append(1)
-    dropped += _footer(grid, has_header)
-    if not dropped:
+            head, gone = [rows[1][0], *head[1:]], [1, *gone]  # the name of a pandas index
+    gone += _footer(grid, has_header)
+    return _without(grid, gone, "rows", notes, head if has_header else None)
+
+
+def _without(
+    grid: Grid, gone: list[int], what: str, notes: list[str], header: list[str] | None = None
+) -> Grid:
+    if not gone:
         return grid
-    gone = set(dropped)
-    labels = [
-        f"{grid.row_numbers[i]} ({shorten(next(filter(None, rows[i])))})" for i in sorted(gone)
-    ]
-    notes.append(Doubt(f"rows left out: {listing(labels, 4)}"))
-    grid = replace(grid, rows=[head, *rows[1:]])
-    return grid.keep(index for index in range(len(rows)) if index not in gone)
+    labels = [f"{grid.row_place(at)} ({shorten(_label(grid.rows[at]))})" for at in sorted({*gone})]
+    notes.append(Doubt(f"{what} left out: {listing(labels, 4)}"))
+    return grid.without(gone, header)
 
 
 def _footer(grid: Grid, has_header: bool) -> range:
@@ -84,14 +82,14 @@ def _is_remark(row: list[str]) -> bool:
 
 
 def without_totals(grid: Grid, has_header: bool, reading: Reading, notes: list[str]) -> Grid:
-    gone = _found(grid, has_header) if reading.totals is None else _listed(grid, reading)
     if reading.totals is None:
-        _note_odd_rows(grid, has_header, gone, notes)
-    if not gone:
-        return grid
-    labels = [f"{grid.row_place(row)} ({shorten(_label(grid.rows[row]))})" for row in gone]
-    notes.append(Doubt(f"totals left out: {listing(labels, 4)}"))
-    return grid.keep(sorted(set(range(len(grid.rows))) - set(gone)))
+        _note_odd_rows(grid, has_header, gone := _found(grid, has_header), notes)
+        return _without(grid, gone, "totals", notes)
+    rows = {str(number): index for index, number in enumerate(grid.row_numbers)}
+    numbers = [name for name in split_names(reading.totals, []) if name.lower() != "none"]
+    if unknown := [number for number in numbers if number not in rows]:
+        raise InputError(f"--totals: {quoted(unknown[0])} is not the number of a row")
+    return _without(grid, [rows[number] for number in numbers], "totals", notes)
 
 
 def _note_odd_rows(grid: Grid, has_header: bool, gone: list[int], notes: list[str]) -> None:
@@ -105,14 +103,6 @@ def _note_odd_rows(grid: Grid, has_header: bool, gone: list[int], notes: list[st
             if re.fullmatch(r"\D{3,}", label := grid.rows[row][0]):
                 flag = f"--totals {grid.row_numbers[row]}"
                 notes.append(Doubt(f"assumed that {quoted(label)} is a job (if not, give {flag})"))
-
-
-def _listed(grid: Grid, reading: Reading) -> list[int]:
-    rows = {str(number): index for index, number in enumerate(grid.row_numbers)}
-    numbers = [name for name in split_names(reading.totals, []) if name.lower() != "none"]
-    if unknown := [number for number in numbers if number not in rows]:
-        raise InputError(f"--totals: {quoted(unknown[0])} is not the number of a row")
-    return [rows[number] for number in numbers]
 
 
 def _found(grid: Grid, has_header: bool) -> list[int]:

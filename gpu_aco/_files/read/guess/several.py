@@ -54,7 +54,6 @@ def read_sheets(sheets: list[Sheet], reading: Reading) -> dict[str, Found]:
     neighbours = [Neighbour(s.title, sheet_grid(s), True) for s in shown if s not in tables]
     hidden = listing([sheet.title for sheet in sheets if sheet not in shown + tables])
     notes = [Unread(f"hidden sheets left out: {hidden}")] if hidden else []
-    reading = replace(reading, _has_neighbours=bool(neighbours))
     found: dict[str, Found] = {}
     for sheet in tables:
         name = f"sheet {sheet.title}"
@@ -88,7 +87,6 @@ def _split_tables(grid: Grid) -> list[Part]:
 
 def _read_parts(parts: list[Part], reading: Reading) -> Found:
     """The tables that hold processing times. The others are their neighbours."""
-    reading = replace(reading, _has_neighbours=reading._has_neighbours or len(parts) > 1)
     drafts = [attempt(part.title, read_table, part.grid, reading) for part in parts]
     wanted = [i for i, part in enumerate(parts) if part.name or not part.holds_other_data]
     main = max(wanted or [0], key=lambda i: (_timed_cells(parts[i].grid), -i))
@@ -180,15 +178,9 @@ def _side_by_side(grid: Grid) -> list[Grid]:
         is_box = has_labels and not has_header and not any(body[-1][right] if body else "-")
         if start - cuts[-1] > 1 and (repeats or (end - start > 1 and (is_box or sticks_out))):
             cuts.append(start)
-    if len(cuts) == 1:
-        return [grid]
-    parts = []
-    for start, end in pairwise([*cuts, len(numbers)]):
-        part = replace(
-            grid, rows=[row[start:end] for row in grid.rows], column_numbers=numbers[start:end]
-        )
-        parts.append(part.keep(index for index, row in enumerate(part.rows) if any(row)))
-    return parts
+    turned = grid.transpose() if cuts[1:] else None
+    spans = pairwise([*cuts, len(numbers)])
+    return [turned.keep(range(*span)).transpose() for span in spans] if turned else [grid]
 
 
 def _restates(left: list[list[str]], right: list[list[str]]) -> bool:

@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import listing, quoted, shorten
-from gpu_aco._files.read.columns import SAMPLE, Column, claimed, columns_of, find_columns
+from gpu_aco._files.read.columns import SAMPLE, Column, claimed, columns_of, find_columns, misspelt
 from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.durations import is_time, shown_decimal
-from gpu_aco._files.read.grid import Grid, filled
+from gpu_aco._files.read.durations import is_time, shown_decimal, unit_of
+from gpu_aco._files.read.grid import Grid, filled, unguarded
 from gpu_aco._files.read.guess.long_form import read_long_form
 from gpu_aco._files.read.guess.outline import find_header, rows_are_machines
 from gpu_aco._files.read.guess.parallel import without_parallel, without_stage_rows
@@ -18,8 +19,10 @@ from gpu_aco._files.read.guess.roles import machine_columns, names_column
 from gpu_aco._files.read.guess.rows import without_remarks, without_totals
 from gpu_aco._files.read.guess.units import heading_units, spelled_out
 from gpu_aco._files.read.headings import Kind
-from gpu_aco._files.read.reading import Reading
-from gpu_aco._files.read.stages import draft_of
+from gpu_aco._files.read.reading import Reading, split_names
+from gpu_aco._files.read.stages import draft_of, require_one_route
+
+_PAIR = re.compile(r"(?i)(m|mc|ma[cqs]\w*?)[ _]?(\d+)\|(t|p|pt|d|proc\w*?|time|dur\w*?)[ _]?\2\b.*")
 
 
 def read_table(grid: Grid, reading: Reading, said: Sequence[str] = ()) -> Draft:
@@ -37,6 +40,7 @@ def read_table(grid: Grid, reading: Reading, said: Sequence[str] = ()) -> Draft:
         _refuse_ragged(grid)
     if has_header and (long_form := read_long_form(grid, reading, notes)):
         return long_form
+    grid = _without_pairs(grid, reading) if has_header else grid
     if rows_are_machines(grid, has_header, reading, notes):
         if has_header or not all(is_time(row[0]) for row in grid.rows):
             notes.append("a row for each machine")
@@ -56,7 +60,10 @@ def _read_columns(grid: Grid, columns: list[Column], reading: Reading, notes: li
     spoken_for = chosen + claimed(columns, reading)
     free = [column for column in columns if column not in spoken_for]
     names = names_column(free if reading.names is None else columns, reading)
-    machines = chosen or machine_columns([c for c in free if c is not names], notes)
+    try:
+        machines = chosen or machine_columns([c for c in free if c is not names], notes)
+    except InputError as question:
+        raise InputError(f"{question}{misspelt(columns, reading)}") from None
     if not machines:
         top = len(grid.rows) - len(columns[0].cells)
         raise InputError(
@@ -67,7 +74,7 @@ def _read_columns(grid: Grid, columns: list[Column], reading: Reading, notes: li
         _refuse_split_decimals(columns)
     left = [column for column in columns if column not in (*machines, names)]
     timed = [
-        replace(c, heading=_unguarded(c.heading), cells=spelled_out(c, left), unit=unit)
+        replace(c, heading=unguarded(c.heading), cells=spelled_out(c, left), unit=unit)
         for c, unit in zip(machines, heading_units(machines, notes), strict=True)
     ]
     if any(c.heading and c.kind is not Kind.NUMBERED_MACHINE for c in machines):
@@ -80,6 +87,24 @@ def _read_columns(grid: Grid, columns: list[Column], reading: Reading, notes: li
     for column in left:
         column.decimal = decimal
     return replace(draft, left=left, taken=[c for c in columns if c not in left])
+
+
+def _without_pairs(grid: Grid, reading: Reading) -> Grid:
+    """Under m1, t1, m2, t2, each job names its machines, which have to be the same for all."""
+    header, *body = grid.rows
+    named_at = [c for c, pair in enumerate(pairwise(header)) if _PAIR.fullmatch("|".join(pair))]
+    ignored = split_names(reading.ignore, header)
+    if len(named_at) < 2 or reading.columns or header[named_at[0]] in ignored:
+        return grid
+    routes = [[row[c] for c in named_at] for row in body]
+    if len({name for route in routes for name in route} - {""}) > len(named_at):
+        return grid  # too many to be names, so they are times
+    require_one_route(routes, lambda job: grid.row_place(job + 1))
+    rows = [[cell * (c not in named_at) for c, cell in enumerate(row)] for row in grid.rows]
+    for c, name in zip(named_at, routes[0], strict=True):
+        unit = unit_of(header[c + 1])
+        rows[0][c + 1] = "M" * name.isdecimal() + name + f" ({unit})" * bool(unit)
+    return replace(grid, rows=rows).without([])
 
 
 def _refuse_ragged(grid: Grid) -> None:
@@ -102,13 +127,8 @@ def _refuse_split_decimals(columns: list[Column]) -> None:
             )
 
 
-def _unguarded(name: str) -> str:
-    """Our own CSV puts a quote mark before a name that starts like a formula."""
-    return name[1:] if re.match(r"'+[-=+@]", name) else name
-
-
 def _job_names(column: Column, notes: list[str]) -> list[str]:
-    names = list(map(_unguarded, column.cells))
+    names = list(map(unguarded, column.cells))
     if "" in names:
         raise InputError(
             f"{column.where(names.index(''))}: the job has no name; add one, or give --names none"

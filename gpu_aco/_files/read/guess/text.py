@@ -1,7 +1,6 @@
 """Text in no named format: a size and numbers, a model's data file, or a table."""
 
 import re
-from contextlib import suppress
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.draft import Draft, Found, Neighbour, attempt, noted
@@ -10,7 +9,7 @@ from gpu_aco._files.read.guess.keywords import read_keywords
 from gpu_aco._files.read.guess.pasted import plain_table
 from gpu_aco._files.read.guess.records import read_records
 from gpu_aco._files.read.guess.several import read_tables
-from gpu_aco._files.read.guess.sizes import read_sized
+from gpu_aco._files.read.guess.sizes import read_by_size
 from gpu_aco._files.read.guess.table import read_table
 from gpu_aco._files.read.lines import stated_sizes
 from gpu_aco._files.read.reading import Broken, Reading
@@ -35,32 +34,15 @@ def _guess(text: str, reading: Reading) -> Found:
         return found
     is_short = len(text) < MOST_OPERATIONS
     try:
-        found = read_sized(text, reading) or _tables(text, reading)
+        found = read_by_size(text, reading) or _tables(text, reading)
     except InputError:
-        if is_short and (second := _second_reading(text, reading)):
+        if is_short and (second := read_keywords(text, reading, if_sure=False)):
             return second
         raise
     is_open = is_short and not (reading.columns or reading.quantity)
     if is_open and _belies_stated_size(found[0], text):
         return read_keywords(text, reading, if_sure=False) or found
     return found
-
-
-def _second_reading(text: str, reading: Reading) -> Found | None:
-    """For text that is neither a benchmark nor a table."""
-    with suppress(InputError):
-        if size := re.match(r"\s*?(\d+)[ \t]+(\d+)[ \t]*(?=\n\s*[^\W\d])", text):
-            stated = "\n" * size[0].count("\n") + f"jobs = {size[1]}; machines = {size[2]};"
-            return read_keywords(stated + text[size.end() :], reading, if_sure=False)  # J1 5 4 3
-        text = re.sub(r"(?m)^[ \t]*([=*-])\1\1.*", "", text)  # banners
-        if count := re.match(
-            r"(?:[^\d\n]*\n)*[ \t]*(\d{1,9})[ \t;,]*(?=\n\s*\d[\d.]*[ \t;,]+\d)", text
-        ):
-            grid = split_text("\n" * count[0].count("\n") + text[count.end() :])
-            draft = read_table(grid, reading)
-            if int(count[1]) in draft.shop.ticks.shape:
-                return noted([draft], f"{count[1]} at the top is a count")
-    return read_keywords(text, reading, if_sure=False)
 
 
 def _belies_stated_size(draft: Draft | Broken, text: str) -> bool:
