@@ -22,11 +22,7 @@ def provers_for(problem: Problem, team: Team, memory: int) -> list[Prover]:
     jobs, spare = problem.jobs - len(problem.first), memory // 8
     chosen = [tours_for(problem, team, memory - spare)]
     if two_sided.applies(problem, memory - spare):
-        chosen.append(search := two_sided.TwoSided(problem, team, (memory - spare) // 2))
-        if jobs > two_sided.FEW_JOBS:
-            from gpu_aco._bounds.windows import Windows
-
-            chosen.append(Windows(problem, team, search))
+        chosen.append(two_sided.TwoSided(problem, team, (memory - spare) // 2))
     exact = any(prover and prover.exact for prover in chosen)
     prices = None
     if problem.machines == 2:

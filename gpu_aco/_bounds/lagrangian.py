@@ -7,10 +7,9 @@ import numpy as np
 from gpu_aco._bounds.blend import Blend
 from gpu_aco._bounds.cheap import cheap_bound
 from gpu_aco._bounds.fluid import Fluid
-from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._bounds.lag_graph import Floats, Network, Table, magnitude
 from gpu_aco._bounds.prices import PriceSearch
-from gpu_aco._bounds.prover import LEAST_SHARE, SLICE, Prover
+from gpu_aco._bounds.prover import LEAST_SHARE, SLICE, LagGuide, Prover
 from gpu_aco._bounds.relaxed import relax
 from gpu_aco._bounds.scope import Scope
 from gpu_aco._steps.problem import COST_LIMIT, Feature, Problem
@@ -41,8 +40,8 @@ class Lagrangian(Prover):
         self._problem, self._network, self._too_coarse = problem, Network(problem, lags), False
 
     def share(self, search_work: int) -> float:
-        # It all but closes the gap, and guides the ants too. On long orders the first pass does
-        # nearly all of that, and later ones are slow.
+        # It all but closes the gap. On long orders the first pass does nearly all of that, and
+        # later ones are slow.
         jobs = self._network.jobs
         if self._too_coarse:
             return LEAST_SHARE
@@ -89,6 +88,6 @@ class Lagrangian(Prover):
         self._too_coarse = network.unit > 1 and far_behind
         if bound > before and not self._too_coarse:
             table.values += table.offsets[:, None] + graph.slopes[:, None] * np.arange(network.lags)
-            scales = network.scale, network.unit
-            self.guide = LagGuide(prices[network.kind_of], table.values, *scales, graph.slopes)
+            to_go = np.column_stack([table.values, graph.slopes])
+            self.guide = LagGuide(prices[network.kind_of], to_go, network.scale, network.unit)
         return value

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._bounds.outlook import IN_ORDER, first_layer, marks_of, outlook_of, with_prices
-from gpu_aco._bounds.prover import CORES, LANES, SLICE
+from gpu_aco._bounds.prover import CORES, LANES, SLICE, LagGuide
 from gpu_aco._steps.problem import Order, Problem, Whole
 from gpu_aco.kernels.cpu.set_bounds import JOB, PER_MACHINE, SPAN_CELL, WORST_CELL
 from gpu_aco.kernels.cpu.set_layers import JOB_BITS, MOST_RIVALS, Layer, Rivals, extender

@@ -4,9 +4,9 @@ import numpy as np
 
 from gpu_aco._bounds.blend import Blend
 from gpu_aco._bounds.cheap import due_dates_of, weights_of
-from gpu_aco._bounds.guide import LagGuide
 from gpu_aco._bounds.links import earlier_jobs
 from gpu_aco._bounds.one_machine import by_ratio
+from gpu_aco._bounds.prover import LagGuide
 from gpu_aco._bounds.relaxed import Relaxed, relax
 from gpu_aco._bounds.scope import Scope
 from gpu_aco._steps.problem import COST_LIMIT, NOTHING_MOUNTED, Feature, Problem, Whole
@@ -67,8 +67,7 @@ def outlook_of(problem: Problem, number: np.dtype) -> Outlook:
 def with_prices(outlook: Outlook, guide: LagGuide) -> Outlook:
     numbers, jobs = outlook.numbers.copy(), outlook.jobs.copy()
     numbers[SCALE], numbers[LAG_UNIT], jobs[:, PRICE] = guide.scale, guide.lag_unit, guide.prices
-    table = np.column_stack([guide.cost_to_go, guide.slopes])
-    return outlook._replace(numbers=numbers, jobs=jobs, cost_to_go=table)
+    return outlook._replace(numbers=numbers, jobs=jobs, cost_to_go=guide.cost_to_go)
 
 
 def _shares(shop: Relaxed, weights: Whole, whole: int, wanted: bool) -> Whole:

@@ -1,15 +1,24 @@
 """What every bound or search that works a slice at a time has in common."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from gpu_aco._bounds.guide import LagGuide
-from gpu_aco._steps.problem import COST_LIMIT, Order
+from gpu_aco._steps.problem import COST_LIMIT, Order, Whole
 
 SLICE = 8_000_000  # estimated nanoseconds of wall time, as is all work
 CORES = 2  # that work is reckoned for, so that no choice depends on the real number
 LANES = 8  # tasks at once, however many threads there are
 LEAST_SHARE = 0.02
 _HEAD_START = 200_000_000  # the work that any run is taken to have behind it
+
+
+class LagGuide(NamedTuple):
+    """On two machines: after k jobs, the rest cost their prices and cost_to_go[k, lag] or more."""
+
+    prices: Whole  # [job]
+    cost_to_go: Whole  # its last column is what each lag past the table adds
+    scale: int  # of both
+    lag_unit: int
 
 
 class Prover:

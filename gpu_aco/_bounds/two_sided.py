@@ -15,20 +15,20 @@ SCOPE = Scope(
     Feature.DUE | Feature.RELEASE | Feature.READY | Feature.AFTER | Feature.FIRST,
     ("makespan", "max_tardiness"),  # either, but not both
 )
-FEW_JOBS = 30
+_FEW_JOBS = 30
 _NEGLIGIBLE = 3e-4  # a gap within which the colony has next to nothing left to lose
 
 
 def applies(problem: Problem, memory: int) -> bool:
     alone = sum(problem.objective.rates) == 1
-    size = 3 * (4 * problem.jobs**2 + 48 * problem.times.size)  # its lane, and two windows'
+    size = 2 * (4 * problem.jobs**2 + 48 * problem.times.size)  # of a lane, in its half
     return alone and SCOPE.covers(problem) and size < memory and problem.horizon < 1 << 58
 
 
 class TwoSided(Refuting["Lane"]):
     def share(self, search_work: int) -> float:
         needed = self._climb.needed(self.best_cost)
-        if self._problem.jobs <= FEW_JOBS:
+        if self._problem.jobs <= _FEW_JOBS:
             return share_for_few_jobs(needed, search_work)
         # On long orders a proof comes almost at once, or not at all.
         most = min(0.3 + search_work / 400e6, 1.5)  # a very short run is the colony's

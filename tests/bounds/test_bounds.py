@@ -14,7 +14,6 @@ import gpu_aco
 from gpu_aco._bounds import cheap_bound
 from gpu_aco._bounds.choice import provers_for
 from gpu_aco._bounds.one_machine import by_ratio
-from gpu_aco._bounds.windows import Windows
 from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.problem import COST_LIMIT, Problem
@@ -63,16 +62,6 @@ def test_two_searches_agree_beyond_brute_force_and_in_little_memory(features, ob
                 if prover.exact:
                     optima += [prover.bound, schedule.cost(problem, prover.best_order)]
         assert optima == optima[:1] * 4
-
-
-@pytest.mark.parametrize("objective", ["makespan", "max-tardiness"])
-def test_windows_improve_an_order_and_keep_to_its_constraints(objective):
-    shop = shops.dress("repeated", 45, 6, 1, ("due", "release", "ready", "after", "first"))
-    problem = pose(shops.instance_of(shop), choose_objective(objective))
-    (windows,) = (x for x in provers_for(problem, Team(1), 1 << 24) if isinstance(x, Windows))
-    windows.learn(np.arange(45, dtype=np.int32), start := schedule.cost(problem, range(45)))
-    windows.advance(10**8)
-    assert shops.value(shop, windows.best_order.tolist(), objective) == windows.best_cost < start
 
 
 def test_a_search_that_outgrows_its_memory_stays_within_it_and_exact():
