@@ -24,7 +24,8 @@ from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.plan_check import check
 
 _EXACT_JOBS = 9
-_END_SHARE = 2  # the effort for each objective alone, against 1 for each sum of the two
+_END_SHARE = 0.18  # of the solves' effort, for each objective alone
+_QUICK_OPERATIONS = 500  # in a larger shop, a few long solves do better than many short ones
 _CHECK_SHARE, _CHEAP_CHECKS = 0.15, 100_000  # of the time limit; or so many operations if more
 _FINEST_RATE = 16  # the smaller of a sum's two rates
 
@@ -60,12 +61,11 @@ class FrontSearch:
             if self.is_exact:
                 return
             # Annealing pays most on short orders, where the solves soon have nothing to gain.
-            annealing = float(np.clip(16 / problem.jobs, 0.15, 0.8))
+            annealing = float(np.clip(16 / problem.jobs, 0.12, 0.8))
             annealing *= self._anneals
-            sums = 7 if annealing else 15
-            shares = (
-                np.array([_END_SHARE] * 2 + [1] * sums) * (1 - annealing) / (sums + 2 * _END_SHARE)
-            )
+            sums = 15 if not annealing else 7 if problem.times.size <= _QUICK_OPERATIONS else 3
+            ends, rest = [_END_SHARE] * 2, [(1 - 2 * _END_SHARE) / sums] * sums
+            shares = (1 - annealing) * np.array(ends + rest)
             for turn, share in enumerate(shares):
                 if not run.must_stop_now():
                     seconds = run.seconds_left * share / (shares[turn:].sum() + annealing)
