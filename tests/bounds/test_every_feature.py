@@ -14,6 +14,7 @@ import pytest
 import shops
 
 import gpu_aco
+from gpu_aco._base import choices
 from gpu_aco._bounds import cheap, cheap_bound, job_sets, layers, outlook
 from gpu_aco._bounds.choice import is_promised_a_proof, provers_for
 from gpu_aco._steps.objective import Objective, Totals
@@ -45,6 +46,11 @@ def test_a_feature_can_be_drawn_and_gets_no_proof_that_does_not_list_it(feature)
         assert bool(provers_for(problem, Team(1), 1 << 24)) == is_searched
         assert is_promised_a_proof(problem) == is_searched
         assert cheap.known_optimum(problem) is None or feature in Feature.WEIGHTS | Feature.READY
+
+
+def test_generate_draws_every_feature_that_a_file_can_hold():
+    """Tests of files, delays and replanning take their shops from its list."""
+    assert {*choices.FEATURES, *shops.OF_A_REPLAN} == {*shops.FEATURES}
 
 
 @pytest.mark.parametrize("term", [x for x in Totals._fields if x not in job_sets.SCOPE.terms])
@@ -112,6 +118,8 @@ def test_overtaking_can_beat_the_bound_of_every_order():
         # The three long jobs reach the two machines late, however soon the short one does.
         ("makespan", 25, {"times": [[10]] * 3 + [[0]], "release": [10, 10, 10, 0]}),
         ("makespan", 21, {"times": [[8, 8]], "waits": [[5, 6]], "sublots": [4]}),
+        # Parts move on sooner from the slow machine than the fast one's time would suggest.
+        ("makespan", 50, {"times": [[[2, 40], 40]], "ready": [[100, 0], 0], "sublots": [4]}),
         # Three products and two empty machines leave one changeover.
         (
             "setups",

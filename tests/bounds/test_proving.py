@@ -55,7 +55,7 @@ def test_a_run_that_is_cut_just_after_a_proof_has_found_an_order_replays(monkeyp
         report(self, prover)
         if self._run.best_cost < before:
             cuts.append(self._run.time_limit)
-            self._run.time_limit = 0
+            self._run.time_limit = self._run.least_seconds = 0
 
     options = {"objective": "makespan", "seed": 1, "backend": "cpu"}
     weak = {"local_search": False, "ants": 1}

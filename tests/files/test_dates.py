@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import pytest
 
 import gpu_aco
+from gpu_aco._files.read.constraints.dates import seconds_of_day
 from gpu_aco._model.schedule import Schedule
 
 START, HOUR = datetime(2027, 1, 4, 6), timedelta(hours=1)
@@ -130,3 +131,23 @@ def test_one_calendar_leaves_no_breaks_and_may_block(tmp_path):
     assert (shop.breaks, shop.due) == (None, (600,))
     assert shop._calendar.moment(480, ending=True) == datetime(2027, 1, 9, 6)
     assert shop._calendar.due_dates == (datetime(2027, 1, 11, 23, 59, 59),)
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"), [("12 am", 0), ("12:30 AM", 30), ("12 pm", 720), ("1 p.m.", 780)]
+)
+def test_twelve_oclock_begins_its_half_of_the_day(text, minutes):
+    assert seconds_of_day(text) == 60 * minutes
+
+
+def test_a_range_of_days_may_cross_the_weekend(tmp_path):
+    shifts = [{"days": "Sat-Mon", "from": "06:00", "to": "07:00"}]
+    content = {"format_version": 2, "unit": "min", "start": "2027-01-08 06:00", "shifts": shifts}
+    (tmp_path / "shop.json").write_text(json.dumps(content | {"times": [[60]] * 4}))
+    operations = gpu_aco.evaluate(tmp_path / "shop.json", range(4)).operations
+    assert [f"{row['start']:%a %d}" for row in operations] == [
+        "Sat 09",
+        "Sun 10",
+        "Mon 11",
+        "Sat 16",
+    ]

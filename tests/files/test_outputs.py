@@ -116,3 +116,10 @@ def test_a_long_order_is_labelled_at_intervals():
     result = gpu_aco.solve("ta111", iterations=1, backend="cpu")
     labels = gpu_aco.plot_gantt(result).axes[0].child_axes[0].get_xticklabels()
     assert (len(labels), labels[-1].get_text()) == (25, result.sequence[-1])
+
+
+@pytest.mark.parametrize("sign", "=+-@")
+def test_no_name_in_a_csv_can_start_a_formula(tmp_path, sign):
+    shop = gpu_aco.Instance([[1]], job_names=[f"{sign}A1"])
+    gpu_aco.write(gpu_aco.evaluate(shop, [0]), tmp_path / "plan.csv")
+    assert f"\n'{sign}A1," in (tmp_path / "plan.csv").read_text()

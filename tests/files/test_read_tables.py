@@ -213,3 +213,8 @@ def test_a_workbook_that_inflates_enormously_is_refused(read):
 def test_broken_arrays_are_refused(times):
     with pytest.raises(gpu_aco.InputError):
         gpu_aco.Instance(times)
+
+
+def test_a_duration_may_have_days_before_its_hours(tmp_path):
+    (tmp_path / "shop.csv").write_text("job,Saw,Drill\nA,2 days 3:05,0:10\nB,1 day 0:00,1:00\n")
+    assert gpu_aco.read(tmp_path / "shop.csv").times.tolist() == [[3065, 10], [1440, 60]]

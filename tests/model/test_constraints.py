@@ -148,3 +148,8 @@ def test_what_could_be_mistaken_is_refused(keywords, message):
 def test_an_attribute_cannot_be_deleted():
     with pytest.raises(AttributeError, match="cannot be changed"):
         del gpu_aco.Instance(TIMES).name
+
+
+def test_a_job_that_ends_on_its_due_date_is_not_late():
+    plan = gpu_aco.evaluate(gpu_aco.Instance([[2], [3]], due=[2, 4]), [0, 1])
+    assert [row["late"] for row in plan.operations] == ["no", "yes"]

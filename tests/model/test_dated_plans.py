@@ -44,3 +44,15 @@ def test_breaks_reach_as_far_as_any_order_does(tmp_path, jobs, machines, longest
     rising = np.argsort(times[:, -1] - times[:, 0])
     for order in rising, rising[::-1], draws.permutation(jobs):
         assert gpu_aco.evaluate(shop, order.tolist()).makespan < shop.breaks[0][-1][0]
+
+
+def test_breaks_reach_as_far_as_the_changeovers_do(tmp_path):
+    nights = {"machine": "M2", "days": "Mon-Sat", "from": "22:00", "to": "06:00"}
+    changes = {"products": [0, 1] * 10, "setups": [[[0, 2000], [2000, 0]]] * 2}
+    shop = read(tmp_path, [[1, 1]] * 20, [DAYS, nights], **changes)
+    assert gpu_aco.evaluate(shop, range(20)).makespan < shop.breaks[0][-1][0]
+
+
+def test_lateness_after_a_date_without_a_time_counts_from_midnight(tmp_path):
+    shop = read(tmp_path, [[540]], due=["2027-01-08"])  # it ends on Monday at 07:00
+    assert gpu_aco.evaluate(shop, [0]).to_dict()["calendar_lateness"] == [(48 + 7) * 60]

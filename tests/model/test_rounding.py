@@ -61,3 +61,9 @@ def test_what_a_person_could_have_written_stays_exact(times, scale):
 def test_what_rounding_cannot_save_is_refused(time, cause):
     with pytest.raises(gpu_aco.InputError, match=rf"times\[0\]\[0\].*{cause}"):
         gpu_aco.Instance([[time]])
+
+
+def test_changeovers_count_in_the_shops_own_units():
+    shop = gpu_aco.Instance([[0.5], [0.25]], products=[0, 1], setups=[[[0, 1.5], [2, 0]]])
+    assert gpu_aco.evaluate(shop, [0, 1], objective="setups").objective == 1.5
+    assert gpu_aco.evaluate(shop, [0, 1], objective="setups", v=2).objective == 1.5 + 2 * 2.25

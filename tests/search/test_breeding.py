@@ -106,3 +106,9 @@ def test_with_many_threads_only_the_best_children_are_judged():
     population = Population(orders[:1000], np.full(1000, 5000), 500)
     population.admit(orders[1000:], np.arange(1000, 0, -1), 0)
     assert sorted(population._costs.tolist()) == list(range(1, 129))
+
+
+def test_children_take_after_the_better_orders():
+    good, bad = np.arange(30, dtype=np.int32), np.arange(30, dtype=np.int32)[::-1]
+    children = Population(np.array([good, bad]), np.array([1, 2]), 2).children(400, 7)
+    assert (children == good).sum() > 1.5 * (children == bad).sum()
