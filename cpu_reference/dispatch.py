@@ -80,9 +80,7 @@ class Dispatcher:
     def _pass_along(self, job: int | None, queues: list[list[int]]) -> None:
         problem = self.problem
         for stage, queue in enumerate(queues):
-            # With `after`, jobs queue even where they skip, so that none gets ahead that way.
-            if job is not None and stage not in self.open[job] and not problem.after:
-                continue
+            # A job queues even where it skips, or it would reach the next stage before its time.
             if job not in problem.first:
                 if job is not None:
                     queue.append(job)
@@ -101,8 +99,10 @@ class Dispatcher:
         held, soon = self.line.held[stage][free.index(min(free))], min(free) if rank_weight else 0
 
         def score(job: int) -> int:
-            setup = self.setup(stage, held, job) if setup_weight else 0
-            start = max(self.line.done(job, self.last[job]), soon + setup)
+            setup, start = 0, self.line.done(job, self.last[job])
+            if stage in self.open[job]:
+                setup = self.setup(stage, held, job) if setup_weight else 0
+                start = max(start, soon + setup)
             rank = self.walker.sequences[0].index(job)
             return dispatch.TIME_WEIGHT * start + rank_weight * rank + setup_weight * setup
 

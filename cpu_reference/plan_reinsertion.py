@@ -59,10 +59,8 @@ def _time_stage(trial: Dispatcher, job: int, stage: int, arrivals: list[int]) ->
     sequence, products, places = trial.walker.sequences[stage], trial.problem.products, []
 
     def note(number: int, copy: int) -> None:
-        start, time = (
-            free[copy] + trial.setup(stage, held[copy], job),
-            _time(trial, job, stage, copy),
-        )
+        start = free[copy] + trial.setup(stage, held[copy], job)
+        time = _time(trial, job, stage, copy)
         if stage in trial.open[job] and time != CANNOT and number >= len(trial.problem.first):
             places.append(Place(number, copy, start, time))
 
@@ -87,10 +85,8 @@ def _tails(trial: Dispatcher, job: int) -> dict[int, dict[int, int]]:
         tails[stage], following = {}, dict[int, int]()
         for position, other in reversed(list(enumerate(trial.walker.sequences[stage]))):
             if stage in trial.open[other]:
-                copy, tail = (
-                    trial.walker.copies[stage][other],
-                    from_start[other] + _wait(trial, other, stage),
-                )
+                copy = trial.walker.copies[stage][other]
+                tail = from_start[other] + _wait(trial, other, stage)
                 if (behind := following.get(copy)) is not None:
                     tail = max(
                         tail, trial.setup(stage, products[other], behind) + from_start[behind]

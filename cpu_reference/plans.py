@@ -64,10 +64,8 @@ class _Annealer:
             trial.dispatch_order()
         elif draw(1, WHOLE) < self._tuning.reinsertion_share:
             job = trial.walker.sequences[0][self._position(draw, 2)]
-            span, more = (
-                self.now.totals().makespan,
-                self._tuning.stretch * quantile >> SLACK_UNIT_BITS,
-            )
+            span = self.now.totals().makespan
+            more = self._tuning.stretch * quantile >> SLACK_UNIT_BITS
             aims = span - 1, span + more // WHOLE
             if not plan_reinsertion.reinsert(trial, job, aims, self._tuning.noise, state):
                 return
@@ -138,12 +136,8 @@ class _Annealer:
     def _change_sequences(self, walker: Walker, draw: Draw) -> bool:
         """Swap a job with another, or move it past that one, at a run of stages."""
         stages, jobs = self._problem.machines, self._problem.jobs
-        stage, here, way, run = (
-            draw(7, stages),
-            self._position(draw, 2),
-            2 * draw(4, 2) - 1,
-            draw(6, 7),
-        )
+        here, way = self._position(draw, 2), 2 * draw(4, 2) - 1
+        stage, run, kind = draw(7, stages), draw(6, 7), draw(11, 10)
         is_near = run < 4 and draw(8, 2)
         there = here + way * (
             (0, 1, 1, 1, 1, 2, 2, 2)[draw(5, 8)] if is_near else self._reach(draw)
@@ -152,11 +146,7 @@ class _Annealer:
             return False
         around = draw(9, stage + 1), stage + 1 + draw(10, stages - stage)
         runs = (stage, stages), (stage, stage + 1), (0, stage + 1), around, *[(0, stages)] * 3
-        job, other, kind = (
-            walker.sequences[stage][here],
-            walker.sequences[stage][there],
-            draw(11, 10),
-        )
+        job, other = walker.sequences[stage][here], walker.sequences[stage][there]
         for stage in range(*runs[run]):
             sequence, copies = walker.sequences[stage], walker.copies[stage]
             here, there = sequence.index(job), sequence.index(other)

@@ -28,7 +28,7 @@ FLOWTIME, MAKESPAN, TARDINESS, LATE_JOBS, MAX_TARDINESS, SETUPS, MOVES = range(
 DONE, PLACED, MACHINES_AT = range(TOTALS, TOTALS + 3)
 FREE, HELD, CURSOR = range(MACHINE := 3)
 GATE, WAITING, ENTRIES = range(3)  # GATE is when the last of `first` started there
-RANK, ARRIVAL, LEAD = range(ENTRY := 3)
+RANK, ARRIVAL, LEAD, NEEDS = range(ENTRY := 4)  # NEEDS is the product, or -1 if it skips the stage
 COPY, START, END, TURN = range(PLACEMENT := 4)
 ENERGY, COST, BEST_COST, BEST_TIE = range(OUTCOME := 4)
 # A round's numbers: its Tuning, three sets of rates, the choices of rule, and random slacks.

@@ -57,12 +57,13 @@ def pick(shop: Cells, at: Offsets, own: Cells, stage: int, queue: int) -> tuple[
     held = own[m.MACHINES_AT + (first + (soonest & 255)) * m.MACHINE + m.HELD]
     soon = soonest >> 8 if rank_weight else 0
     for slot in range(own[queue + m.WAITING]):
-        entry, setup = queue + m.ENTRIES + slot * m.ENTRY, 0
-        rank = own[entry + m.RANK]
-        if setup_weight:
-            setup = shop[held + job_fact(shop, at, own[at.sequences + rank], m.PRODUCT)]
-        score = TIME_WEIGHT * max(own[entry + m.ARRIVAL], soon + setup)
-        least = min(least, score + rank_weight * rank + setup_weight * setup << 5 | slot)
+        entry = queue + m.ENTRIES + slot * m.ENTRY
+        needs = own[entry + m.NEEDS]
+        visits = ~needs >> 63  # a mask, since a branch would be mispredicted
+        setup = shop[held + needs] & visits if setup_weight else 0
+        score = TIME_WEIGHT * max(own[entry + m.ARRIVAL], soon + setup & visits)
+        score += rank_weight * own[entry + m.RANK] + setup_weight * setup
+        least = min(least, score << 5 | slot)
     slot = first_due(shop, at, own, queue, least & 31) if at.has_after else least & 31
     own[queue + m.WAITING] -= 1
     entry = queue + m.ENTRIES + slot * m.ENTRY
@@ -77,14 +78,13 @@ def pass_along(shop: Cells, at: Offsets, own: Cells, rank: int) -> tuple[int, in
     arrival = job_fact(shop, at, max(job, 0), m.RELEASE)
     lead = job_fact(shop, at, max(job, 0), m.FIRST_LEAD)
     for stage in range(at.stages):
-        if job >= 0 and not is_open(shop, at, job, stage) and not at.has_after:
-            continue
         room, queue = own[at.rules + stage * RULE + ROOM], at.queues + stage * at.queue_size
         if room and rank >= at.frozen:
             if job >= 0:
                 entry = queue + m.ENTRIES + own[queue + m.WAITING] * m.ENTRY
                 own[entry + m.RANK], own[entry + m.ARRIVAL] = rank, arrival
-                own[entry + m.LEAD] = lead
+                own[entry + m.LEAD], product = lead, job_fact(shop, at, job, m.PRODUCT)
+                own[entry + m.NEEDS] = product if is_open(shop, at, job, stage) else -1
                 own[queue + m.WAITING] += 1
                 if own[queue + m.WAITING] <= room:
                     return -1, arrival

@@ -91,10 +91,8 @@ def rearrange(shop: Cells, at: Offsets, own: Cells, numbers: Cells, state: int) 
     low = stage if run < 2 else draw(state, 9, stage + 1) if run == 3 else 0
     high = stage + draw(state, 10, at.stages - stage) if run == 3 else at.stages - 1
     high = stage if run == 1 or run == 2 else high
-    job, other = (
-        own[at.sequences + stage * at.jobs + here],
-        own[at.sequences + stage * at.jobs + there],
-    )
+    sequence = at.sequences + stage * at.jobs
+    job, other = own[sequence + here], own[sequence + there]
     kind, releases = draw(state, 11, 10), draw(state, 12, WHOLE) < numbers[m.RELEASE_SHARE]
     for stage in range(low, high + 1):
         sequence, copies = at.sequences + stage * at.jobs, at.copies + stage * at.jobs
@@ -103,9 +101,8 @@ def rearrange(shop: Cells, at: Offsets, own: Cells, numbers: Cells, state: int) 
             own[sequence + here], own[sequence + there] = other, job
             own[copies + job], own[copies + other] = own[copies + other], own[copies + job]
         else:
-            shift(
-                own, sequence, here, there + (there < here) if way > 0 else there - (there > here)
-            )
+            there += way * (way * there < way * here)  # the other job keeps its place then
+            shift(own, sequence, here, there)
             if kind < 8:
                 own[copies + job] = own[copies + other] if kind < 6 else NO_COPY
             elif kind == 8:
@@ -121,10 +118,8 @@ def places(shop: Cells, at: Offsets, stage: int) -> tuple[int, int]:
 
     A place has the time at which the reinserted job could start there, and the time needed after.
     """
-    first = shop[stage * m.STAGE]
-    return at.spare + 2 * (stage * at.jobs + first), at.jobs - 1 + shop[
-        (stage + 1) * m.STAGE
-    ] - first
+    first, last = shop[stage * m.STAGE], shop[(stage + 1) * m.STAGE]
+    return at.spare + 2 * (stage * at.jobs + first), at.jobs - 1 + last - first
 
 
 def time_at(
@@ -156,10 +151,8 @@ def open_places(shop: Cells, at: Offsets, own: Cells, job: int, stage: int, goes
             if goes_on:
                 own[arrival] = end + operation_fact(shop, at, other, stage, m.WAIT)
     for machine in range(first, shop[(stage + 1) * m.STAGE]):
-        record, last = (
-            m.MACHINES_AT + machine * m.MACHINE,
-            place + 2 * (at.jobs - 1 + machine - first),
-        )
+        record = m.MACHINES_AT + machine * m.MACHINE
+        last = place + 2 * (at.jobs - 1 + machine - first)
         own[last], own[last + 1] = own[record + m.FREE] + shop[own[record + m.HELD] + product], 0
         for field in range(m.MACHINE):
             own[record + field] = shop[at.start_state + record + field]
@@ -185,14 +178,12 @@ def take_out(shop: Cells, at: Offsets, own: Cells, job: int) -> None:
                 its, follows = job_fact(shop, at, other, m.PRODUCT), own[record + m.CURSOR]
                 tail = own[tails + other] + operation_fact(shop, at, other, stage, m.WAIT)
                 if follows < 0:
-                    tail = max(
-                        tail, own[record + m.FREE] + shop[rows + its * at.products + ~follows]
-                    )
+                    setup = shop[rows + its * at.products + ~follows]
+                    tail = max(tail, setup + own[record + m.FREE])
                 own[tails + other] = own[record + m.FREE] = tail + time
                 own[record + m.CURSOR] = ~its
-                own[place + 2 * position + 1] = (
-                    tail + time + shop[rows + product * at.products + its]
-                )
+                setup = shop[rows + product * at.products + its]
+                own[place + 2 * position + 1] = setup + time + tail
 
 
 def fits(shop: Cells, at: Offsets, own: Cells, job: int, makespan: int) -> bool:
@@ -242,12 +233,9 @@ def walk_sequences(
         elif draw(state, 1, WHOLE) < numbers[m.REINSERTION_SHARE]:
             job = own[at.sequences + draw_shift(at, state)[0]]
             take_out(shop, at, own, job)
+            longer = span + slack(numbers, state, numbers[m.STRETCH]) // WHOLE
             for attempt in range(2):  # a shorter plan if there may be one
-                aim = (
-                    span + slack(numbers, state, numbers[m.STRETCH]) // WHOLE
-                    if attempt
-                    else span - 1
-                )
+                aim = longer if attempt else span - 1
                 is_sound = fits(shop, at, own, job, aim)
                 if is_sound:
                     break
@@ -259,9 +247,8 @@ def walk_sequences(
                 is_sound = put_in(shop, at, own, job, stage, (aim, numbers[m.NOISE], state))
             elif job >= 0:  # where it has no operation, it goes back to where it was
                 sequence = at.sequences + stage * at.jobs
-                shift(
-                    own, sequence, at.jobs - 1, position_of(own, sequence - at.rules + at.kept, job)
-                )
+                was = position_of(own, sequence - at.rules + at.kept, job)
+                shift(own, sequence, at.jobs - 1, was)
             is_sound = is_sound and time_stage(shop, at, own, stage)
         for each in range(at.jobs if is_sound else 0):
             complete(shop, at, own, each, own[at.by_job + ARRIVALS * at.jobs + each])

@@ -10,7 +10,7 @@ from gpu_aco._search.plans.effort import Effort
 from gpu_aco._search.plans.settings import PlanSettings
 from gpu_aco._search.run import Run
 from gpu_aco._steps.dispatch import PlansWalked, PlanWalk, PlanWalkers, Steps
-from gpu_aco._steps.plan import Plan
+from gpu_aco._steps.plan import NO_COPY, Plan
 from gpu_aco._steps.problem import COST_LIMIT, Problem
 from gpu_aco.cpu_reference.draws import mix, stream
 
@@ -94,7 +94,8 @@ class Annealing:
             if timed := self.steps[0].walk(self._standing(forward), lambda: False):
                 self._offer(forward, timed)
         elif not start.is_reversed and (cost, tie) < (run.best_cost, run.best_tie):
-            plan = self._plan(best) if walkers.choose_machines(self.problem) else None
+            is_order = not self.problem.overtaking and (best.walkers.copies == NO_COPY).all()
+            plan = None if is_order else self._plan(best)
             order = best.walkers.sequences[0, 0]
             if plan and self.problem.overtaking:
                 order = walkers.order_of(self.problem, plan)

@@ -102,7 +102,8 @@ def _best_start(annealing: Annealing, ask_colony: partial[Order]) -> Start:
     asks = problem.jobs > least_jobs and settings.colony_share > 0 and problem.pinned is None
     good = ask_colony(settings.colony_share, good) if asks else good
     colony_cost, rules = run.best_cost, annealing.tuner.first_rules()
-    plain = walkers.of_orders(problem, np.array(first_orders(problem)), rules, problem.usual_copy)
+    orders = np.array(first_orders(problem) + walkers.urgent_orders(problem))
+    plain = walkers.of_orders(problem, orders, rules, problem.usual_copy)
     starts += [Start(plain, is_reversed=turn > 0) for turn in range(len(annealing.steps))]
     if good is not None:  # as it is, and dispatched
         both = np.array([good, good]), np.array([0 * rules, rules])

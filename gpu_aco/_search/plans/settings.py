@@ -22,8 +22,8 @@ class PlanSettings:
     order_share: float = 0.7  # for the long cooling, where one of sequences follows
     tie_share: float = 0.15  # for `then`, unless the objective meets its bound sooner
     # Temperatures for sums, as parts of what a short delay to every job costs.
-    hot: float = 0.5
-    cold: float = 0.02
+    hot: float = 1.0
+    cold: float = 0.03
     sequence_hot: float = 0.1
     sequence_cold: float = 0.01
     # And for a makespan or a largest tardiness, as parts of a typical operation.

@@ -55,7 +55,8 @@ class Tuner:
         """[stage, RULE]. The first stage keeps to the order."""
         problem = self._problem
         by_arrival = is_makespan(self._goal) and self._copies > 1 and problem.setups is None
-        chosen = (4, 0 if by_arrival else 4, 4, 4)
+        room = 4 + (problem.setups is not None) + (problem.waits is not None)
+        chosen = (room, 0 if by_arrival else 3, 3, 4)
         rules = np.tile(self.choices[np.arange(dispatch.RULE), chosen], (problem.machines, 1))
         rules[0, dispatch.ROOM] = 0
         return rules

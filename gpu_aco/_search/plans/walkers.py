@@ -1,6 +1,7 @@
 """Makes walkers from orders and from plans, and turns a shop round."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from gpu_aco._steps.plan import NO_COPY, Plan
 from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco._steps.problem import Feature, Order, Problem, Whole
 
+_MOST_URGENT = 1000  # jobs: that rule takes the square of this
+# Its variants: how fast time passes, how many jobs ahead it looks, and what a changeover counts.
+_URGENCY = (1.15, 1.5), (5, 12, 30), (0.3, 1, 3)
 _REVERSIBLE = Feature.OVERTAKING | Feature.COPIES | Feature.SKIPS | Feature.UNLIKE | Feature.SETUPS
 
 
@@ -32,6 +36,29 @@ def of_orders(
         np.full((count, stages, jobs), NO_COPY if copy is None else copy.T, np.int64),
         np.array(orders, np.int64)[:, None],
     )
+
+
+def urgent_orders(problem: Problem) -> list[Order]:
+    """By apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo), in a few variants."""
+    if problem.due is None or not problem.objective.needs_due or problem.jobs > _MOST_URGENT:
+        return []
+    copies = np.diff(problem.by_machine.starts)
+    loads = problem.times / copies
+    size = 0.8 * loads[:, loads.sum(axis=0).argmax()] + 0.2 * loads.mean(axis=1) + 1e-9
+    worth = np.log((1 if problem.weights is None else problem.weights + 1e-9) / size)
+    path = (problem.times if problem.waits is None else problem.times + problem.waits).sum(axis=1)
+    kinds, setups = np.zeros(problem.jobs, int), np.zeros((1, 1))
+    if problem.setups is not None and problem.products is not None:
+        kinds, setups = problem.products, np.einsum("sab,s->ab", problem.setups, 1 / copies)
+    pace, horizon, thrift = np.array(list(product(*_URGENCY))).T[:, :, None]
+    slack, worth, setup = (problem.due - path) + 0 * pace, worth + 0 * pace, 0 * pace
+    orders, rows = np.empty(slack.shape, np.int32), np.arange(len(pace))
+    for position in range(problem.jobs):
+        delay = np.maximum(slack, 0) / horizon + thrift * setup
+        jobs = np.argmax(worth - delay / size.mean(), axis=1)
+        orders[:, position], worth[rows, jobs], setup = jobs, -np.inf, setups[kinds[jobs]][:, kinds]
+        slack -= pace * size[jobs, None]
+    return [nearest_allowed(problem, order) for order in orders]
 
 
 def of_plan(problem: Problem, plan: Plan) -> PlanWalkers:
