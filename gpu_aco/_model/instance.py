@@ -134,7 +134,7 @@ class Instance(Constraints):
             shop = shop._with(_calendar=replace(shop._calendar, hours=()))
         return with_hours(shop)
 
-    __replace__ = _changed = replace
+    __replace__ = replace
 
     def _rebuilt(self, **changes: Any) -> "Instance":
         problem = self._problem

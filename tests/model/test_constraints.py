@@ -109,7 +109,7 @@ def test_constraints_read_back_and_survive_a_change():
     }
     setups = [[[0, 1.5], [2, 0]], [[0, 3], [4, 0]]]
     shop = gpu_aco.Instance([[1, None], [2, 3], [4, 5]], setups=setups, **given)
-    changed = shop._with(notes=("kept",))._changed(first=["J3"])
+    changed = shop._with(notes=("kept",)).replace(first=["J3"])
     assert (shop.first, changed.first, changed.notes) == (None, (2,), ("kept",))
     for one in shop, changed:
         assert {key: getattr(one, key) for key in given} == given

@@ -48,9 +48,8 @@ class WeightedBeams(Method):
 
     def turn(self, turn: Turn) -> Iterations:
         search = self._search
-        learning = self._learns * (
-            BEAM.last_learning_share if turn.is_last else BEAM.learning_share
-        )
+        last_share = 0 if search.two_sided else BEAM.last_learning_share
+        learning = self._learns * (last_share if turn.is_last else BEAM.learning_share)
         polishing = BEAM.polish_share if self._walkers else 0
         self._saved += turn.take("scout", learning).left
         search.settle()

@@ -17,9 +17,7 @@ class ScheduleParameters:
     stretch: float = 5  # a round takes all the time left, if that is at most so many times its own
     least_round: float = 5e6  # work
     even_share: float = 0.5  # of every round but the last is split evenly, to measure each method
-    leader_share: float = (
-        0.4  # of the last round is kept for the method that has built the best order
-    )
+    leader_share: float = 0.4  # of the last round is kept for the method with the best order
     least_share: float = 0.1  # a method that has earned less of the last round gets none
     # The most of the time left that a method's first turn may take: usually, and after a round that
     # gained more than `brisk_pace` of the cost, which shows that much is still to be found.
@@ -43,7 +41,7 @@ class BeamParameters:
 
     hope: float = 1.0  # see scheduler.Method. Of all methods, this one gains most from more work
     learning_share: float = 0.45  # of a turn goes to learning, while later turns can profit from it
-    last_learning_share: float = 0.12  # and of the last turn
+    last_learning_share: float = 0.12  # and of the last, but for a plain makespan, where it loses
     polish_share: float = 0.13  # of a turn goes to polishing the beam's order
     polish_heat: float = 0.02
     caution: float = 0.95  # a beam is sized for this share of its time, as a late one must narrow
