@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from gpu_aco._base import frames as _frames
+from gpu_aco._base.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
     from gpu_aco._api.compare import Comparison as Comparison
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from gpu_aco._model.result import Progress as Progress
     from gpu_aco._model.result import Result as Result
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 
 # Names load on first use, so that `--help` waits for neither NumPy nor numba.
 _HOMES = {

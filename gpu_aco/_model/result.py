@@ -115,7 +115,7 @@ class Result(Planned):
     lower_bound, gap
         A value that no order can beat, and (objective - bound) / bound. The gap is None while the
         bound is 0 and the objective is not.
-    algorithm, revision, backend, seed, iterations, parameters
+    version, algorithm, revision, backend, seed, iterations, parameters
         What ran. They give the same order again, within one revision of the algorithm.
     seconds, stop_reason
         "time-limit", "iterations", "stagnation", "optimal" or "interrupted".
@@ -160,6 +160,7 @@ class Result(Planned):
     setups: int | float | None = None
     then: str | None = None
     replan: JsonObject | None = None
+    version: str = "0.1.0"  # which recorded none
     _plan: tuple[Whole, ...] | None = field(default=None, repr=False, compare=False)
     _initial_plan: tuple[Whole, ...] | None = field(default=None, repr=False, compare=False)
 

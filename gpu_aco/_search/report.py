@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from gpu_aco._base.version import VERSION
 from gpu_aco._model.instance import Instance, as_number
 from gpu_aco._model.result import Progress, Result
 from gpu_aco._model.schedule import Schedule
@@ -58,6 +59,7 @@ class Reporter:
             v=float(self._goal.v),
             lower_bound=self._value(run.bound),
             gap=_gap(run.best_cost, run.bound),
+            version=VERSION,
             algorithm=self._options.algorithm,
             revision=self._options.module().REVISION,
             backend=backend,

@@ -134,3 +134,8 @@ def test_taillard_names_give_the_published_times():
 def test_generated_shops_never_change():
     assert gpu_aco.generate(2, 2).times.tolist() == [[14, 85], [77, 26]]
     assert len({tuple(row) for row in gpu_aco.generate(99, 4, family="repeated").times}) == 8
+
+
+def test_a_result_records_the_packages_version():
+    result = gpu_aco.solve([[1, 2]], backend="reference")
+    assert result.to_dict()["version"] == gpu_aco.__version__ != gpu_aco.Result.version
