@@ -23,7 +23,7 @@ _MOST_LISTED_OPERATIONS, _MOST_LISTED_MACHINES = 200_000, 200
 _SUMMARY = (
     *("instance", "jobs", "machines", "objective", "flowtime", "makespan", "u", "v"),
     *("lower_bound", "gap", "algorithm", "backend", "seed", "seconds", "stop_reason"),
-    *("objective_name", *DUE_KEYS, "calendar_tardiness", "calendar_max_tardiness"),
+    *("objective_name", "version", *DUE_KEYS, "calendar_tardiness", "calendar_max_tardiness"),
     *("time_unit", "setups", "then", "freeze"),
 )
 _JOB = ("job", "product", "quantity")
