@@ -19,6 +19,7 @@ from gpu_aco._base import clock as clocks
 from gpu_aco._base.clock import Clock, compiling, loading
 from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search import precompile
+from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony.settings import Settings
 from gpu_aco._search.colony.warm_ups import warm_ups_for
 from gpu_aco._search.options import Options
@@ -154,3 +155,12 @@ def test_the_reference_asks_few_of_many_copies(monkeypatch):
     monkeypatch.setattr(line.Line, "_setup", lambda *_: asked.append(1) or 0)
     schedule.cost(pose(instance_of(shop), choose_objective("flowtime")), range(600))
     assert len(asked) < 8 * 600 * 2
+
+
+@pytest.mark.parametrize("limit", [None, 0.4])
+def test_slow_loading_leaves_the_search_for_plans_its_time(limit, monkeypatch):
+    load = Backend.load
+    monkeypatch.setattr(Backend, "load", lambda *given: time.sleep(1) or load(*given))
+    shop = gpu_aco.generate(12, 3, features="overtaking,waits")
+    result = gpu_aco.solve(shop, time_limit=limit, backend="cpu", threads=1)
+    assert result.objective < gpu_aco.evaluate(shop, range(12)).objective

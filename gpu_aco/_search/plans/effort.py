@@ -30,6 +30,7 @@ class Effort:
             if run.time_limit is None:
                 usual = 3 * default_seconds(problem.jobs, problem.machines)
                 run.time_limit = min(run.clock.seconds + usual, LONGEST_DEFAULT)
+                run.least_seconds = min(usual, LONGEST_DEFAULT / 2)  # however long loading takes
             seconds = min(run.time_limit, 1e6) / breadth.slowness
             expected = int(seconds * _OPERATIONS_A_SECOND / problem.times.size) * threads
         self.total = settings.effort or max(expected, 1)

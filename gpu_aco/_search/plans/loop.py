@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from gpu_aco._base.clock import loading
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony.dispatching import first_orders
 from gpu_aco._search.colony.settings import Settings
@@ -41,8 +42,9 @@ def search(problem: Problem, colony: Settings, backend: Backend, run: Run) -> No
     run.iterations = 1  # a replay of none would not search
     with ExitStack() as stack:
         shops = problem, walkers.reversed_shop(problem) if settings.reverse else None
-        make = backend.load("plans").PlanSteps
-        steps = [stack.enter_context(closing(make(x, backend.threads))) for x in shops if x]
+        with loading():
+            make = backend.load("plans").PlanSteps
+            steps = [stack.enter_context(closing(make(x, backend.threads))) for x in shops if x]
         annealing = Annealing(problem, settings, steps, effort, run)
         free = problem.jobs - len(problem.first)
         if free <= _MOST_LISTED and colony.proofs and not walkers.choose_machines(problem):
