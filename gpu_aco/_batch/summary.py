@@ -1,6 +1,7 @@
 """summary.csv, and the best-known values that it compares with. No solver ever sees those."""
 
 import csv
+import io
 import logging
 import os
 import re
@@ -16,7 +17,7 @@ from gpu_aco._files.read.durations import parse_times
 from gpu_aco._files.read.grid import Grid, split_text
 from gpu_aco._files.read.headings import words
 from gpu_aco._files.read.reading import Reading
-from gpu_aco._files.write.text_formats import inert
+from gpu_aco._files.write.text_formats import encoded, inert
 from gpu_aco._model.schedule import DUE_KEYS
 
 BestKnown = Callable[[str | None], dict[str, float]]  # for an objective, values by name
@@ -78,8 +79,7 @@ def _refuse_split_number(grid: Grid, index: int, headings: list[str], column: in
 def write_summary(folder: Folder, best_known: BestKnown) -> None:
     values = _matched(folder, best_known)
     scratch = folder.path / f".{SUMMARY}.tmp"
-    # Without a byte-order mark, Excel takes the file for the system's own code page.
-    with open(scratch, "w", newline="", encoding="utf-8-sig", errors="replace") as file:
+    with io.StringIO() as file:
         writer = csv.writer(file)
         writer.writerow([*_COLUMNS, "best_known", "gap_to_best_known", "read", *_LATER])
         for record in folder.results():
@@ -87,6 +87,7 @@ def write_summary(folder: Folder, best_known: BestKnown) -> None:
             comparison = [known, record["objective"] / known - 1] if known else ["", ""]
             cells = [*(record[key] for key in _COLUMNS), *comparison, record.get("read", "")]
             writer.writerow(map(inert, [*cells, *map(record.get, _LATER)]))
+        scratch.write_bytes(encoded(file.getvalue()))
     try:
         os.replace(scratch, folder.path / SUMMARY)
     except PermissionError as error:

@@ -55,3 +55,8 @@ def test_the_summary_tells_excel_its_encoding(tmp_path):
     summary = tmp_path / "first" / "summary.csv"
     assert summary.read_text("utf-8").startswith("\ufeffinstance,")
     assert "Fräse" in summary.read_text("utf-8")
+
+
+def test_a_summary_in_ascii_has_no_mark_to_trip_a_program(tmp_path):
+    gpu_aco.batch(gpu_aco.Instance([[1, 2], [2, 1]]), tmp_path, **QUICK)
+    assert (tmp_path / "summary.csv").read_bytes().startswith(b"instance,")

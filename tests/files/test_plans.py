@@ -51,10 +51,10 @@ def test_a_workbook_has_jobs_work_lists_and_real_dates(tmp_path):
         "Schedule",
         "Summary",
         "Jobs",
-        "Machine load",
-        "Why late",
         "Saw",
         "Oven",
+        "Machine load",
+        "Why late",
     ]
     start, end, due = (datetime(2027, 1, *when) for when in ((4, 10, 10), (5, 8), (5, 6, 20)))
     assert dict(zip(*sheets["Jobs"][::2], strict=True)) == {
@@ -95,6 +95,18 @@ def test_each_machine_has_a_work_list_under_its_own_name(tmp_path):
     assert [c.alignment.horizontal for c in sheet[1]] == [c.alignment.horizontal for c in sheet[2]]
 
 
+def test_released_sheets_and_columns_keep_their_places(tmp_path):
+    shop = BLOCKED.replace(flow="buffered", copies=[2, 1], products=["B", "A"], quantities=[5, 6])
+    gpu_aco.write(planned(on_day_shifts(shop)), path := tmp_path / "plan.xlsx")
+    sheets = sheets_of(path)
+    assert list(sheets)[:7] == ["Schedule", "Summary", "Jobs", "Saw", "Oven", "Saw #1", "Saw #2"]
+    released = "position job product setup_start setup_end start end due late"
+    assert " ".join(sheets["Oven"][0]) == f"{released} quantity"
+    assert " ".join(sheets["Saw"][0]) == f"copy {released} quantity"
+    assert [row[:3] for row in sheets["Saw"][1:]] == [(1, 1, "A"), (2, 2, "B")]
+    assert " ".join(sheets["Jobs"][0][:8]) == "position job product start end due lateness late"
+
+
 def test_an_added_saturday_does_not_raise_lateness_on_the_calendar():
     found = []
     for days, work in ((5, 2430), (6, 2910)):  # both end on Monday at 06:30
@@ -116,7 +128,7 @@ def test_any_machine_name_gives_a_sheet_of_its_own(tmp_path):
     shop = gpu_aco.Instance([[1] * len(names)], machine_names=names)
     gpu_aco.write(planned(shop), path := tmp_path / "plan.xlsx")
     sheets = sheets_of(path)
-    assert list(sheets)[4:9] == ["jobs (2)", "History (2)", "a_b", "a_b (2)", "_"]
+    assert list(sheets)[3:8] == ["jobs (2)", "History (2)", "a_b", "a_b (2)", "_"]
     assert (len(sheets), max(map(len, sheets))) == (4 + len(names), 31)
     assert [row[1] for row in sheets["Schedule"][1:]] == names
 

@@ -1,6 +1,6 @@
 """A plan as a workbook: its operations, totals and jobs, its load and delays, and work lists."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from gpu_aco._model.moments import moment
 from gpu_aco._model.operations import LATE, Row, Table, finishes, operations_table, picked
 from gpu_aco._model.result import Planned
 from gpu_aco._model.schedule import DUE_KEYS, Schedule
+from gpu_aco._steps.problem import Whole
 
 # Work lists repeat the Schedule sheet, so a huge plan does without them.
 _MOST_LISTED_OPERATIONS, _MOST_LISTED_MACHINES = 200_000, 200
@@ -28,6 +29,15 @@ _SUMMARY = (
 )
 _JOB = ("job", "product", "quantity")
 _TIMES = ("setup_start", "start", "end", "blocked_until", "waits_until", "due", "late")
+# Programs read these sheets, so their columns keep their places, and new ones go last.
+_JOBS_SHEET = (
+    *("position", "job", "product", "start", "end", "due", "lateness", "late"),
+    *("quantity", "calendar_lateness"),
+)
+_STAGE_SHEET = (
+    *("copy", "position", "job", "product", "setup_start", "setup_end", "start", "end"),
+    *("blocked_until", "due", "late", "quantity", "waits_until"),
+)
 
 
 def check_fits(shop: Instance, path: PathLike) -> None:
@@ -45,8 +55,8 @@ def plan_workbook(result: Planned) -> bytes:
     schedule, shop = result._schedule, result._shop
     operations, summary = operations_table(schedule), _summary(result)
     is_small = len(operations["job"]) <= _MOST_LISTED_OPERATIONS
-    is_listed = is_small and shop._problem.by_machine.starts[-1] <= _MOST_LISTED_MACHINES
-    if not is_listed:
+    is_listed = is_small and shop.machines <= _MOST_LISTED_MACHINES
+    if not is_listed or shop._problem.by_machine.starts[-1] > _MOST_LISTED_MACHINES:
         summary["work_lists"] = "too many: filter the Schedule sheet by machine"
     first = schedule.first_operations
     jobs: Table = {
@@ -57,23 +67,33 @@ def plan_workbook(result: Planned) -> bytes:
     sheets: list[tuple[str, Table]] = [
         ("Schedule", operations),
         ("Summary", {"key": list(summary), "value": list(summary.values())}),
-        ("Jobs", jobs),
+        ("Jobs", {key: jobs[key] for key in _JOBS_SHEET if key in jobs}),
+        *(_work_lists(schedule, operations) if is_listed else ()),
         ("Machine load", load_table(schedule)),
         *([("Why late", delays_table(schedule))] if is_small and any(schedule.is_late) else ()),
-        *(_work_lists(schedule, operations) if is_listed else ()),
     ]
     return workbook(sheets, red_where=("late", LATE), footer=shop.name)
 
 
 def _work_lists(schedule: Schedule, operations: Table) -> Iterator[tuple[str, Table]]:
-    """Each machine's rows, with the columns that it needs, in the order in which things happen."""
-    steps = schedule.operations
-    for name, _, rows, _ in machines_of(schedule):
-        if schedule.now is not None:  # nobody needs a list of what is done
-            rows = rows[np.maximum(steps.leave, steps.start + 1)[rows] > schedule.now]
-        table = {key: picked(operations[key], rows) for key in _JOB + _TIMES if key in operations}
-        used = {key: cells for key, cells in table.items() if set(cells) != {None}}
-        yield name, {"no.": range(1, len(rows) + 1), **used}
+    """With one order, a list for each stage. Then one for each machine that has none by that."""
+    shop, steps, machines = schedule.shop, schedule.operations, machines_of(schedule)
+    # After a replan, nobody needs a list of what is done.
+    is_left = np.maximum(steps.leave, steps.start + 1) > (schedule.now or 0)
+    stages = () if shop.overtaking else shop.machine_names
+    operations = {**operations, "position": (steps.position + 1).tolist()}
+
+    def listed(rows: Whole, keys: Iterable[str]) -> Table:
+        return {k: picked(operations[k], rows[is_left[rows]]) for k in keys if k in operations}
+
+    for stage, name in enumerate(stages):
+        rows = np.concatenate([each.rows for each in machines if each.stage == stage])
+        keys = _STAGE_SHEET if steps.copy[rows].any() else _STAGE_SHEET[1:]
+        yield name, listed(rows, keys)
+    for name, _, rows, _ in machines if len(machines) <= _MOST_LISTED_MACHINES else ():
+        if name not in stages:
+            used = {k: x for k, x in listed(rows, _JOB + _TIMES).items() if set(x) != {None}}
+            yield name, {"no.": range(1, len(used["job"]) + 1), **used}
 
 
 def _summary(result: Planned) -> Row:
