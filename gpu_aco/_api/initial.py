@@ -54,6 +54,8 @@ def starting_from(
         say(f"the initial order was mended: it has {breach_in(shop, kept + new)}")
     if not (shop.overtaking and (rows := listing_of(initial, shop))):
         return Start(shop, order, len(frozen))
+    if frozen:
+        say("frozen jobs go first at every stage; --from and --now keep a plan as it is")
     turn, copy = sequences(shop, listed_operations(shop, rows, strict=False), order.tolist())
     return Start(shop, order, len(frozen), of_sequences(problem, turn, copy))
 

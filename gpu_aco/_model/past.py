@@ -42,10 +42,8 @@ def resumed(shop: Instance, listed: list[Listed], now: int, *, as_listed: bool =
     problem, machines = shop._problem, shop._problem.by_machine
     breaks = [table.tolist() for table in machines.breaks]
     steps = [_step(shop, each, now) for each in listed if each.copy != NO_COPY]
-    for step in () if as_listed else steps:
-        if step.has_begun and step.end > now:  # its machine may have gone down since
-            step.end = max(work(breaks[step.machine], step.start, step.time), step.end)
     if not as_listed:
+        _time_running(shop, steps, now, breaks)
         _apply_progress(shop, steps, now, breaks)
     begun, ready = Plan.empty(*shop.ticks.shape), np.maximum(machines.ready, now)
     for turn, step in enumerate(steps, -len(steps)):
@@ -113,6 +111,21 @@ def _step(shop: Instance, listed: Listed, now: int) -> _Step:
     return _Step(
         job, listed.stage, listed.copy, machine, time, start, end, has_begun, product, setup
     )
+
+
+def _time_running(shop: Instance, steps: list[_Step], now: int, breaks: list[Breaks]) -> None:
+    """Its machine may have gone down since, or the one from which it takes a job in parts."""
+    problem, latest = shop._problem, dict[int, _Step]()
+    for step in sorted(steps, key=lambda step: step.stage):
+        if step.has_begun and step.end > now:
+            start = step.start
+            if problem.sublots is not None and step.job != GONE and step.job in latest:
+                before, parts = latest[step.job], int(problem.sublots[step.job])
+                wait = 0 if problem.waits is None else int(problem.waits[step.job, before.stage])
+                overlap = min(before.time, step.time) * (parts - 1) // parts
+                start = max(start, before.end + wait - overlap)
+            step.end = max(work(breaks[step.machine], start, step.time), step.end)
+            latest[step.job] = step
 
 
 def _apply_progress(shop: Instance, steps: list[_Step], now: int, breaks: list[Breaks]) -> None:

@@ -83,6 +83,18 @@ def test_a_running_operation_pauses_for_a_breakdown():
     )
 
 
+def test_a_lot_that_moves_on_in_parts_waits_for_those_on_a_machine_that_is_down():
+    shop = gpu_aco.Instance([[40, 40]], sublots=[4], due=[0])
+    new = replan(shop.replace(breaks={"M1": [[20, 120]]}), gpu_aco.evaluate(shop, [0]), 20)
+    assert places(new) == {("J1", "M1"): (1, 0, 140), ("J1", "M2"): (1, 10, 150)}
+
+
+def test_freezing_a_plan_with_overtaking_says_what_it_changes(caplog):
+    shop = LINE.replace(overtaking=True)
+    gpu_aco.solve(shop, initial=some_plan(shop, 1), freeze=1, iterations=0, backend="reference")
+    assert "frozen jobs go first at every stage" in caplog.text
+
+
 def test_a_rush_order_goes_ahead_of_all_that_is_not_held():
     monday = gpu_aco.evaluate(LINE, [0, 1, 2])
     rush = {"job_names": ["A", "B", "C", "R"], "due": [20, 30, 40, 0], "weights": [1, 1, 1, 9]}
