@@ -57,4 +57,5 @@ def judge_gap(result: Result) -> Gap:
     if then - result.objective > _SETTLED * (result.objective - result.lower_bound):
         return Gap.STILL_CLOSING
     is_textbook = result._shop._problem.within(Feature.DUE) and not result._goal.needs_due
-    return Gap.UNJUDGED if is_textbook and result.machines <= 2 else Gap.MOSTLY_SLACK
+    is_tight = is_textbook and result.machines <= 2
+    return Gap.UNJUDGED if is_tight or result.gap is None else Gap.MOSTLY_SLACK

@@ -39,13 +39,13 @@ def test_it_names_the_bottleneck_and_unused_machines():
     ("machines", "changes", "remark"),
     [
         (5, {}, "not a proof"),
-        (5, {"gap": None, "lower_bound": 0}, "not a proof"),
         (5, {"history": ((0, 200, 90), (1, 120, 100), (9, 110, 100))}, "still gaining"),
         (5, {"history": ((0, 200, 90), (7, 110, 100)), "_under_way": 6}, "not a proof"),
         (2, {}, None),
         (5, {"iterations": 3}, None),
         (5, {"algorithm": "paco"}, None),
         (5, {"gap": 0.001}, None),
+        (5, {"gap": None, "lower_bound": 0}, None),
     ],
 )
 def test_slack_is_suggested_only_after_a_full_search_has_come_to_rest(machines, changes, remark):

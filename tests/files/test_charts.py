@@ -145,9 +145,20 @@ def test_the_figure_names_its_bars_and_squeezes_a_night_that_waits_run_through()
     assert axes.get_xlim()[1] < 1.03 * 540 * 60
     assert len(set(map(tuple, axes.collections[0].get_facecolor()))) == 1
     assert {"SO-4100 Oak table", "SO-4101 Oak bench"} <= {text.get_text() for text in axes.texts}
-    assert "makespan 1,500 min" in figure.get_suptitle()
+    assert "Mon 2027-01-04 06:00 to Tue 2027-01-05 07:00" in figure.get_suptitle()
     with pytest.raises(gpu_aco.InputError, match="the shop has none"):
         gpu_aco.plot_gantt(gpu_aco.evaluate([[1]], [0]), colour_by="product")
+
+
+def test_a_product_that_names_a_colour_is_drawn_in_it(tmp_path):
+    shop = gpu_aco.Instance([[1]] * 4, products=["Bored oak", "WHITE", "Red gloss", "RAL5_Blue"])
+    plan = gpu_aco.evaluate(shop, range(4))
+    bars = gpu_aco.plot_gantt(plan, colour_by="product").axes[0].collections[0].get_facecolor()
+    other, white, red, blue = bars[:, :3]
+    assert white.min() > 0.85 and (red.argmax(), blue.argmax()) == (0, 2) and other.argmax() != 2
+    gpu_aco.plot_gantt(plan, path := tmp_path / "plan.html")
+    in_page = json.loads(re.search(r'"productColours":(.*?])', path.read_text("utf-8"))[1])
+    assert [list(bytes.fromhex(x[1:])) for x in in_page] == (bars[:, :3] * 255).round().tolist()
 
 
 def test_the_page_names_nothing_to_load(tmp_path):

@@ -145,7 +145,7 @@ function colourBars() {
   byId("products").replaceChildren(...shown.map((product) => {
     const key = Object.assign(document.createElement("span"), { className: "key" });
     key.textContent = plan.productNames[product];
-    key.style.setProperty("--colour", shade(product));
+    key.style.setProperty("--colour", plan.productColours[product]);
     return key;
   }));
   draw();

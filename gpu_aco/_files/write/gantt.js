@@ -16,11 +16,11 @@ const hasDue = plan.lateness.some((value) => value !== null);
 const lanes = hasDue ? [...plan.lanes, "Due"] : plan.lanes;
 const isLate = (job) => plan.lateness[job] > 0;
 const productOf = (job) => plan.productNames[plan.products[job]];
-const shade = (index) => plan.colours[index % plan.colours.length];
 const view = { left: 0, span: plan.span, chosen: null, hovered: -1, byProduct: plan.colourBy === "product" };
 const frame = { gutter: 0, width: 1000, lane: 20 }; // until layOut has measured the page
 
-const colourOf = (job) => (job === view.hovered ? "#ffe14d" : shade(view.byProduct ? plan.products[job] : job));
+const shade = (job) => (view.byProduct ? plan.productColours[plan.products[job]] : plan.colours[job % plan.colours.length]);
+const colourOf = (job) => (job === view.hovered ? "#ffe14d" : shade(job));
 const xOf = (time) => frame.gutter + ((time - view.left) / view.span) * frame.width;
 const timeAt = (x) => view.left + ((x - frame.gutter) / frame.width) * view.span;
 const yOf = (lane) => AXIS + lane * frame.lane;

@@ -12,7 +12,15 @@ from matplotlib.text import Text
 from numpy.typing import NDArray
 
 from gpu_aco._files.write.lettering import bar_labels, families_for, short_labels
-from gpu_aco._files.write.timeline import COLOURS, EPOCH, WAITS_A_LANE, Places, Timeline, headline
+from gpu_aco._files.write.timeline import (
+    COLOURS,
+    EPOCH,
+    WAITS_A_LANE,
+    Places,
+    Timeline,
+    headline,
+    product_colours,
+)
 from gpu_aco._model.operations import with_unit
 from gpu_aco._model.schedule import Schedule
 
@@ -45,7 +53,7 @@ def gantt_figure(schedule: Schedule, colour_by: str) -> Figure:
     columns = min(8, 150 // (max(map(_letters_wide, labels)) + 6))
     below = -(-len(labels) // columns) + 1 if has_legend else 5
     figure, axes = blank_figure(_WIDTH, min(1.8 + 0.46 * len(lanes), 14) + 0.22 * below)
-    colours = np.resize(COLOURS, len(labels))
+    colours = np.resize(product_colours(shop) if colour_by == "product" else COLOURS, len(labels))
 
     _draw_bars(axes, line, colours[shades], is_late)
     _draw_due_dates(axes, line, colours[shades], is_late)

@@ -9,7 +9,14 @@ import numpy as np
 
 from gpu_aco._base.text import printable
 from gpu_aco._files.write.lettering import bar_labels
-from gpu_aco._files.write.timeline import COLOURS, WAITS_A_LANE, Places, Timeline, headline
+from gpu_aco._files.write.timeline import (
+    COLOURS,
+    WAITS_A_LANE,
+    Places,
+    Timeline,
+    headline,
+    product_colours,
+)
 from gpu_aco._model.delays import delays_table
 from gpu_aco._model.machines import load_table
 from gpu_aco._model.operations import finishes
@@ -25,6 +32,7 @@ def gantt_page(schedule: Schedule, colour_by: str) -> str:
         "unit": shop._unit,
         "span": line.span,
         "colours": COLOURS,
+        "productColours": product_colours(shop),
         "colourBy": colour_by,
         "waitsALane": WAITS_A_LANE,
         "lanes": list(map(printable, line.lanes)),

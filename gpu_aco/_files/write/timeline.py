@@ -1,7 +1,9 @@
 """A schedule laid out for drawing: a lane for each machine, on one axis of time."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -14,17 +16,22 @@ from gpu_aco._model.calendar import Span, gaps, merged
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.machines import closed_hours, machines_of
 from gpu_aco._model.moments import spans, work_spans
-from gpu_aco._model.operations import finishes, time_text, waits_of
+from gpu_aco._model.operations import finishes, moment_text, time_text, waits_of
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import Whole
 
 Places = NDArray[np.float64]
 
 EPOCH = datetime(1970, 1, 1)
-COLOURS = (  # without red and grey, which are marks
+COLOURS = (  # eight hues, pale and then strong; red and grey are marks
     *("#aec7e8", "#ffbb78", "#98df8a", "#c5b0d5", "#c49c94", "#f7b6d2", "#dbdb8d", "#9edae5"),
     *("#6baed6", "#fd9d3c", "#5fbf62", "#a98bd0", "#d8b365", "#e88fcd", "#c3c43f", "#4cc7d4"),
 )
+_NAMED_COLOURS = {  # light enough for black lettering, and unlike the marks
+    **dict(zip(("blue", "orange", "green", "purple", "brown", "pink"), COLOURS, strict=False)),
+    **{"yellow": "#f5e663", "red": "#f4877f", "white": "#f6f1e3", "black": "#858585"},
+    **dict.fromkeys(("grey", "gray", "silver"), "#b4b9bf"),
+}
 WAITS_A_LANE = 5  # many can be under way at once, so they are thin and take turns in their lane
 _BAND, _ALL_BANDS = 0.015, 0.15  # the most that one closure and all take, beside the working time
 
@@ -110,8 +117,19 @@ def check_colouring(shop: Instance, colour_by: str) -> None:
         raise InputError("cannot colour by product: the shop has none; add a column Product")
 
 
+def product_colours(shop: Instance) -> list[str]:
+    """A product whose name has a colour gets that one, and the others get none like it."""
+    words = (re.findall("[a-z]+", name.lower()) for name in shop.product_names)
+    named = [next(filter(None, map(_NAMED_COLOURS.get, own)), "") for own in words]
+    spare = cycle(x for at, x in enumerate(COLOURS) if COLOURS[at % 8] not in named)
+    return [colour or next(spare) for colour in named]
+
+
 def headline(schedule: Schedule) -> str:
     shop, totals = schedule.shop, schedule.measures()
     makespan, flowtime = (time_text(shop, x) for x in (totals["makespan"], totals["flowtime"]))
     late = "" if shop.due is None else f", {counted(sum(schedule.is_late), 'job')} late"
+    if calendar := shop._calendar:
+        dates = map(moment_text, (calendar.start, max(finishes(schedule)["end"])))
+        return f"{shorten(shop.name)}: {' to '.join(dates)}{late}"
     return f"{shorten(shop.name)}: makespan {makespan}, total completion time {flowtime}{late}"
