@@ -56,3 +56,12 @@ def test_breaks_reach_as_far_as_the_changeovers_do(tmp_path):
 def test_lateness_after_a_date_without_a_time_counts_from_midnight(tmp_path):
     shop = read(tmp_path, [[540]], due=["2027-01-08"])  # it ends on Monday at 07:00
     assert gpu_aco.evaluate(shop, [0]).to_dict()["calendar_lateness"] == [(48 + 7) * 60]
+
+
+def test_a_rule_added_to_a_stored_calendar_counts_clock_time(tmp_path):
+    shop = {"format_version": 2, "times": [[300]] * 2, "unit": "min", "start": "2027-01-04 06:00"}
+    (first := tmp_path / "first.json").write_text(json.dumps(shop | {"shifts": [DAYS]}))
+    gpu_aco.write(gpu_aco.read(first), path := tmp_path / "shop.json")
+    added = {"format_version": 3, "unbroken": [True]}
+    path.write_text(json.dumps(json.loads(path.read_text()) | added))
+    assert gpu_aco.evaluate(path, [0, 1]).operations[1]["start"] == datetime(2027, 1, 5, 6)

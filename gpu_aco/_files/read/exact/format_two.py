@@ -13,6 +13,7 @@ from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.calendar_json import calendar_of
 from gpu_aco._model.constraints import CONSTRAINTS
 from gpu_aco._model.instance import Instance
+from gpu_aco._model.shifts import with_hours
 from gpu_aco._model.tables import Axis, Entry
 
 _NAMES = ("job_names", "machine_names", "product_names")
@@ -50,6 +51,8 @@ def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
             raise InputError("calendar holds the dates, so no other key may")
         calendar, hours = (Entry(content.get(key), key) for key in ("calendar", "hours"))
         shop = shop._with(_calendar=calendar_of(calendar, hours, shop))
+        if hours.value is None:  # a wait may have been added to a shop that counted working time
+            shop = with_hours(shop)
     if "ready" in dated:
         floor.keywords["ready"] = dated.pop("ready")
     if "mounted" in keywords and reading.setups is not None:
