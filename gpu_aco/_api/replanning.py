@@ -79,8 +79,12 @@ class Replanning:
         shop = with_hours(shop, clock[0])
         now, until = (math.ceil(ticks_at(shop, x, "now")) for x in clock)
         self._asked = {"now": _shown(clock[0]), "held_until": _shown(clock[1])}
-        order, self._new = matched(shop, earlier.plan, say)
         listed = listed_operations(shop, rows, strict=False)
+        if {each.job for each in listed} == {GONE}:
+            say("no job of the earlier plan is still listed, so all are taken as finished")
+            order, self._new = list[int](), list(range(shop.jobs))
+        else:
+            order, self._new = matched(shop, earlier.plan, say)
         if shop.progress:
             say(f"progress is as reported for {listing(list(shop.progress))}")
         self.kept = carried_on(resumed(shop, listed, now), listed, order)
@@ -191,19 +195,28 @@ class Replanning:
         return charged if charged.worst_cost < COST_LIMIT else problem
 
     def _warn_of_stops(self, listed: list[Listed], now: int, say: Callable[[str], None]) -> None:
-        """Running work that now ends later, without a report, is on a machine that went down."""
-        shop, plan = self.kept.shop, self.kept.plan
+        """Work that has begun, and of which there is no report, on a machine that went down."""
+        shop, plan, machines = self.kept.shop, self.kept.plan, self.kept.shop._problem.by_machine
+        doubtful = []
         for each in (x for x in listed if plan.start[x.job, x.stage] < now):
-            name, end = shop.job_names[each.job], plan.end[each.job, each.stage]
-            is_later = end > round(ticks_at(shop, each.end, each.place))
-            machine = shop._problem.by_machine.starts[each.stage] + each.copy
-            if not is_later or name in (shop.progress or ()):
+            at, machine = (each.job, each.stage), machines.starts[each.stage] + each.copy
+            name, start, end = shop.job_names[each.job], plan.start[at], plan.end[at]
+            breaks = machines.breaks[machine].tolist()
+            if name in (shop.progress or ()):
                 continue
-            if worked(shop._problem.by_machine.breaks[machine].tolist(), now, end) < end - now:
-                say(
-                    f"{quoted(name)} is stopped at {shop._copy_labels(each.stage)[each.copy]}; "
-                    "to start it anew on any machine, report it as not begun"
-                )
+            if end > round(ticks_at(shop, each.end, each.place)):
+                if worked(breaks, now, end) < end - now:
+                    say(
+                        f"{quoted(name)} is stopped at {shop._copy_labels(each.stage)[each.copy]}; "
+                        "to start it anew on any machine, report it as not begun"
+                    )
+            elif worked(breaks, start, end) == 0 < min(end - start, shop.ticks[at]):
+                doubtful.append(name)
+        if doubtful:
+            say(
+                "taken as done while a machine was down, unless progress says otherwise: "
+                + listing(list(dict.fromkeys(doubtful)))
+            )
 
     def _warn_of_long_waits(self, say: Callable[[str], None]) -> None:
         """An operation that has begun can no longer be held back."""

@@ -11,6 +11,7 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.moments import ticks_at
+from gpu_aco._model.order import name_index
 from gpu_aco._model.sequences import GONE, Listed, moment_in
 from gpu_aco._model.work_done import FINISHED, NOT_BEGUN, PIECES_LEFT
 from gpu_aco._steps.plan import NO_COPY, Plan
@@ -41,7 +42,8 @@ def resumed(shop: Instance, listed: list[Listed], now: int, *, as_listed: bool =
     """
     problem, machines = shop._problem, shop._problem.by_machine
     breaks = [table.tolist() for table in machines.breaks]
-    steps = [_step(shop, each, now) for each in listed if each.copy != NO_COPY]
+    products = name_index(shop.product_names)
+    steps = [_step(shop, each, now, products) for each in listed if each.copy != NO_COPY]
     if not as_listed:
         _time_running(shop, steps, now, breaks)
         _apply_progress(shop, steps, now, breaks)
@@ -82,7 +84,7 @@ def _require_whole_past(shop: Instance, listed: list[Listed], begun: Plan, now: 
         )
 
 
-def _step(shop: Instance, listed: Listed, now: int) -> _Step:
+def _step(shop: Instance, listed: Listed, now: int, products: dict[str, int]) -> _Step:
     problem, job, row = shop._problem, listed.job, listed.row
     machine = int(problem.by_machine.starts[listed.stage]) + listed.copy
     start, end = (round(ticks_at(shop, x, listed.place)) for x in (listed.start, listed.end))
@@ -91,11 +93,10 @@ def _step(shop: Instance, listed: Listed, now: int) -> _Step:
             f"{listed.place}: job {quoted(row['job'])} began at {listed.start}, before the shop's "
             "start; leave the start as it was for that plan, since --now says what time it is"
         )
-    product = None
     if problem.products is not None and job != GONE:
-        product = int(problem.products[job])
-    elif row.get("product") in shop.product_names:
-        product = shop.product_names.index(row["product"])
+        product: int | None = int(problem.products[job])
+    else:
+        product = products.get(str(row.get("product")))
     edges = [
         moment_in(row[key], listed.place)
         for key in ("setup_start", "setup_end")

@@ -95,6 +95,18 @@ def test_freezing_a_plan_with_overtaking_says_what_it_changes(caplog):
     assert "frozen jobs go first at every stage" in caplog.text
 
 
+@pytest.mark.parametrize("overtaking", [False, True])
+def test_every_job_may_be_gone(overtaking):
+    today = LINE.replace(job_names=["D", "E", "F"], overtaking=overtaking)
+    tuesday = replan(today, gpu_aco.evaluate(LINE, [0, 1, 2]), 50)
+    assert sorted(tuesday.replan["new"].values()) == [70, 80, 90]
+
+
+def test_work_that_fell_in_a_past_breakdown_is_named(caplog):
+    replan(LINE.replace(breaks={"M1": [[10, 20]]}), gpu_aco.evaluate(LINE, [0, 1, 2]), 25)
+    assert "while a machine was down, unless progress says otherwise: B\n" in caplog.text
+
+
 def test_a_rush_order_goes_ahead_of_all_that_is_not_held():
     monday = gpu_aco.evaluate(LINE, [0, 1, 2])
     rush = {"job_names": ["A", "B", "C", "R"], "due": [20, 30, 40, 0], "weights": [1, 1, 1, 9]}
@@ -129,6 +141,14 @@ def test_a_machine_is_still_set_up_for_a_job_that_is_gone():
     today = both.replace(job_names=["First", "New"], products=["white", "white"])
     new = places(replan(today, gpu_aco.evaluate(both, [0, 1]), 30, objective="flowtime"))
     assert new["New", "M1"] == (1, 90, 100)
+
+
+def test_a_product_is_known_again_behind_the_guard_of_a_csv(tmp_path):
+    sizes = {"product_names": ["-5", "+5"], "setups": [[[0, 5], [60, 0]]]}
+    monday = gpu_aco.Instance([[10]], job_names=["Gone"], products=["+5"], **sizes)
+    gpu_aco.write(gpu_aco.evaluate(monday, [0]), path := tmp_path / "monday.csv")
+    today = monday.replace(job_names=["New"], products=["-5"])
+    assert replan(today, path, 30, iterations=0, objective="makespan").objective == 100
 
 
 @pytest.mark.parametrize(
