@@ -31,7 +31,7 @@ from gpu_aco._steps.plan import NO_COPY
 from gpu_aco._steps.problem import COST_LIMIT, NEVER_DUE, Problem, Whole
 from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.breaks import worked
-from gpu_aco.cpu_reference.plan import of_order
+from gpu_aco.cpu_reference.plan import of_order, of_sequences
 
 Clocked = str | float | datetime | timedelta
 
@@ -112,6 +112,8 @@ class Replanning:
             is_pinned = self.problem.pinned.copy != NO_COPY
             turns = np.where(is_pinned, kept.plan.turn, plan.turn + self.problem.jobs)
         plan = plan._replace(turn=turns.argsort(axis=0, kind="stable").argsort(axis=0))
+        if self.problem.overtaking and self.problem.after:  # the search let jobs pass held ones
+            plan = of_sequences(self._whole, plan.turn, plan.copy)
         found = Schedule(kept.shop, tuple(run.best_order.tolist()), plan)
         before, after = kept.cost(self._whole), found.cost(self._whole)
         is_worth_it = self._new or (after < before and after <= before * (1 - _LEAST_GAIN))

@@ -64,7 +64,7 @@ def work_spans(schedule: Schedule) -> tuple[list[Moment], list[Moment]]:
         machine_comes, turns = problem.by_machine.ready.copy(), schedule.plan.turn[jobs, stages]
         for row in instant[np.lexsort((turns[instant], stages[instant], steps.start[instant]))]:
             job, machine, tick = jobs[row], machines[row], steps.start[row]
-            if tick in (job_comes[job], machine_comes[machine]):
+            if tick in (job_comes[job], machine_comes[machine], schedule.now):
                 job_comes[job] = machine_comes[machine] = tick
                 starts[row] = ends[row] = moment(shop, tick, ending=False)
     return starts, ends

@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pytest
 from command import ROOT, run, solved
+from plans import on_day_shifts
 
 import gpu_aco
 from gpu_aco._base.choices import FEATURES
@@ -105,6 +106,22 @@ def test_every_job_may_be_gone(overtaking):
 def test_work_that_fell_in_a_past_breakdown_is_named(caplog):
     replan(LINE.replace(breaks={"M1": [[10, 20]]}), gpu_aco.evaluate(LINE, [0, 1, 2]), 25)
     assert "while a machine was down, unless progress says otherwise: B\n" in caplog.text
+
+
+@pytest.mark.parametrize("rule", [{"after": [[], [0], []]}, {"first": [0]}])
+def test_a_job_stays_behind_one_that_is_held_on_a_machine_that_is_down(rule):
+    shop = gpu_aco.Instance([[10]] * 3, copies=[2], release=[5, 20, 20], overtaking=True, **rule)
+    down = shop.replace(breaks=[[[[0, 90]], []]])
+    monday = gpu_aco.evaluate(shop, [0, 1, 2])
+    new = places(replan(down, monday, 0, hold=10, objective="flowtime"))
+    assert new["J1", "M1"] == (1, 90, 100) and new["J2", "M1"][1] >= 90
+
+
+def test_work_of_no_length_is_not_dated_before_an_evening_replan():
+    monday = gpu_aco.evaluate(on_day_shifts(gpu_aco.Instance([[10]])), [0])
+    today = on_day_shifts(gpu_aco.Instance([[10], [0]]))
+    new = places(replan(today, monday, "2027-01-04 18:00", objective="flowtime"))
+    assert new["J2", "M1"][1] == datetime.datetime(2027, 1, 5, 6)
 
 
 def test_a_rush_order_goes_ahead_of_all_that_is_not_held():
