@@ -19,9 +19,6 @@ class SurveySteps:
         rows = [_survey_one(survey, order) for order in survey.orders]
         return Surveyed(*map(np.array, zip(*rows, strict=True)))
 
-    def to_host(self, array: Whole) -> Whole:
-        return array
-
 
 def _survey_one(survey: Survey, order: Order) -> tuple[Whole, Whole, Whole]:
     problem, everyone = survey.scaled.problem, np.arange(len(order))

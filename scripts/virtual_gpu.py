@@ -1,162 +1,158 @@
-"""A model of a GPU on a virtual clock, behind the real launching code. It computes nothing.
+"""A model of a GPU on a simulated clock. The CPU's kernels do its work, which gives the same plan.
 
 Every figure here is an input, taken from a data sheet or assumed. None was measured on a GPU.
 """
 
+import math
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import NamedTuple
-from unittest import mock
+from typing import Any, NamedTuple
 
 import numpy as np
+from gpu_counts import Counts
 
 from gpu_aco._base.clock import Clock
-from gpu_aco._steps.guide import BuiltOrders, Guide, Pace
-from gpu_aco._steps.problem import Problem
-from gpu_aco.kernels.cuda import beam_search, colony, runtime
+from gpu_aco._search.backends import Backend
+from gpu_aco._steps.dispatch import PlanWalk
+from gpu_aco._steps.guide import GROUP, Pace
+from gpu_aco._steps.reinsertion import Reinsertion
 
 
 class Device(NamedTuple):
     multiprocessors: int
     gigahertz: float
-    gigabytes: int
 
 
-DEVICES = {
-    "T4": Device(40, 1.59, 16),
-    "A100": Device(108, 1.41, 40),
-    "RTX 4090": Device(128, 2.52, 24),
-    "H100": Device(132, 1.98, 80),
-}
+DEVICES = {"T4": Device(40, 1.59), "RTX 4090": Device(128, 2.52)}
+_SCHEDULERS = 4  # of a multiprocessor
 
 
 class Assumptions(NamedTuple):
-    efficiency: float = 0.5  # of 64 whole-number instructions a multiprocessor and cycle
-    spilled: float = 0.7  # of that speed, once the ants outgrow the cache
-    cached_ants: int = 50_000
-    lone_cycles: float = 6  # an instruction of a warp that has no other to hide behind
-    host_launch: float = 10e-6  # seconds to queue a launch, the driver's part included
-    device_launch: float = 3e-6  # and between two kernels
-    set_up: float = 1.5e-3  # a beam search's thirty allocations and copies
-    allocation: float = 2e-3  # for each gigabyte that the pool does not have yet
-    host_slowness: float = 1.5  # on the processor time that the real host code takes here
-    fading: float = 0.0  # the share of its speed that the device loses in 10 s, as it heats up
+    issue_cycles: float = 2  # a warp's whole-number instruction takes of its scheduler
+    lone_cycles: float = 6  # between two instructions of one warp
+    allowance: float = 2  # on both, for divergence and for waiting on memory
+    slowest_walker: float = 1.2  # of plans, over the mean. The colony's slowest is known
+    launch: float = 10e-6  # seconds, from Python
+    call: float = 1e-3  # seconds for a step's allocations, copies and CuPy operations
+    host: float = 1  # on the processor time that the search's own Python takes here
 
 
-class VirtualClock(Clock):
-    """This thread's processor time, plus whatever it is told to wait."""
+class SimulatedClock(Clock):
+    """This thread's processor time outside the kernels, plus what the device is taken to need."""
 
-    def __init__(self, slowness: float) -> None:
+    def __init__(self, host: float) -> None:
         super().__init__()
-        self._slowness, self.waited = slowness, -slowness * time.thread_time()
+        self._host, self._offset = host, -host * time.thread_time()
 
     @property
     def seconds(self) -> float:
-        return self.waited + self._slowness * time.thread_time()
+        return self._offset + self._host * time.thread_time()
 
     def wait(self, seconds: float) -> None:
-        self.waited += max(seconds, 0)
+        self._offset += seconds
 
     @contextmanager
     def stopped(self) -> Iterator[None]:
         before = self.seconds
         yield
-        self.waited += before - self.seconds
+        self._offset += before - self.seconds
 
 
-class VirtualGpu:
-    def __init__(self, device: Device, assumed: Assumptions, clock: VirtualClock) -> None:
-        self.device, self.assumed, self.clock = device, assumed, clock
-        self.free_at = self.busy = self.at_full_speed = 0.0
-        self.searches: list[tuple[int, list[int]]] = []  # each lone beam's width, and its quotas
-        self._pooled = 0.0
+class Prices(NamedTuple):
+    """The seconds that the device takes."""
 
-    def launch(self, launches: int, threads: int, instructions: float) -> None:
-        """Queue some kernels in which each thread takes so many instructions in all."""
-        assumed, hertz = self.assumed, 1e9 * self.device.gigahertz
-        self.clock.wait(launches * assumed.host_launch)
-        rate = 64 * self.device.multiprocessors * hertz * assumed.efficiency
-        rate *= 1 - assumed.fading * min(self.clock.seconds / 10, 1)
-        rate *= assumed.spilled if threads > assumed.cached_ants else 1
-        full = threads * instructions / rate
-        seconds = max(full, instructions * assumed.lone_cycles / hertz)
-        start = max(self.free_at, self.clock.seconds) + launches * assumed.device_launch
-        self.free_at = start + seconds
-        self.busy, self.at_full_speed = self.busy + seconds, self.at_full_speed + full
+    device: Device
+    assumed: Assumptions
+    counts: Counts
 
-    def allocate(self, gigabytes: float) -> None:
-        fresh = gigabytes if gigabytes > self._pooled else 0
-        self._pooled = max(self._pooled, gigabytes)
-        self.clock.wait(self.assumed.set_up + fresh * self.assumed.allocation)
+    def of(self, kind: str, at_once: float, in_turn: float = 1) -> float:
+        """A launch ends when every warp has been issued, and no sooner than its longest chain."""
+        (whole, serial), assumed = self.counts[kind], self.assumed
+        issued = at_once * whole / (_SCHEDULERS * self.device.multiprocessors)
+        cycles = max(issued * assumed.issue_cycles, serial * assumed.lone_cycles)
+        return in_turn * cycles * assumed.allowance / (1e9 * self.device.gigahertz)
 
-    @contextmanager
-    def installed(self) -> Iterator[None]:
-        """Answer the few questions that the real Throttle and ColonySteps ask of CuPy."""
-        gpu, clock, cuda = self, self.clock, runtime.cp.cuda
+    def beam_step(self, kind: str, beams: int, ants: int, jobs: int) -> float:
+        work = self.of(kind, beams * math.ceil(ants / 32) * 32, 1 / jobs)
+        return max(work, (6 if ants > GROUP else 4) * self.assumed.launch)
 
-        class Event(SimpleNamespace):
-            def record(self) -> None:
-                self.due = gpu.free_at
+    def walk(self, walkers: int, steps: int, settled: int) -> float:
+        parts = ("start", 1), ("step", steps), ("settled", settled)
+        return sum(self.of(kind, walkers, count) for kind, count in parts)
 
-            @property
-            def done(self) -> bool:
-                clock.wait(self.due - clock.seconds - 1e-4)  # spares all but the last poll
-                return clock.seconds >= self.due
-
-        about = SimpleNamespace(attributes={"MultiProcessorCount": self.device.multiprocessors})
-        timing = SimpleNamespace(perf_counter=lambda: clock.seconds, sleep=clock.wait)
-        pool = SimpleNamespace(free_bytes=lambda: 0)
-        answers = (
-            (cuda, "Event", Event),
-            (cuda, "Device", lambda: about),
-            (cuda.runtime, "memGetInfo", lambda: (self.device.gigabytes * 10**9, 0)),
-            (runtime.cp, "get_default_memory_pool", lambda: pool),
-            (runtime, "time", timing),
-            (colony, "Walking", lambda *_: None),
-            (colony, "BeamSearch", lambda guide, ants: _BeamSearch(self, guide, ants)),
-        )
-        with ExitStack() as stack:
-            for answer in answers:
-                stack.enter_context(mock.patch.object(*answer))
-            yield
+    def plans(self, walkers: int, moves: int, by_sequence: bool) -> float:
+        kind, moves = "sequences" if by_sequence else "orders", moves * self.assumed.slowest_walker
+        return self.of(f"{kind} start", walkers) + self.of(kind, walkers, moves)
 
 
-def steps_for(problem: Problem) -> colony.ColonySteps:
-    return colony.ColonySteps(problem, 1, 0)
+class _Priced:
+    """Any of the CPU's steps, which take the device's time and none of their own."""
+
+    def __init__(self, steps: Any, gpu: "VirtualGpu") -> None:
+        self._steps, self._prices, self._clock = steps, gpu.prices, gpu.clock
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._steps, name)
+
+    def _do(self, name: str, *arguments: object) -> Any:
+        self._clock.wait(self._prices.assumed.call)
+        with self._clock.stopped():
+            return getattr(self._steps, name)(*arguments)
+
+    def beam_search(self, guide: Any, ants: int, pace: Pace) -> Any:
+        jobs, quotas = self._steps._problem.jobs, []
+        for step in range(jobs):
+            quotas.append(pace(step))
+            if not quotas[-1]:
+                return None
+            kind, beams = type(guide).__name__, len(guide.weights)
+            self._clock.wait(self._prices.beam_step(kind, beams, quotas[-1], jobs))
+        return self._do("beam_search", guide, ants, lambda step: quotas[min(step, jobs - 1)])
+
+    def survey(self, survey: Any) -> Any:
+        self._clock.wait(self._prices.of("survey", len(survey.orders)))
+        return self._do("survey", survey)
+
+    def walk(self, walk: Any, must_stop: Callable[[], bool]) -> Any:
+        walked, prices, count = self._do("walk", walk, bool), self._prices, len(walk.streams)
+        if isinstance(walk, PlanWalk):
+            self._clock.wait(prices.plans(count, walk.moves, walk.by_sequence))
+        elif isinstance(walk, Reinsertion):
+            self._clock.wait(prices.of("sweep", count, len(walk.temperatures)))
+        else:
+            self._clock.wait(prices.walk(count, walk.steps, int(np.max(walked.settled))))
+        return None if must_stop() else walked
+
+    def plan(self, walk: PlanWalk) -> Any:
+        self._clock.wait(self._prices.plans(1, 0, walk.by_sequence))
+        return self._do("plan", walk)
 
 
-class _BeamSearch(beam_search.BeamSearch):
-    """The real loop over steps, with each launch priced instead of made."""
+@dataclass(frozen=True, kw_only=True)
+class VirtualGpu(Backend):
+    prices: Prices
+    clock: SimulatedClock
 
-    def __init__(self, gpu: VirtualGpu, guide: Guide, width: int) -> None:
-        self._gpu, self._guide, self._width, self._count = gpu, guide, width, len(guide.rates)
-        _, jobs, machines = guide.times.shape
-        self._beams = SimpleNamespace(jobs=jobs, machines=machines, reach=min(guide.reach, jobs))
-        self._living, self._quotas = 1, []
-        gpu.allocate(self._count * width * colony.bytes_per_ant(jobs, machines, True) / 1e9)
+    def multiprocessors(self) -> int:
+        return self.prices.device.multiprocessors
 
-    def run(self, pace: Pace) -> BuiltOrders | None:
-        if self._count == 1:
-            self._gpu.searches.append((self._width, self._quotas))
-        return super().run(pace)
+    def load(self, module: Any) -> Any:
+        with self.clock.stopped():
+            real = vars(Backend("cpu", 1).load(module))
 
-    def _instructions(self, step: int) -> float:
-        """One ant's, fitted to the counts of scripts/kernel_report.py."""
-        beams = self._beams
-        choices = min(beams.jobs - step, beams.reach)
-        each = choices * (5.2 * beams.machines + 25) + 1150 + 25 * beams.machines
-        return each * (1.4 if self._guide.two_sided else 1)
+        def priced(make: Callable[..., object]) -> Callable[..., _Priced]:
+            return lambda *arguments: _Priced(make(*arguments), self)
 
-    def _take_step(self, step: int, quota: int) -> None:
-        self._gpu.launch(6, self._count * self._living, self._instructions(step))
-        self._living = min(self._living * (self._beams.jobs - step), 4 * self._living + 500, quota)
-        self._quotas.append(quota)
+        return SimpleNamespace(**{x: priced(real[x]) for x in real if x.endswith("Steps")})
 
-    def _finish(self) -> BuiltOrders:
-        gpu, jobs = self._gpu, self._beams.jobs
-        gpu.launch(1, self._count, 200 * jobs)  # a chain of loads that miss the cache
-        gpu.clock.wait(gpu.free_at - gpu.clock.seconds)
-        orders = np.tile(np.arange(jobs, dtype=np.int32), (self._count, 1))
-        return BuiltOrders(orders, np.arange(self._count))
+    def free_of_charge(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """For what CuPy does on a real device, which `call` pays for."""
+
+        def call(*arguments: object) -> Any:
+            with self.clock.stopped():
+                return function(*arguments)
+
+        return call

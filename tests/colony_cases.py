@@ -13,6 +13,7 @@ from gpu_aco._search.colony.trait_weights import KNOTS, TRAITS
 from gpu_aco._search.colony.valuation import Valuation
 from gpu_aco._search.colony.visibility import Visibility
 from gpu_aco._search.run import Run
+from gpu_aco._steps.ants import on_host
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.precedence import nearest_allowed
@@ -101,7 +102,7 @@ def surveyed(backend, problem, from_the_back, orders=2, delay_bits=3):
     survey = Survey(
         walk.scaled, walk.orders, spots, steps.xp.asarray(prices), delay_bits, from_the_back
     )
-    return Surveyed(*map(steps.to_host, steps.survey(survey)))
+    return Surveyed(*map(on_host, steps.survey(survey)))
 
 
 def walk_of(problem, walkers, steps):
@@ -124,4 +125,4 @@ def walk_of(problem, walkers, steps):
 
 def assert_same(found, expected):
     for name, value in expected._asdict().items():
-        np.testing.assert_array_equal(getattr(found, name), value, err_msg=name)
+        np.testing.assert_array_equal(on_host(getattr(found, name)), value, err_msg=name)

@@ -259,15 +259,13 @@ def _search_with_fallback(
     if ran_on[0].name == "cuda" and options.is_raced:
         from gpu_aco._search.race import race
 
-        return race(search, settings, ran_on[0], run, survive)
+        return race(search, problem, settings, ran_on[0], run, survive)
     try:
         search(settings, ran_on[0], run)
     except Exception as error:
         survive(error)
-        if run.iteration_limit is None:
-            run.resume_from = run.best_order
         run.stagnated = False
-        run.iterations = 0  # a counted run starts again, and so ends where the GPU would have
+        run.iterations = 0  # the run starts again, and so ends where the GPU would have
         search(settings, ran_on[0], run)
 
 

@@ -1,9 +1,17 @@
 """What `gpu-aco doctor --benchmark` measures: a GPU against all cores, in speed and in results."""
 
-import gpu_aco
-from gpu_aco._cli.parity import Trial
+from contextlib import closing
 
-_ANTS, _SECONDS = 50_000, 10
+import gpu_aco
+from gpu_aco._base.clock import Clock
+from gpu_aco._cli.parity import Trial
+from gpu_aco._search.backends import Backend
+from gpu_aco._search.colony.opening import opening_guide, opening_walk
+from gpu_aco._search.options import Options
+
+_ANTS, _STEPS, _SECONDS = 50_000, 500, 10
+# What `scripts/gpu_simulation.py --rates` gives for a T4 and an RTX 4090.
+_SIMULATED = {"ants": (1_270_000, 5_850_000), "walker steps": (1_210_000, 6_120_000)}
 
 
 def measure(device: int) -> tuple[dict[str, str], bool]:
@@ -17,6 +25,11 @@ def measure(device: int) -> tuple[dict[str, str], bool]:
         "speed": f"ta111, a beam of {_ANTS:,} ants: GPU {gpu.seconds:.2f} s, "
         f"CPU {cpu.seconds:.2f} s, ratio {cpu.seconds / gpu.seconds:.2f}, {verdict}"
     }
+    on_device = Backend("cuda", 1, device)
+    rates(on_device, Clock())  # loads the kernels
+    for unit, rate in rates(on_device, Clock()).items():
+        simulated = "a T4 {:,}, an RTX 4090 {:,}".format(*_SIMULATED[unit])
+        rows[unit] = f"{rate:,} a second on ta081; simulated for {simulated}"
     mixed = gpu_aco.generate(120, 8, features=("due", "setups"))
     for shop, objective in ("ta111", "flowtime"), ("ta081", "makespan"), (mixed, "tardiness"):
         gpu_value, cpu_value = (_reached(shop, objective, side, device) for side in ("cuda", "cpu"))
@@ -25,6 +38,20 @@ def measure(device: int) -> tuple[dict[str, str], bool]:
             f"difference {(gpu_value - cpu_value) / (cpu_value or 1):+.2%}"
         )
     return rows, gpu.order == cpu.order
+
+
+def rates(backend: Backend, clock: Clock) -> dict[str, int]:
+    """Ants show the device's throughput, and walkers how fast one warp runs."""
+    problem = Options(objective="makespan").pose(gpu_aco.read("ta081"))
+    guide, walkers = opening_guide(problem), backend.resident_walkers(problem)
+    walk, make_steps = opening_walk(problem, walkers, _STEPS, 5), backend.load("colony").ColonySteps
+    with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
+        began = clock.seconds
+        steps.beam_search(guide, _ANTS, lambda _: _ANTS)
+        between = clock.seconds
+        steps.walk(walk, bool)
+        beam, walking = between - began, clock.seconds - between
+    return {"ants": round(_ANTS / beam), "walker steps": round(walkers * _STEPS / walking)}
 
 
 def _reached(shop: gpu_aco.Instance | str, objective: str, backend: str, device: int) -> float:

@@ -34,19 +34,21 @@ class Trial(NamedTuple):
     ants: int
     iterations: int
     algorithm: str = "colony"
+    wide: bool = False
 
     def __str__(self) -> str:
         name = self.shop if isinstance(self.shop, str) else self.shop.name
         return f"{self.algorithm} with {self.ants} ants on {name}, {self.objective}"
 
     def run(self, backend: str, device: int) -> gpu_aco.Result:
+        parts = {"proofs": False} | ({"wide": True, "breadth": 6} if self.wide else {})
         return gpu_aco.solve(
             self.shop,
             objective=self.objective,
             algorithm=self.algorithm,
             ants=self.ants,
             iterations=self.iterations,
-            parameters={"proofs": False} if self.algorithm == "colony" else {},
+            parameters=parts if self.algorithm == "colony" else {},
             seed=1,
             backend=backend,
             device=device,
@@ -70,10 +72,12 @@ def _constrained_shops() -> list[gpu_aco.Instance]:
 
 def trials() -> list[Trial]:
     line, objectives = gpu_aco.generate(24, 6), ("flowtime", "makespan")
+    plant = gpu_aco.generate(12, 3, features=("due", "copies", "overtaking"))
     return [
         *(Trial(shop, "tardiness", _NARROW, 12) for shop in _constrained_shops()),
         *(Trial(line, objective, _NARROW, 12) for objective in objectives),
         *(Trial(line, objective, _WIDE, 1) for objective in objectives),
+        Trial(plant, "flowtime", 2, 1, wide=True),
         Trial(gpu_aco.generate(24, 2), "flowtime", _NARROW, 6, "aco-all"),
     ]
 

@@ -27,7 +27,8 @@ _FEWEST_PAPER_ANTS = 256
 _FEWEST_COLONY_ANTS = 8192
 _SHORTEST_SECONDS, _SHORTEST_ONCE_STARTED = 5.0, 1.0
 _CORE_EXTENSION_SECONDS = 5e-9  # roughly, to tell a long counted run from a short one
-_WARPS_A_MULTIPROCESSOR = 16  # that its registers hold, at the 128 that a walker's thread may use
+_MOST_HELD = 10**7  # operations of all walkers together, at up to 200 bytes each
+_WARPS_A_MULTIPROCESSOR = 12  # three to a scheduler: by the simulation, more slow each other
 
 
 class ColonyModule(Protocol):
@@ -76,9 +77,15 @@ class Backend:
 
         return DeviceLogarithms()
 
-    def resident_walkers(self) -> int:
-        """How many walkers fill the GPU."""
-        return _WARPS_A_MULTIPROCESSOR * probe.multiprocessors(self.device)
+    def multiprocessors(self) -> int:
+        from gpu_aco.kernels.cuda.runtime import cp
+
+        return int(cp.cuda.Device(self.device).attributes["MultiProcessorCount"])
+
+    def resident_walkers(self, problem: Problem) -> int:
+        """How many walkers fill the GPU, or on a very large shop its memory."""
+        warps = _WARPS_A_MULTIPROCESSOR * self.multiprocessors()
+        return min(warps, max(_MOST_HELD // problem.times.size, 1))
 
     def selected(self) -> AbstractContextManager[None]:
         """Steps are made and taken inside this."""

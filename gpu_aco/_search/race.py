@@ -11,6 +11,9 @@ from dataclasses import asdict, replace
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony.settings import Settings
 from gpu_aco._search.run import Run
+from gpu_aco._steps.problem import Problem
+
+_LAST_SECONDS = 0.1  # of a run, in which the device may finish although the cores have
 
 
 class _Over(threading.Event):
@@ -26,6 +29,7 @@ class _Over(threading.Event):
 
 def race(
     search: Callable[[Settings, Backend, Run], None],
+    problem: Problem,
     settings: Settings,
     device: Backend,
     run: Run,
@@ -48,7 +52,7 @@ def race(
 
     def on_the_device() -> None:
         try:
-            breadth = settings.breadth or device.resident_walkers()
+            breadth = settings.breadth or device.resident_walkers(problem)
             wide = replace(settings, breadth=breadth, wide=True, proofs=False)
             gpu.parameters = asdict(wide)
             search(wide, device, gpu)
@@ -64,7 +68,8 @@ def race(
         try:
             search(settings, replace(device, name="cpu"), cores)
         finally:
-            over.set()
+            if cores.seconds_left > _LAST_SECONDS:
+                over.set()
             run.iterations = leader.iterations  # an interrupt may not wait for the device
     outcome.result()
     run.iterations, run.stagnated = leader.iterations, cores.stagnated

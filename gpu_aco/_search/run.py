@@ -30,7 +30,6 @@ class Run:
     best_plan: Plan | None = None  # None where it is the plan that `best_order` gives
     best_tie: int = 0  # its cost under the problem's `then`
     tie_bound: int = 0
-    resume_from: Order | None = None  # the best order of a search that a device fault ended
     iterations: int = 0  # completed ones
     parameters: dict[str, Any] = field(default_factory=dict)  # enough to replay the run
     history: list[tuple[float, int, int]] = field(default_factory=list)
@@ -41,16 +40,6 @@ class Run:
     stagnated: bool = False
     under_way: float = 0  # the time of the last change before an iteration was complete
     _lock: threading.Lock = field(default_factory=threading.Lock)
-
-    @property
-    def start_order(self) -> Order | None:
-        """The order that the search should start from, if there is one."""
-        return self.initial if self.resume_from is None else self.resume_from
-
-    @property
-    def start_plan(self) -> Plan | None:
-        """The plan that goes with `start_order`, where that does not fix it."""
-        return self.initial_plan if self.resume_from is None else self.best_plan
 
     @property
     def seconds_left(self) -> float:

@@ -10,6 +10,10 @@ from gpu_aco._steps.tour_rule import TourRule
 Array: TypeAlias = np.ndarray  # or CuPy's, which stays on its device
 
 
+def on_host(array: Array) -> np.ndarray:
+    return array.get() if hasattr(array, "get") else array
+
+
 class Steps(Protocol):
     """Each backend's `ants.AntSteps(problem, threads, must_stop)`.
 

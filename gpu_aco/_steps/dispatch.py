@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+from gpu_aco._steps.ants import on_host
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.problem import Whole
@@ -29,6 +30,9 @@ class PlanWalkers(NamedTuple):
 
     def take(self, which: Whole | list[int]) -> "PlanWalkers":
         return PlanWalkers(*(table[which] for table in self))
+
+    def on_host(self) -> "PlanWalkers":
+        return PlanWalkers(*map(on_host, self))
 
 
 class Tuning(NamedTuple):

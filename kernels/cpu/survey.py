@@ -32,9 +32,6 @@ class SurveySteps:
             _surveyor(self._layouts.shape)(*given, *space, *rows)
         return Surveyed(slopes, wastes, charges)
 
-    def to_host(self, array: Whole) -> Whole:
-        return array
-
 
 @functools.cache
 def _surveyor(shape: Shape) -> Callable[..., None]:

@@ -37,12 +37,6 @@ def device_count() -> int:
     return 0 if library.cuInit(0) or library.cuDeviceGetCount(ctypes.byref(count)) else count.value
 
 
-def multiprocessors(device: int) -> int:
-    from gpu_aco.kernels.cuda.runtime import cp
-
-    return int(cp.cuda.Device(device).attributes["MultiProcessorCount"])
-
-
 def is_equipped() -> bool:
     """Whether a GPU and its packages are there, usable or not."""
     library = driver_library()

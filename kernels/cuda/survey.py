@@ -7,7 +7,7 @@ import numpy as np
 from numba import int32, int64, uint32
 
 from gpu_aco._steps.general_guide import Words
-from gpu_aco._steps.problem import Problem, Whole
+from gpu_aco._steps.problem import Problem
 from gpu_aco._steps.survey import Survey, Surveyed
 from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64s
 from gpu_aco.kernels.cuda.instructions import at, keep_rolled
@@ -61,9 +61,6 @@ class SurveySteps:
         follow(-(-count // _WARPS), tracks)
         try_jobs((-(-jobs // _THREADS) * periods, count), tracks)
         return found
-
-    def to_host(self, array: cp.ndarray) -> Whole:
-        return array.get()
 
 
 @device

@@ -1,4 +1,4 @@
-"""Sets walkers up in device memory, and launches their steps in pieces."""
+"""Sets walkers up in device memory, and launches their steps in pieces. Their orders stay there."""
 
 from collections.abc import Callable
 
@@ -31,12 +31,11 @@ class Walking:
 
     def walk(self, walk: Walk, scaled: Words, must_stop: Callable[[], bool]) -> Walked | None:
         walkers, jobs = walk.orders.shape
-        # One block holds every result, so that the host waits for the device only once.
-        start = np.zeros(walkers * (OUTCOMES + ORDERS * jobs // 2), np.int64)
-        outcomes, orders = _split(start, walkers)
-        outcomes[:, [COST, BEST_COST]], orders[:, 0] = COST_LIMIT, walk.orders
-        block = cp.asarray(start)
-        shared = self._slacks, cp.asarray(walk.streams), *_split(block, walkers), walkers, jobs
+        start = np.zeros((walkers, OUTCOMES), np.int64)
+        start[:, [COST, BEST_COST]] = COST_LIMIT
+        outcomes, orders = cp.asarray(start), cp.zeros((walkers, ORDERS, jobs), np.int32)
+        orders[:, 0] = cp.asarray(walk.orders)
+        shared = self._slacks, cp.asarray(walk.streams), outcomes, orders, walkers, jobs
         kernel = walker_for(Shape.of(self._problem))
         record = pack(Walkers, [*shared, *self._screening(walk, scaled), walk.temperature])
         stride, throttle = max(_VISITS // (jobs * (int(self._layout[ROWS]) + 10)), 1), Throttle()
@@ -46,8 +45,7 @@ class Walking:
             kernel(-(-walkers // WARPS), record, begin, min(begin + stride, walk.steps))
             throttle.mark()
         throttle.drain()
-        outcomes, orders = _split(block.get(), walkers)
-        return Walked(orders[:, 0].copy(), orders[:, 1].copy(), *outcomes.T)
+        return Walked(orders[:, 0], orders[:, 1], *outcomes.get().T)
 
     def _screening(self, walk: Walk, scaled: Words) -> list[object]:
         """The fields of Walkers that hold the shop, the moves and the working space."""
@@ -65,8 +63,3 @@ class Walking:
         sizes = rows, column_rows, stride, walk.scaled.shift, len(self._problem.first)
         moves = cp.asarray(walk.blocks), cp.asarray(walk.warmth), walk.levels, walk.lookahead
         return [*self._layouts[1:], *tables, *sizes, *moves, walk.scaled_temperature]
-
-
-def _split(block: Whole, walkers: int) -> tuple[Whole, Words]:
-    outcomes, orders = block[: walkers * OUTCOMES], block[walkers * OUTCOMES :].view(np.int32)
-    return outcomes.reshape(walkers, OUTCOMES), orders.reshape(walkers, ORDERS, -1)

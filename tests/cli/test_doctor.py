@@ -47,10 +47,12 @@ def test_the_benchmark_prints_one_block_and_fails_if_the_orders_differ(monkeypat
     monkeypatch.setattr(parity, "disagreements", lambda _: [])
     monkeypatch.setattr(probe, "why_unusable", lambda _: None)
     monkeypatch.setattr(diagnosis, "_devices", dict)
+    monkeypatch.setattr("gpu_aco._cli.benchmark.rates", lambda *_: {"ants": 1234})
     done = CliRunner().invoke(doctor, ["--benchmark"], standalone_mode=False)
     before, block, after = done.stdout.split("```")
     assert (before, after, done.return_value) == ("", "\n", gpu_order != (0, 1))
     assert "driver" in block and "ratio 2.50" in block
+    assert "1,234 a second on ta081; simulated for a T4" in block
     assert block.count("in 10 s: GPU 990, CPU 1,000, difference -1.00%") == 3
 
 

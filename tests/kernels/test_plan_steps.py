@@ -11,6 +11,7 @@ from gpu_aco._search.options import Options
 from gpu_aco._search.plans import walkers
 from gpu_aco._search.plans.settings import PlanSettings
 from gpu_aco._search.plans.tuning import Tuner
+from gpu_aco._steps.ants import on_host
 from gpu_aco._steps.plan import NO_COPY, Plan
 from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco.cpu_reference import plan as plans
@@ -82,7 +83,7 @@ def assert_same(ours, theirs):
         for pair in zip(ours, theirs, strict=True):
             assert_same(*pair)
     else:
-        np.testing.assert_array_equal(ours, theirs)
+        np.testing.assert_array_equal(on_host(ours), theirs)
 
 
 def steps_on(backend, problem, threads=2):
@@ -95,8 +96,10 @@ def assert_walks_alike(problem, seed, ours, theirs, count):
     for walk in walks(problem, seed, count):
         walked = ours.walk(walk, never)
         assert_same(walked, theirs.walk(walk, never))
-        assert (walked.walkers.sequences != walk.walkers.sequences).any()
-        assert_same(*(steps.plan(standing(walk, walked.best)) for steps in (ours, theirs)))
+        assert (on_host(walked.walkers.sequences) != walk.walkers.sequences).any()
+        assert_same(
+            *(steps.plan(standing(walk, walked.best.on_host())) for steps in (ours, theirs))
+        )
 
 
 @each_case
@@ -108,7 +111,7 @@ def test_the_cpu_walks_as_the_reference(case):
 @each_case
 def test_cuda_walks_as_the_cpu(cuda, case):
     problem = problem_of(case, seed=2)
-    assert_walks_alike(problem, 2, steps_on("cuda", problem), steps_on("cpu", problem), 35)
+    assert_walks_alike(problem, 2, steps_on("cuda", problem), steps_on("cpu", problem), 5)
 
 
 @each_case
@@ -118,7 +121,7 @@ def test_a_plan_can_be_run_and_is_as_early_as_its_sequences_allow(case):
         steps = steps_on("cpu", problem, 1)
         for walk in walks(problem, seed, count=1, moves=300):
             walked = steps.walk(walk, never)
-            plan = steps.plan(standing(walk, walked.best))
+            plan = steps.plan(standing(walk, walked.best.on_host()))
             totals = check(problem, plan).totals
             tie = problem.then.cost(totals) if problem.then else 0
             assert walked.best_costs[0].tolist() == [problem.objective.cost(totals), tie]

@@ -28,7 +28,7 @@ def sides(monkeypatch):
 
     monkeypatch.setitem(backends._PACKAGES, "cuda", backends._PACKAGES["cpu"])
     monkeypatch.setattr(probe, "why_unusable", lambda _: None)
-    monkeypatch.setattr(probe, "multiprocessors", lambda _: 1)
+    monkeypatch.setattr(backends.Backend, "multiprocessors", lambda _: 1)
     monkeypatch.setattr(probe, "using", lambda _: nullcontext())
     monkeypatch.setattr(solve, "_search", either)
     return stand_ins

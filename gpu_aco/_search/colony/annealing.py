@@ -6,11 +6,13 @@ import numpy as np
 
 from gpu_aco._search.colony.pressure import pressure
 from gpu_aco._search.colony.scheduler import Effort, Iterations
+from gpu_aco._search.colony.selection import bred
 from gpu_aco._search.colony.thermostat import Thermostat
 from gpu_aco._search.colony.trait_weights import Floats
 from gpu_aco._search.colony.tuning import ANNEALING
 from gpu_aco._search.colony.work import Breadth, WalkWork
 from gpu_aco._search.run import Run
+from gpu_aco._steps.ants import on_host
 from gpu_aco._steps.charges import Scaled
 from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.problem import Feature, Order, Problem
@@ -90,15 +92,20 @@ class Cooling:
                 return
             winner = int(np.argmin(walked.best_costs))
             least = int(walked.best_costs[winner])
-            walkers.run.offer(walked.best_orders[winner], least)
+            if least < walkers.run.best_cost:
+                walkers.run.offer(on_host(walked.best_orders[winner]), least)
             work, before = walkers.work.measure(walked, steps), effort.progress
             effort.spend(work)
             self._orders = walked.orders
             if before > 0.5 or effort.left <= 0:
                 self.least = min(least, self.least or least)
+            if walkers.breadth.is_wide:
+                state = stream(walkers.run.seed, walkers.run.iterations, 1)
+                self._orders, _ = bred(walked.orders, walked.costs, state)
             if int(effort.progress * ANNEALING.restarts) > int(before * ANNEALING.restarts):
-                ranked = np.argsort(walked.costs, kind="stable")
-                self._orders = self._orders[ranked[np.arange(walkers.count) // 2]]
+                if not walkers.breadth.is_wide:
+                    ranked = np.argsort(walked.costs, kind="stable")
+                    self._orders = self._orders[ranked[np.arange(walkers.count) // 2]]
                 warmth = _warmth(self._pressure())
             climbs = int(walked.climbed.sum())
             thermostat.adjust(before, effort.progress, steps * walkers.count, climbs)
@@ -119,7 +126,7 @@ class Cooling:
         return walkers.steps.walk(walk, run.must_stop_now)
 
     def _pressure(self) -> Floats:
-        scaled, order = self._walkers.scaled, self._orders[0]
+        scaled, order = self._walkers.scaled, on_host(self._orders[0])
         return pressure(scaled, order, self._walkers.steps.completions(order) >> scaled.shift)
 
 

@@ -35,7 +35,7 @@ def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> 
     with ExitStack() as stack:
         precompiler = stack.enter_context(_precompiler(problem, settings, backend, run, memory))
         precompiler.needs_all = False  # the proofs may settle the shop before any search
-        given = [] if run.start_order is None else [nearest_allowed(problem, run.start_order)]
+        given = [] if run.initial is None else [nearest_allowed(problem, run.initial)]
         for order in (*given, *first_orders(problem)):
             run.offer(order, cost_of(problem, order))
         if problem.jobs - len(problem.first) <= 1:
@@ -88,7 +88,8 @@ def _iterations(
     if polishers:
         methods.append(Polishing(polishers))
     scheduler = Scheduler(methods, run, budget, proving)
-    return scheduler.iterations(beams.opening(), SCHEDULE.first_round * beams.least_work)
+    first = SCHEDULE.first_wide_round if breadth.is_wide else SCHEDULE.first_round
+    return scheduler.iterations(beams.opening(), first * beams.least_work)
 
 
 def _precompiler(

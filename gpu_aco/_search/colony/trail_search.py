@@ -36,11 +36,13 @@ class TrailBeams(Method):
         self._one_ant = float(work.general_ant_work(problem, work.reach_for(problem)).sum())
         overhead = work.deposit_work(problem, len(valuation.periods.sizes))
         self._narrow_work = overhead + breadth.beam_work(2 * self._one_ant, TRAILS.narrow_ants)
+        self._colonies = TRAILS.colonies if breadth.is_wide else 1
         self._holds = itertools.cycle(TRAILS.holds)
 
     @property
     def least_work(self) -> float:
-        least = (self._valuation.lacking + 3 * TRAILS.narrow_searches[0]) * self._narrow_work
+        training = self._valuation.lacking // self._colonies
+        least = (training + 3 * TRAILS.narrow_searches[0]) * self._narrow_work
         return least if least <= TRAILS.longest_training else math.inf
 
     def turn(self, turn: Turn) -> Iterations:
@@ -52,15 +54,15 @@ class TrailBeams(Method):
             wide, wide_work = [], 0
             if not self._valuation.lacking:
                 self._width = int(max(min(2 * self._width, widest, TRAILS.widest), work.NARROW))
-                wide = [(self._allow(self._width), next(self._holds))]
+                wide = [(self._allow(self._width), next(self._holds), 1)]
                 wide_work = self._breadth.beam_work(self._one_ant, wide[0][0])
             wanted = TRAILS.training_ratio * wide_work / self._narrow_work
             count = int(np.clip(wanted, *TRAILS.narrow_searches))
-            searches = [(self._allow(TRAILS.narrow_ants), 0.0)] * count + wide
+            searches = [(self._allow(TRAILS.narrow_ants), 0.0, self._colonies)] * count + wide
             # The run hears only of whole iterations, so that their count decides its order.
             if (orders := self._search(searches)) is None:
                 return
-            for order, (_, hold) in zip(orders, searches, strict=True):
+            for order, (_, hold, _) in zip(orders, searches, strict=True):
                 cost = cost_of(self._steps, self._problem, order)
                 # A search that is held near the best order shows nothing by coming close to it.
                 if run.offer(order, cost) or not hold:
@@ -68,13 +70,13 @@ class TrailBeams(Method):
             effort.spend(spent := count * self._narrow_work + wide_work)
             yield "trails", spent
 
-    def _search(self, searches: list[tuple[int, float]]) -> list[Order] | None:
-        """The order of each (ants, hold), deposited before the next. None if called off."""
+    def _search(self, searches: list[tuple[int, float, int]]) -> list[Order] | None:
+        """The best order of each (ants, hold, colonies). All deposit. None if called off."""
         orders = []
-        for ants, hold in searches:
-            guide = self._valuation.guide(hold)
+        for ants, hold, colonies in searches:
+            guide = self._valuation.guide(hold, colonies)
             if (built := short_search(self._steps, guide, ants, self._run)) is None:
                 return None
-            orders.append(guide.ranked[built.orders[0]])
-            self._valuation.deposit(orders[-1][None])
+            orders.append(guide.ranked[built.orders[np.argmin(built.keys)]])
+            self._valuation.deposit(guide.ranked[built.orders])
         return orders

@@ -11,7 +11,7 @@ import numpy as np
 from gpu_aco._search.colony.incumbent import Incumbent
 from gpu_aco._search.colony.periods import Periods
 from gpu_aco._search.colony.tuning import TRAILS
-from gpu_aco._steps.ants import Array
+from gpu_aco._steps.ants import Array, on_host
 from gpu_aco._steps.problem import Order
 from gpu_aco._steps.survey import PRICE_BITS, Steps, Survey
 
@@ -30,7 +30,7 @@ class Trails:
         self._periods, self._steps, self.deposits = periods, steps, 0
 
     def read(self) -> Pheromone:
-        return Pheromone(*map(self._steps.to_host, self._pheromone))
+        return Pheromone(*map(on_host, self._pheromone))
 
     def deposit(self, orders: Order, incumbent: Incumbent) -> None:
         """A loss falls fast and rises slowly, since ants will place a job where it fits well."""

@@ -13,6 +13,7 @@ class ScheduleParameters:
     """How effort is shared between the methods."""
 
     first_round: float = 16  # times the work of the run's first beam search
+    first_wide_round: float = 2  # and on a GPU, where that search is slow
     growth: float = 4  # each round has this many times the work of the one before
     stretch: float = 5  # a round takes all the time left, if that is at most so many times its own
     least_round: float = 5e6  # work
@@ -66,6 +67,7 @@ class TrailParameters:
     trial_shares: tuple[float, float] = (0.12, 0.45)  # more than others', as training lasts
     training_orders: int = 200  # until so many are deposited, a wide beam would be wasted
     narrow_ants: int = 8  # in a beam that only trains the trails. Wider ones teach no more
+    colonies: int = 7  # such beams at once on a GPU, where they take no longer than one
     widest: int = 1 << 15  # the memory cap counts a plain shop's ants, and these are larger
     wide_searches: int = 18  # a wide beam takes at most a turn's work over this
     training_ratio: float = 0.8  # the work of the narrow beams before a wide one, over its work

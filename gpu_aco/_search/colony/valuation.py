@@ -8,6 +8,7 @@ import numpy as np
 
 from gpu_aco._search.colony.assignment import Assignment
 from gpu_aco._search.colony.incumbent import Incumbent, words
+from gpu_aco._search.colony.learning import nudges
 from gpu_aco._search.colony.periods import Periods
 from gpu_aco._search.colony.trails import Pheromone, Trails
 from gpu_aco._search.colony.trait_weights import Floats
@@ -19,6 +20,7 @@ from gpu_aco._steps.charges import Scaled
 from gpu_aco._steps.general_guide import MOST_WORTH, GeneralGuide
 from gpu_aco._steps.problem import Order
 from gpu_aco._steps.survey import PRICE_BITS
+from gpu_aco.cpu_reference.draws import stream
 
 
 class Valuation:
@@ -45,26 +47,33 @@ class Valuation:
     def deposit(self, orders: Order) -> None:
         self._trails.deposit(orders, self._settled())
 
-    def guide(self, hold: float = 0) -> GeneralGuide:
-        """A job pays `hold` typical delays for each position from its place in the best order."""
+    def guide(self, hold: float = 0, colonies: int = 1) -> GeneralGuide:
+        """A job pays `hold` typical delays for each position from its place in the best order.
+
+        Each colony is a beam, and all but the first see the prices a little changed.
+        """
         pheromone, incumbent = self._trails.read(), self._settled()
         prices, stakes = pheromone.prices / (1 << PRICE_BITS), incumbent.stakes[self._middles]
         scales = np.maximum(stakes, (prices * self._copies).sum(axis=1))
         drops = incumbent.drops(scales)
         worth = np.rint(incumbent.fine * 2.0**drops / scales).clip(1, MOST_WORTH)
         owed = self._owed(pheromone, incumbent, prices, hold)
+        seen = np.tile(prices, (colonies, 1, 1))
+        if colonies > 1:  # only ever down, so that sums still fit 32 bits
+            state = stream(self._run.seed, self.deposits)
+            seen[1:] /= 1 + abs(nudges(state, colonies - 1, prices.shape))
         return GeneralGuide(
             incumbent.scaled,
             incumbent.ranked,
             *incumbent.links,
             stages=self._of_steps,
-            weights=words(prices * (worth / 2.0**drops)[:, None])[None],
-            finish=np.zeros((1, len(stakes)), np.int32),
-            penalties=np.zeros((1, *owed.shape), np.int32),
+            weights=words(seen * (worth / 2.0**drops)[:, None]),
+            finish=np.zeros((colonies, len(stakes)), np.int32),
+            penalties=np.zeros((colonies, *owed.shape), np.int32),
             periods=self._of_steps,
             owed=np.ascontiguousarray(owed, dtype=np.int64),
             drops=words(drops[self._of_steps]),
-            worth=words(worth[None, self._of_steps]),
+            worth=words(np.tile(worth[self._of_steps], (colonies, 1))),
             labels=incumbent.labels,
             reach=min(reach_for(incumbent.scaled.problem), len(incumbent.ranked)),
             reprices=True,

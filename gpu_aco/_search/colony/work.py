@@ -25,8 +25,9 @@ _MOST_JUDGED = 16  # packs' worth: of more children, only the best are looked at
 _VISIT = 2.3  # to put a job on one machine, in all the orders of a pack
 _PLACE_VISITS = 11  # the overhead of trying a job in one place, in such visits
 _APART = Feature.COPIES | Feature.SKIPS  # with these, lanes need different rows of setups
-SLOWNESS = 25  # of a walker on a GPU, beside one on a core. An estimate: see docs/gpu.md
-_LONE_ANT = 150  # and likewise of an ant
+# A GPU beside a core, by the simulation of docs/gpu.md: how much slower a walker and a lone ant
+# are, and how many of its warps get through as many ants.
+SLOWNESS, _LONE_ANT, _WARPS_A_CORE = 50, 300, 8
 
 
 class Breadth(NamedTuple):
@@ -47,13 +48,15 @@ class Breadth(NamedTuple):
     def beam_work(self, one_ant: float, ants: float) -> int:
         """A beam search's work, as time. A core takes a whole group of ants, and a GPU any few."""
         if self.is_wide:
-            return int(one_ant * max(ants * SLOWNESS / self.walkers, _LONE_ANT))
+            return int(one_ant * max(ants * _WARPS_A_CORE / self.walkers, _LONE_ANT))
         return int(one_ant * max(ants, NARROW // 4) / min(max(ants / GROUP, 1), self.walkers))
 
     def ants_for(self, work: float, one_ant: float) -> float:
         """The widest beam search within `work`."""
         ants = work / one_ant
-        return ants * self.walkers / self.slowness if ants >= GROUP or self.is_wide else ants
+        if self.is_wide:
+            return ants * self.walkers / _WARPS_A_CORE
+        return ants * self.walkers if ants >= GROUP else ants
 
 
 def reach_for(problem: Problem) -> int:

@@ -82,7 +82,7 @@ class _Search:
             run.stagnated = idle >= self._settings.stagnation
 
     def _start(self) -> Tour:
-        given = self._run.start_order
+        given = self._run.initial
         tours = self._steps.xp.array(self._first_order() if given is None else given)[None]
         if given is None and self._family.constructs:
             self._steps.sweep(tours, CONSTRUCT)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_aco._search.colony.selection import bred
 from gpu_aco._search.plans import tuning, walkers
 from gpu_aco._search.plans.effort import Effort
 from gpu_aco._search.plans.settings import PlanSettings
@@ -65,14 +66,21 @@ class Annealing:
             self.effort.note_round(moves, start.by_sequence)
             new = walked.best_costs
             is_better = new[:, 0] - (new[:, 1] < costs[:, 1]) < costs[:, 0]
+            best = PlanWalkers(*(np.asarray(table, like=walked.best.rules) for table in best))
             for kept, table in zip((*best, costs), (*walked.best, new), strict=True):
                 kept[is_better] = table[is_better]
             held, ranking = walked.walkers, np.argsort(walked.energies, kind="stable")
-            if (turn + 1) % _ROUNDS_A_SELECTION == 0:  # the worst quarter go on from the best
+            if self.effort.is_wide and not start.by_sequence:
+                orders, fathers = bred(held.sequences[:, 0], walked.energies, int(streams[0]))
+                held = held.take(fathers)._replace(sequences=orders[:, None])
+            elif (
+                self.effort.is_wide or (turn + 1) % _ROUNDS_A_SELECTION == 0
+            ):  # the worst quarter go on from the best
                 quarter = max(count // 4, 1)
                 held = held.take(np.append(ranking[:-quarter], ranking[:quarter]))
         ranking = np.lexsort(costs.T[::-1])
-        return start._replace(walkers=best.take(ranking), cost=tuple(costs[ranking[0]].tolist()))
+        best = best.take(ranking).on_host()
+        return start._replace(walkers=best, cost=tuple(costs[ranking[0]].tolist()))
 
     def value(self, start: Start) -> Start | None:
         """Offer the best of some walkers as they are, and return it; or None once time is up."""
@@ -88,7 +96,7 @@ class Annealing:
     def _offer(self, start: Start, walked: PlansWalked) -> Start:
         index, run = int(np.lexsort(walked.best_costs.T[::-1])[0]), self.run
         cost, tie = walked.best_costs[index].tolist()
-        best = start._replace(walkers=walked.best.take([index]), cost=(cost, tie))
+        best = start._replace(walkers=walked.best.take([index]).on_host(), cost=(cost, tie))
         if start.is_reversed and cost < run.best_cost:
             forward = Start(self.as_sequences(best), by_sequence=True)
             if timed := self.steps[0].walk(self._standing(forward), lambda: False):

@@ -35,7 +35,7 @@ class Effort:
             expected = int(seconds * _OPERATIONS_A_SECOND / problem.times.size) * threads
         self.total = settings.effort or max(expected, 1)
         each = self.total // (threads * _MOVES_AN_OPERATION * problem.times.size)
-        most = 1 if breadth.is_wide else _MOST_WALKERS
+        self.is_wide, most = breadth.is_wide, 1 if breadth.is_wide else _MOST_WALKERS
         self.walkers = settings.walkers or threads * min(max(each, 1), most)
         chosen = {"walkers": self.walkers, "effort": self.total, "moves": [], "colonies": []}
         run.parameters["plans"] = asdict(settings) | chosen

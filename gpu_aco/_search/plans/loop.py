@@ -35,7 +35,7 @@ def suits(problem: Problem) -> bool:
 
 def search(problem: Problem, colony: Settings, backend: Backend, run: Run) -> None:
     settings = PlanSettings.of(colony.plans)
-    breadth = Breadth((colony.wide and colony.breadth) or backend.threads, colony.wide)
+    breadth = Breadth(colony.breadth or backend.threads, colony.wide)
     effort = Effort(problem, settings, breadth, run)
     if run.stop_reason():
         return
@@ -71,7 +71,7 @@ def _improve(annealing: Annealing, ask_colony: partial[Order]) -> None:
     problem, settings = annealing.problem, annealing.settings
     tie_share = settings.tie_share if problem.then else 0
     if values_orders(problem) and not problem.overtaking:  # only `then` is beyond the colony
-        ask_colony(1 - tie_share, annealing.run.start_order)
+        ask_colony(1 - tie_share, annealing.run.initial)
     elif not problem.overtaking:
         annealing.cool(_best_start(annealing, ask_colony), 1 - tie_share)
     else:
@@ -98,8 +98,8 @@ def _order_share(annealing: Annealing) -> float:
 def _best_start(annealing: Annealing, ask_colony: partial[Order]) -> Start:
     """The best of a short cooling from each start."""
     problem, settings, run = annealing.problem, annealing.settings, annealing.run
-    is_known, good = values_orders(problem), run.start_order
-    starts = [_best_plans(annealing)] if run.start_plan else []
+    is_known, good = values_orders(problem), run.initial
+    starts = [_best_plans(annealing)] if run.initial_plan else []
     least_jobs = _SMALL if is_known else _NEAR_COLONY_JOBS
     asks = problem.jobs > least_jobs and settings.colony_share > 0 and problem.pinned is None
     good = ask_colony(settings.colony_share, good) if asks else good
