@@ -13,7 +13,7 @@ import numpy as np
 
 import gpu_aco
 
-LEANINGS = (0, 0.25, 0.5, 0.75, 1)  # towards the makespan, in units of each objective's range
+SHARES = (0, 0.25, 0.5, 0.75, 1)  # towards the makespan, in units of each objective's range
 
 
 def values_of(front: gpu_aco.Front) -> np.ndarray:
@@ -48,11 +48,11 @@ def weighted(names: list[str], seconds: float, **options: int) -> None:
     print("| Instance | Points | Hypervolume, against the solves' | Gap under each one's weights |")
     print("| --- " * 4 + "|")
     for name in names:
-        shop, each = gpu_aco.read(name), seconds / len(LEANINGS)
+        shop, each = gpu_aco.read(name), seconds / len(SHARES)
         ours = values_of(gpu_aco.front(shop, time_limit=seconds, **options))
         spans, theirs, gaps = np.ptp(ours, axis=0) + 1, [], []
-        for leaning in LEANINGS:
-            rates = np.array([1 - leaning, leaning]) / spans
+        for share in SHARES:
+            rates = np.array([1 - share, share]) / spans
             u, v = np.round(rates / rates.sum(), 4).tolist()
             result = gpu_aco.solve(shop, u=u, v=v, time_limit=each, **options)
             theirs.append((result.flowtime, result.makespan))

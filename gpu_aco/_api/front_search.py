@@ -93,9 +93,9 @@ class FrontSearch:
             alone, other = self.ends[turn].objective, self.ends[1 - turn].objective
             return replace(self._problem, objective=alone, then=other)
         bits, costs = f"{turn - 1:b}", self.archive.costs
-        leaning = int(bits[::-1], 2) / 2 ** len(bits)
+        share = int(bits[::-1], 2) / 2 ** len(bits)
         spans = np.ptp(costs, axis=0) if len(costs) > 1 else costs[0] + 1
-        wanted = np.array([1 - leaning, leaning]) / spans
+        wanted = np.array([1 - share, share]) / spans
         rates = [round(_FINEST_RATE * rate) for rate in wanted / wanted.min()]
         goal = Objective(*(np.array(rates, object) // math.gcd(*rates)) @ self._rates)
         problem = replace(self._problem, objective=goal, then=None)
