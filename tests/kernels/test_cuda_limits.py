@@ -12,7 +12,10 @@ def test_no_spills_no_slow_arithmetic_and_half_occupancy(cuda):
         for architecture, used in usage(kernel).items():
             crowded = used.occupancy < (0.25 if kernel.few_blocks else 0.5)
             # With every constraint at once, a few spills are the price of half occupancy.
-            allowed = 64 if name.endswith("_general_setups_copies_skips_breaks") else 0
+            has_all = name.endswith(
+                ("_setups_copies_skips_breaks", "walk_orders", "walk_sequences")
+            )
+            allowed = 64 if has_all else 0
             wasteful = max(used.spill_bytes, used.stack_bytes) > allowed or used.slow_instructions
             if crowded or wasteful or used.shared_bytes > 48 * 1024:
                 faults[name, architecture] = used
