@@ -74,7 +74,7 @@ def trials() -> list[Trial]:
     line, objectives = gpu_aco.generate(24, 6), ("flowtime", "makespan")
     plant = gpu_aco.generate(12, 3, features=("due", "copies", "overtaking"))
     return [
-        *(Trial(shop, "tardiness", _NARROW, 12) for shop in _constrained_shops()),
+        *(Trial(shop, "tardiness", _NARROW, 16) for shop in _constrained_shops()),
         *(Trial(line, objective, _NARROW, 12) for objective in objectives),
         *(Trial(line, objective, _WIDE, 1) for objective in objectives),
         Trial(plant, "flowtime", 2, 1, wide=True),

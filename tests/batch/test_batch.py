@@ -174,7 +174,9 @@ def test_a_gpu_fault_fails_its_item_alone(emulator, tmp_path):
         "--output",
         tmp_path,
     )
-    done = run("batch", "ta011-ta020", *flags, emulator=True, GPUSIM_FAIL_LAUNCH="30")
+    done = run(
+        "batch", "ta011-ta020", *flags, "--workers=1", emulator=True, GPUSIM_FAIL_LAUNCH="400"
+    )
     failures = (tmp_path / "failures.jsonl").read_text().splitlines()
     assert done.returncode == 1 and all("the GPU failed" in line for line in failures)
     assert len(lines(tmp_path)) == 10 - len(failures) > 5

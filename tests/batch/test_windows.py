@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import signal
 import subprocess
 import threading
 import time
@@ -30,11 +31,13 @@ def test_ctrl_c_does_not_wait_for_the_item(tmp_path):
     """Like Ctrl-C on Windows, interrupt_main wakes no thread that waits for a lock."""
     began = time.monotonic()
     timer = threading.Timer(2, _thread.interrupt_main)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     timer.start()
     try:
         outcome = gpu_aco.batch("ta051", tmp_path, backend="reference", time_limit=100)
     finally:
         timer.cancel()
+        signal.signal(signal.SIGINT, before)
     assert outcome.interrupted and time.monotonic() - began < 50
 
 

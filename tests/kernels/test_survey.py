@@ -72,7 +72,7 @@ def test_a_deposit_on_cuda_copies_nothing_back_and_the_trails_stay_on_the_device
     emulator.stats.reset()
     valuation.deposit(np.arange(20, dtype=np.int32)[None])
     assert (emulator.stats.syncs, emulator.stats.device_to_host.count) == (0, 0)
-    assert all(isinstance(trail, cupy.ndarray) for trail in valuation._trails._scent)
+    assert all(isinstance(trail, cupy.ndarray) for trail in valuation._trails._pheromone)
 
 
 def survey_in_row_order(times, weights, from_the_back=False):
