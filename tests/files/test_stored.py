@@ -71,7 +71,7 @@ def test_a_new_pickle_names_only_public_paths():
     things += [gpu_aco.Progress((0,), 1, 1, 0, 0), gpu_aco.InputError(), gpu_aco.BackendError()]
     assert result.operations  # a schedule is now cached
     words = {word for _, word, _ in pickletools.genops(pickle.dumps(things)) if type(word) is str}
-    assert {word for word in words if word.startswith("gpu_aco")} == {"gpu_aco"}
+    assert "gpu_aco" in words and not any(word.startswith("gpu_aco.") for word in words)
     new_shop, new_result, new_values, *_ = pickle.loads(pickle.dumps(things))
     assert (new_shop.summary, new_result.to_dict()) == (shop.summary, result.to_dict())
     assert new_values.operations == result.operations
