@@ -63,8 +63,11 @@ def solved(checkout: Path, *arguments: object, **variables: str) -> tuple[dict[s
 def first(beside: tuple[Path, ...]) -> None:
     """The wait for compilation with an empty cache: wall time, less the solve's own."""
     with tempfile.TemporaryDirectory() as folder:
-        seconds("template", template := Path(folder, "template.xlsx"))
-        for source, checkout in itertools.product(("ta051", template), (ROOT, *beside)):
+        for source, checkout in itertools.product(("ta051", "template"), (ROOT, *beside)):
+            if source == "template":  # each checkout's own, which an older one can read
+                source = str(Path(tempfile.mkdtemp(dir=folder), "template.xlsx"))
+                command, variables = [*COMMAND, "template", source], {"PYTHONPATH": str(checkout)}
+                subprocess.check_output(command, env=os.environ | variables, cwd=checkout)
             result, took = solved(checkout, source, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
             click.echo(f"{result['instance']}, {checkout.name}: {took - result['seconds']:.1f} s")
 
