@@ -26,8 +26,7 @@ def of_sequences(problem: Problem, turn: Whole, copy: Whole) -> Plan:
     """
     line, plan = Line(problem), Plan.empty(problem.jobs, problem.machines)
     operations = [line.pinned(job) for job in range(problem.jobs)]
-    for stage in range(problem.machines):
-        visits = np.ones(problem.jobs, bool) if problem.skips is None else ~problem.skips[:, stage]
+    for stage, visits in enumerate(problem.visits.T):
         wish = np.argsort(turn[:, stage], kind="stable").astype(np.int32)
         for place, job in enumerate(nearest_allowed(problem, wish, visits).tolist()):
             plan.turn[job, stage], before = place, operations[job][-1] if operations[job] else None

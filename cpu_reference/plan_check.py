@@ -31,7 +31,7 @@ class Checked(NamedTuple):
 
 def check(problem: Problem, plan: Plan) -> Checked:
     """Raises PlanFault if the plan cannot be run."""
-    visits = np.ones(plan.copy.shape, bool) if problem.skips is None else ~problem.skips
+    visits = problem.visits
     _require((plan.copy != NO_COPY) == visits, "is missing, or is not on the job's route")
     starts = problem.by_machine.starts
     _require(~visits | ((plan.copy >= 0) & (plan.copy < np.diff(starts))), "has no such machine")
@@ -40,7 +40,7 @@ def check(problem: Problem, plan: Plan) -> Checked:
     if problem.own_times is not None:
         times = np.take_along_axis(problem.own_times, machine, axis=1)
     _require(~visits | (times != CANNOT), "is on a machine that cannot take it")
-    is_open = _open_operations(problem)
+    is_open = problem.is_open
     if problem.pinned is not None:
         for table, given in zip(plan[:3], problem.pinned[:3], strict=True):
             _require(is_open | ~visits | (table == given), "is not where it was pinned")
@@ -121,7 +121,7 @@ def _follow_machines(
 
 def check_turns(problem: Problem, turn: Whole) -> None:
     """Raises PlanFault unless these keep to `first` and `after`, wherever both jobs visit."""
-    jobs, is_open = np.arange(problem.jobs), _open_operations(problem)
+    jobs, is_open = np.arange(problem.jobs), problem.is_open
     pairs = [(other, [job]) for job, before in enumerate(problem.after) for other in before]
     for place, job in enumerate(problem.first):
         pairs.append((job, np.setdiff1d(jobs, problem.first[: place + 1]).tolist()))
@@ -129,12 +129,6 @@ def check_turns(problem: Problem, turn: Whole) -> None:
         is_early = (turn[behind] < turn[ahead]) & is_open[behind] & is_open[ahead]
         for row, stage in np.argwhere(is_early).tolist():
             raise PlanFault(behind[row], stage, "goes ahead of a job that has to come earlier")
-
-
-def _open_operations(problem: Problem) -> np.ndarray:
-    """By job and stage: those that are on the job's route, and not pinned."""
-    visits = np.ones(problem.times.shape, bool) if problem.skips is None else ~problem.skips
-    return visits if problem.pinned is None else visits & (problem.pinned.copy == NO_COPY)
 
 
 def _moves(problem: Problem, copy: Whole, is_open: np.ndarray) -> int:

@@ -118,7 +118,7 @@ def _still_to_plan(
     problem: Problem, line: Line
 ) -> tuple[NDArray[np.intp], NDArray[np.bool_], Whole, Whole, dict[int, int]]:
     """The jobs, their visits, when they can move on and after how long an operation; the rest."""
-    visits = np.ones(problem.times.shape, bool) if problem.skips is None else ~problem.skips
+    visits = problem.visits
     now, last_time = np.zeros((2, problem.jobs), np.int64)
     now += 0 if problem.release is None else problem.release
     for job in problem.first if FIXED_BY_ORDER.covers(problem) else ():

@@ -108,7 +108,7 @@ def _unlike_fields(draft: Draft, exact: Exact) -> dict[str, np.ndarray | None]:
 
 def _check_routes(problem: Problem, draft: Draft) -> None:
     jobs = draft.jobs.names
-    visits = np.ones(problem.times.shape, bool) if problem.skips is None else ~problem.skips
+    visits = problem.visits
     for job in np.flatnonzero(~visits.any(axis=1))[:1]:
         raise InputError(f"times[{job}]: job {quoted(jobs[job])} has no operation")
     if problem.waits is not None and problem.max_waits is not None:

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from gpu_aco._base.errors import InputError
+from gpu_aco._model import declaration
 from gpu_aco._model.calendar import SECOND
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.schedule import Schedule
@@ -17,7 +18,7 @@ Moment = int | float | datetime
 
 def amount(shop: Instance, ticks: int) -> int | float:
     """A length of time."""
-    return ticks / shop.scale if ticks % shop.scale else ticks // shop.scale
+    return declaration.amount(ticks, shop.scale)
 
 
 def moment(shop: Instance, ticks: int, *, ending: bool) -> Moment:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._steps.objective import Objective, Totals
-from gpu_aco._steps.plan import Plan
+from gpu_aco._steps.plan import NO_COPY, Plan
 
 Order = NDArray[np.int32]
 Whole = NDArray[np.int64]
@@ -138,6 +138,16 @@ class Problem:
         """Whether the machines of some stage are not all alike."""
         own = Feature.UNLIKE | Feature.OWN_READY | Feature.OWN_MOUNTED | Feature.OWN_BREAKS
         return bool(self.features & own)
+
+    @property
+    def visits(self) -> NDArray[np.bool_]:
+        """[job, stage]: whether the stage is on the job's route."""
+        return np.ones(self.times.shape, bool) if self.skips is None else ~self.skips
+
+    @property
+    def is_open(self) -> NDArray[np.bool_]:
+        """[job, stage]: whether there is an operation to place, which is not pinned."""
+        return self.visits if self.pinned is None else self.visits & (self.pinned.copy == NO_COPY)
 
     @cached_property
     def by_machine(self) -> ByMachine:

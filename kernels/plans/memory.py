@@ -118,13 +118,7 @@ class Memory:
         problem = self._problem
         found = placements.reshape(*problem.times.shape, PLACEMENT).transpose(2, 0, 1)
         given = problem.pinned or Plan.empty(*problem.times.shape)
-        return Plan(*np.where(_is_open(problem), found, np.array(given)))
-
-
-def _is_open(problem: Problem) -> Any:
-    """[job, stage]: whether there is an operation to place."""
-    visits = np.ones(problem.times.shape, bool) if problem.skips is None else ~problem.skips
-    return visits if problem.pinned is None else visits & (problem.pinned.copy == NO_COPY)
+        return Plan(*np.where(problem.is_open, found, np.array(given)))
 
 
 def _table(problem: Problem, state_size: int) -> tuple[Whole, list[int]]:
@@ -150,7 +144,7 @@ def _table(problem: Problem, state_size: int) -> tuple[Whole, list[int]]:
         (by_job[:, WEIGHT], problem.weights, 1),
         (by_job[:, DUE], problem.due, NEVER),
         (by_job[:, LINKS], np.cumsum([links_at, *(len(before) + 1 for before in after[:-1])]), 0),
-        (operations[..., OPEN], _is_open(problem), 0),
+        (operations[..., OPEN], problem.is_open, 0),
         (operations[..., WAIT], problem.waits, 0),
         (operations[..., LIMIT], problem.wait_limits, NO_LIMIT),
         (operations[..., USUAL], problem.usual_copy, NO_COPY),
