@@ -18,6 +18,7 @@ from numba.cuda import extending, types
 from numba.cuda.dispatcher import CUDADispatcher
 from numba.cuda.extending import intrinsic
 
+from gpu_aco.kernels.cuda import loops  # noqa: F401  (importing it is what applies it)
 from gpu_aco.kernels.cuda.compiling import build
 from gpu_aco.kernels.cuda.launching import Loaded, Record, encoder, remembering
 
