@@ -1,78 +1,85 @@
-"""Gives a numba type of 32-bit words, one or a vector of them, the operators that the rule uses.
+"""Gives a numba type of words, one or a vector of them, Python's operators.
 
-Arithmetic wraps, a plain number stands for itself in every lane, and a comparison gives -1 or 0.
-numba would widen every int32 result to 64 bits, and finds no vectors in the rule by itself.
+Arithmetic wraps, a plain number stands for itself in every lane, and a comparison gives all ones
+or all zeros. numba would widen every result to 64 bits, and finds no vectors in the rule by itself.
 """
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import partial
 from types import ModuleType
+from typing import Any
 
 from llvmlite import ir
 
-Emit = Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value]
-Values = Sequence[ir.Value]
 Lowering = tuple[object, object]  # an intrinsic's signature, and what emits its code
-I32 = ir.IntType(32)
+I32, I64 = ir.IntType(32), ir.IntType(64)
 
-
-def _test(relation: str) -> Emit:
-    return lambda build, a, b: build.sext(build.icmp_signed(relation, a, b), a.type)
-
-
-def _pick(relation: str) -> Emit:
-    return lambda build, a, b: build.select(build.icmp_signed(relation, a, b), a, b)
-
-
-_OPERATIONS: dict[object, Emit] = {
+_ARITHMETIC = {
     operator.add: ir.IRBuilder.add,
     operator.sub: ir.IRBuilder.sub,
     operator.mul: ir.IRBuilder.mul,
     operator.and_: ir.IRBuilder.and_,
     operator.or_: ir.IRBuilder.or_,
-    operator.rshift: ir.IRBuilder.ashr,
-    operator.lt: _test("<"),
-    operator.gt: _test(">"),
-    operator.eq: _test("=="),
-    max: _pick(">"),
-    min: _pick("<"),
 }
+_TESTS = {operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.eq: "=="}
+_PICKS = {max: ">", min: "<"}
+
+
+def lowering(signature: Any, emit: Callable[..., object]) -> Lowering:
+    """What an intrinsic returns, given a function of the builder and the arguments' values."""
+
+    def lower(context: Any, build: ir.IRBuilder, _: object, values: list[ir.Value]) -> object:
+        return emit(build, *values) or context.get_dummy_value()
+
+    return signature, lower
 
 
 def as_words(build: ir.IRBuilder, value: ir.Value, shape: ir.Type) -> ir.Value:
-    """A whole number's low 32 bits in every lane. Words stay as they are."""
+    """A whole number's low bits in every lane. Words stay as they are."""
     if value.type == shape:
         return value
-    word = build.trunc(value, I32) if value.type.width > 32 else build.zext(value, I32)
-    if shape == I32:
-        return word
+    if isinstance(shape, ir.IntType):
+        return (build.trunc if value.type.width > shape.width else build.zext)(value, shape)
     blank = ir.Constant(shape, ir.Undefined)
-    return build.shuffle_vector(
-        build.insert_element(blank, word, I32(0)), blank, ir.Constant(shape, None)
-    )
+    first = build.insert_element(blank, as_words(build, value, shape.element), I32(0))
+    return build.shuffle_vector(first, blank, ir.Constant(ir.VectorType(I32, shape.count), None))
 
 
-def give_operators(words: object, shape: ir.Type, extending: ModuleType, types: ModuleType) -> None:
-    """`extending` and `types` are numba's or numba.cuda's."""
+def is_set(build: ir.IRBuilder, condition: ir.Value) -> ir.Value:
+    """A condition as one bit a lane."""
+    return build.icmp_signed("<", condition, ir.Constant(condition.type, None))
+
+
+def choose_words(build: ir.IRBuilder, condition: ir.Value, *options: ir.Value) -> ir.Value:
+    if_so, if_not = (as_words(build, option, condition.type) for option in options)
+    return build.select(is_set(build, condition), if_so, if_not)
+
+
+def give_operators(family: type, extending: ModuleType, types: ModuleType) -> None:
+    """To types that have an LLVM `shape` and a flag `signed`. The modules are numba's or CUDA's."""
 
     def typer(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+        words = left if isinstance(left, family) else right
         known = all(x == words or isinstance(x, types.Integer) for x in (left, right))
-        return words if known and words in (left, right) else None
+        return words if known and isinstance(words, family) else None
 
-    for operation, emit in _OPERATIONS.items():
-
-        def lower(
-            _: object, build: ir.IRBuilder, __: object, values: Values, emit: Emit = emit
-        ) -> ir.Value:
-            return emit(build, *(as_words(build, value, shape) for value in values))
-
+    for operation in (*_ARITHMETIC, *_TESTS, *_PICKS, operator.rshift):
         extending.type_callable(operation)(lambda _: typer)
-        for pair in ((words, words), (words, types.Integer), (types.Integer, words)):
-            extending.lower_builtin(operation, *pair)(lower)
+        for pair in ((family, family), (family, types.Integer), (types.Integer, family)):
+            extending.lower_builtin(operation, *pair)(partial(_operate, operation))
 
 
-def choose_words(
-    build: ir.IRBuilder, shape: ir.Type, condition: ir.Value, if_so: ir.Value, if_not: ir.Value
+def _operate(
+    operation: Any, _: object, build: ir.IRBuilder, signature: Any, values: list[ir.Value]
 ) -> ir.Value:
-    holds = build.icmp_signed("<", condition, ir.Constant(shape, None))
-    return build.select(holds, as_words(build, if_so, shape), as_words(build, if_not, shape))
+    words = signature.return_type
+    left, right = (as_words(build, value, words.shape) for value in values)
+    compare = build.icmp_signed if words.signed else build.icmp_unsigned
+    if operation in _TESTS:
+        return build.sext(compare(_TESTS[operation], left, right), words.shape)
+    if operation in _PICKS:
+        return build.select(compare(_PICKS[operation], left, right), left, right)
+    if operation is operator.rshift:
+        return (build.ashr if words.signed else build.lshr)(left, right)
+    return _ARITHMETIC[operation](build, left, right)

@@ -9,22 +9,18 @@ from gpu_aco._steps.guide import (
     RATES,
     TARGET,
 )
-from gpu_aco.kernels.cpu.beam_state import AT_ONCE, OPEN, Beam, PlainTables, Scratch
+from gpu_aco.kernels.cpu.beam_state import AT_ONCE, LANES, OPEN, Beam, PlainTables, Scratch
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
-from gpu_aco.kernels.cpu.simd import (
-    LANES,
-    add,
-    at,
-    larger,
+from gpu_aco.kernels.cpu.simd import at, lowest_bit
+from gpu_aco.kernels.cpu.vectors import (
+    lanes_where,
+    less,
     load,
-    lowest_bit,
-    mask_at_most,
+    plus,
     scale,
     splat,
     splat_pair,
     store,
-    subtract,
-    wrapping_add,
 )
 from gpu_aco.kernels.memory import Cells
 
@@ -87,11 +83,11 @@ def fill_tile(
 @inline_helper
 def _visit(passage: _Passage, machine: int, rows: _Rows, two_sided: bool) -> _Passage:
     (times, advance, score, rise), (gap, weight, slack) = passage, rows
-    idle = subtract(advance, gap)
+    idle = less(advance, gap)
     if two_sided:
-        rise = larger(rise, subtract(idle, slack))
-    score = wrapping_add(score, scale(idle, weight))
-    return times, wrapping_add(idle, splat_pair(times[machine])), score, rise
+        rise = max(rise, less(idle, slack))
+    score = score + scale(idle, weight)
+    return times, idle + splat_pair(times[machine]), score, rise
 
 
 @inline_helper
@@ -103,9 +99,9 @@ def _enter(times: Cells) -> _Passage:
 def _leave(passage: _Passage, tile: Cells, rates: Cells, two_sided: bool) -> int:
     _, advance, score, rise = passage
     if not two_sided:
-        return add(score, scale(advance, splat(rates[FINISH])))
-    excess = subtract(rise, load(tile, _HEADROOM))
-    return add(add(score, scale(rise, splat(rates[BOUND]))), add(excess, excess))
+        return plus(score, scale(advance, splat(rates[FINISH])))
+    excess = less(rise, load(tile, _HEADROOM))
+    return plus(plus(score, scale(rise, splat(rates[BOUND]))), plus(excess, excess))
 
 
 @inline_helper
@@ -144,8 +140,8 @@ def _list_jobs(scratch: Scratch, reach: int, penalties: Cells, viable: int) -> i
 @inline_helper
 def _keep(scratch: Scratch, hits: int, job: int, score: int, penalties: Cells, lanes: int) -> int:
     """List the job as a hit if any ant can take it within the limit. Returns the hits so far."""
-    score = add(score, splat(penalties[job]))
-    fitting = mask_at_most(score, load(at(scratch.tile, 0), _ROOM)) & lanes
+    score = plus(score, splat(penalties[job]))
+    fitting = lanes_where(score <= load(at(scratch.tile, 0), _ROOM)) & lanes
     store(at(scratch.hit_scores, 0), hits, score)
     at(scratch.tile_jobs, 0)[hits] = job << LANES | fitting
     return hits + (fitting != 0)

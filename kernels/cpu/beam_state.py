@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._steps.guide import GROUP, SHORTLIST, UNIT, Guide
-from gpu_aco.kernels.cpu.simd import LANES, aligned_zeros
+from gpu_aco.kernels.cpu.simd import aligned_zeros
 
 # Columns of Beam.tallies. The set of open jobs follows, 64 to a word.
 HISTORY, COST, SIGNATURE, LAST_JOB = 0, 1, 2, 3  # LAST_JOB is one column a side
@@ -18,6 +18,7 @@ ERROR = STRIDE + 2
 EXTENDED = ERROR + 2  # living ants times the jobs left, over the steps so far
 NO_THRESHOLD = 1 << 60
 SLOTS = 4 * GROUP
+LANES = 32  # ants of a tile: a row of uint16
 AT_ONCE = 4  # jobs that a tile of ants tries side by side
 
 

@@ -7,7 +7,6 @@ from numba import int32, int64
 
 from gpu_aco._steps.general_guide import FINE_BITS
 from gpu_aco.kernels import draws, extension, rule, scalar
-from gpu_aco.kernels.cpu import lanes
 from gpu_aco.kernels.cpu.beam_select import trim
 from gpu_aco.kernels.cpu.beam_state import (
     COST,
@@ -26,14 +25,15 @@ from gpu_aco.kernels.cpu.general_lanes import (
     OWED,
     PENALTIES,
     RANKS,
+    WIDTH,
     GeneralTables,
     pack_jobs,
     pack_setups,
 )
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
-from gpu_aco.kernels.cpu.lanes import WIDTH
 from gpu_aco.kernels.cpu.placing import SCALAR, charge, facts
 from gpu_aco.kernels.cpu.simd import at, lowest_bit
+from gpu_aco.kernels.cpu.vectors import lanes_where, load, store
 from gpu_aco.kernels.extension import LAST_END, LATEST_END, WASTED, Terms
 from gpu_aco.kernels.layout import (
     CURSOR_ROW,
@@ -224,15 +224,14 @@ def stepper_for(shape: Shape) -> Callable[..., int]:
                     stride,
                 )
                 penalties, owed = (
-                    lanes.load(column, PENALTIES * stride),
-                    lanes.load(column, OWED * stride),
+                    load(at(column, PENALTIES * stride), 0),
+                    load(at(column, OWED * stride), 0),
                 )
                 found = score(layout, jobs, (state, weights), terms, penalties, owed)
                 passing = (
-                    lanes.lanes_where(found < limit - base + 1)
-                    & (1 << min(count - start, WIDTH)) - 1
+                    lanes_where(found < limit - base + 1) & (1 << min(count - start, WIDTH)) - 1
                 )
-                lanes.store(scores, 0, found)
+                store(scores, 0, found)
                 while passing:
                     lane, passing = lowest_bit(passing), passing & passing - 1
                     rank = column[RANKS * stride + lane]

@@ -10,11 +10,10 @@ from numba import int64
 
 from gpu_aco._steps.general_guide import GeneralGuide, Words
 from gpu_aco._steps.problem import Whole
-from gpu_aco.kernels.cpu import lanes
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
-from gpu_aco.kernels.cpu.lanes import WIDTH
 from gpu_aco.kernels.cpu.placing import facts
 from gpu_aco.kernels.cpu.simd import at, lowest_bit
+from gpu_aco.kernels.cpu.vectors import choose, lanes_where, load, splat_word
 from gpu_aco.kernels.layout import (
     FIELDS,
     JOBS,
@@ -26,6 +25,7 @@ from gpu_aco.kernels.layout import (
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.rule import Access, Number
 
+WIDTH = 16  # a row of int32
 Jobs = tuple[Cells, Cells, int]  # 16 jobs' columns of facts and of setups, and the rows' stride
 State = tuple[Cells, Cells]  # the ant's, and the prices of idle time
 
@@ -103,12 +103,12 @@ def pack_setups(layout: Cells, held: int, count: int, stride: int, packed: Cells
 
 @inline_helper
 def _fact(jobs: Jobs, field: int) -> Number:
-    return lanes.load(jobs[0], field * jobs[2])
+    return load(at(jobs[0], field * jobs[2]), 0)
 
 
 @inline_helper
 def _read(state: State, row: int) -> Number:
-    return lanes.spread(state[0][row])
+    return splat_word(state[0][row])
 
 
 @inline_helper
@@ -128,7 +128,7 @@ def _changeover(layout: Cells, jobs: Jobs, state: State, row: int) -> Cells:
 
 @inline_helper
 def _setup(layout: Cells, jobs: Jobs, changeover: Cells, machine: int) -> Number:
-    return lanes.load(changeover, machine * jobs[2])
+    return load(at(changeover, machine * jobs[2]), 0)
 
 
 @inline_helper
@@ -137,14 +137,5 @@ def _price(state: State, machine: int, idle: Number) -> Number:
 
 
 LANES = Access(
-    inline_helper,
-    _fact,
-    _read,
-    _forget,
-    _cursor,
-    _changeover,
-    _setup,
-    lanes.choose,
-    lanes.some,
-    _price,
+    inline_helper, _fact, _read, _forget, _cursor, _changeover, _setup, choose, lanes_where, _price
 )

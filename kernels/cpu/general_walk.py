@@ -11,10 +11,10 @@ from gpu_aco._steps.general_guide import Words
 from gpu_aco._steps.problem import Order, Whole
 from gpu_aco._steps.walk import MOVES, SLACK_MASK, SLACK_UNIT_BITS, SLACKS, WARMTH_BITS
 from gpu_aco.kernels import draws, moves
-from gpu_aco.kernels.cpu import lanes
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
 from gpu_aco.kernels.cpu.placing import SCALAR
 from gpu_aco.kernels.cpu.simd import aligned_zeros, at, lowest_bit
+from gpu_aco.kernels.cpu.vectors import choose, gather, lanes_where, load, load_shifted, store
 from gpu_aco.kernels.layout import (
     FIELDS,
     JOBS,
@@ -64,17 +64,17 @@ class Space(NamedTuple):
 
 @inline_helper
 def _fact(job: Job, field: int) -> Number:
-    return lanes.load(job[0], field * job[1])
+    return load(at(job[0], field * job[1]), 0)
 
 
 @inline_helper
 def _read(state: Cells, row: int) -> Number:
-    return lanes.load(state, row * MOVES)
+    return load(state, row)
 
 
 @inline_helper
 def _write(state: Cells, row: int, value: Number) -> None:
-    lanes.store(state, row * MOVES, value)
+    store(state, row, value)
 
 
 @inline_helper
@@ -89,7 +89,7 @@ def _changeover(layout: Cells, job: Job, state: Cells, row: int) -> Number:
 
 @inline_helper
 def _gathered_setup(layout: Cells, job: Job, changeover: Number, machine: int) -> Number:
-    return lanes.gather(at(layout, layout[SETUPS_AT] + machine), changeover)
+    return gather(at(layout, layout[SETUPS_AT] + machine), changeover)
 
 
 @inline_helper
@@ -116,9 +116,9 @@ def _best_move(walker: Walker, move: Move, passing: int, margins: Cells) -> int:
 def walker_for(shape: Shape) -> Callable[..., tuple[int, int, int, int]]:
     setup = _gathered_setup if shape.held_apart else _listed_setup
     access = Access(
-        inline_helper, _fact, _read, _write, _cursor, _changeover, setup, lanes.choose, lanes.some
+        inline_helper, _fact, _read, _write, _cursor, _changeover, setup, choose, lanes_where
     )
-    screen = moves.screening(shape, access, at, lanes.load_shifted)
+    screen = moves.screening(shape, access, at, load_shifted)
     settle, note = moves.settling(shape, SCALAR, at)
 
     @lean_helper
@@ -156,17 +156,17 @@ def walker_for(shape: Shape) -> Callable[..., tuple[int, int, int, int]]:
             )
             start, size, _, _ = move
             kinds = at(walker.columns, KIND * stride + start)
-            twins = lanes.lanes_where(
-                lanes.load(kinds, 0) == lanes.load(kinds, _source(move, 0) * (start + size <= jobs))
+            twins = lanes_where(
+                load(kinds, 0) == load(at(kinds, _source(move, 0) * (start + size <= jobs)), 0)
             )
             useful = ((1 << min(max(jobs - size - start + 1, 0), MOVES)) - 1) & ~twins
             if not useful:
                 continue
             local = at(warmth, 0)[min(start + (size + MOVES >> 1), jobs - 1)]
-            slacks = (lanes.load(at(space.slacks, 0), first & SLACK_MASK) >> WARMTH_BITS) * local
+            slacks = (load(at(space.slacks, first & SLACK_MASK), 0) >> WARMTH_BITS) * local
             margin = slacks - screen(walker, move, lookahead, state)
-            lanes.store(margins, 0, margin)
-            lane = _best_move(walker, move, useful & ~lanes.lanes_where(margin), margins)
+            store(margins, 0, margin)
+            lane = _best_move(walker, move, useful & ~lanes_where(margin), margins)
             if lane < 0:
                 continue
             start += lane

@@ -2,7 +2,7 @@
 
 Left to itself, numba optimises each helper as a whole and makes machine code of it, then does both
 again inside every caller. Here that happens once, to the finished kernel. This rests on numba's
-internals. Should a release move one, its own `Compiler` builds the same kernels, more slowly.
+internals. Should a release move one, jit.py takes numba's own compiler, which is slower.
 """
 
 import copy

@@ -3,10 +3,10 @@
 from gpu_aco.kernels.cpu.beam_grow import begin_order, grow
 from gpu_aco.kernels.cpu.beam_score import fill_tile, score_tile
 from gpu_aco.kernels.cpu.beam_select import trim
-from gpu_aco.kernels.cpu.beam_state import Beam, PlainTables, Scratch, Turn
+from gpu_aco.kernels.cpu.beam_state import LANES, Beam, PlainTables, Scratch, Turn
 from gpu_aco.kernels.cpu.beam_step import stepper
 from gpu_aco.kernels.cpu.jit import lean_helper
-from gpu_aco.kernels.cpu.simd import LANES, at
+from gpu_aco.kernels.cpu.simd import at
 
 
 @lean_helper

@@ -15,10 +15,10 @@ from gpu_aco._steps.problem import Order, Problem, Whole
 from gpu_aco._steps.reinsertion import FAR, FAR_MASK, NEAR, NOISE_MASK, NOISES, PACK, Reinsertion
 from gpu_aco._steps.walk import Walked
 from gpu_aco.kernels import draws
-from gpu_aco.kernels.cpu import simd
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import at, at_most, choose, larger, load, splat, store, wrapping_add
+from gpu_aco.kernels.cpu.simd import aligned_zeros, at
 from gpu_aco.kernels.cpu.team import Team
+from gpu_aco.kernels.cpu.vectors import choose, highest, load, lowest, scale, splat, store
 from gpu_aco.kernels.memory import Cells
 
 Halves = NDArray[np.uint16]
@@ -50,7 +50,7 @@ def reinsert(
     numbers, finished, slices = itertools.count(), list[int](), walk.slices(_VISITS)
 
     def work(*_: int) -> None:
-        space = simd.aligned_zeros(rows * (problem.machines + 1) * PACK, np.uint16)
+        space = aligned_zeros(rows * (problem.machines + 1) * PACK, np.uint16)
         while (pack := next(numbers)) < len(walk.streams):
             own, stream = slice(pack * PACK, (pack + 1) * PACK), int(walk.streams[pack])
             for begin, end in slices:
@@ -86,13 +86,13 @@ def _renew(pack: Pack, table: Cells, first: int, count: int, way: int) -> None:
         times, before = _row(pack, pack.times, position), _row(pack, table, position + (way < 0))
         after, end = _row(pack, before, way), splat(0)
         for machine in _line(pack, way):
-            end = wrapping_add(larger(end, load(before, machine)), load(times, machine))
+            end = max(end, load(before, machine)) + load(times, machine)
             store(after, machine, end)
 
 
 @inline_helper
 def _noise(pack: Pack, draw: int, place: int, temperature: Lanes) -> Lanes:
-    return simd.scale(load(at(pack.noises, _mix(draw, place) & NOISE_MASK), 0), temperature)
+    return scale(load(at(pack.noises, _mix(draw, place) & NOISE_MASK), 0), temperature)
 
 
 @inline_helper
@@ -102,8 +102,8 @@ def _makespan_in_place(pack: Pack, origin: int) -> Lanes:
     tails, end, span = _row(pack, pack.tails, origin + 1), splat(0), splat(0)
     for machine in range(pack.machines):
         store(pack.held, machine, load(times, machine))
-        end = wrapping_add(larger(end, load(heads, machine)), load(times, machine))
-        span = larger(span, wrapping_add(end, load(tails, machine)))
+        end = max(end, load(heads, machine)) + load(times, machine)
+        span = max(span, end + load(tails, machine))
     store(pack.held, pack.machines, load(times, pack.machines))
     return span
 
@@ -120,12 +120,12 @@ def _try_places(
         times, beyond = _row(pack, pack.times, place), _row(pack, ahead, place + (way > 0))
         passed = end = span = splat(0)
         for machine in _line(pack, way):
-            passed = wrapping_add(larger(passed, load(front, machine)), load(times, machine))
+            passed = max(passed, load(front, machine)) + load(times, machine)
             store(pack.front, machine, passed)
-            end = wrapping_add(larger(end, passed), load(pack.held, machine))
-            span = larger(span, wrapping_add(end, load(beyond, machine)))
-        front, key = pack.front, wrapping_add(span, _noise(pack, draw, place, temperature))
-        wins = at_most(wrapping_add(key, splat(int64(way > 0))), least)
+            end = max(end, passed) + load(pack.held, machine)
+            span = max(span, end + load(beyond, machine))
+        front, key = pack.front, span + _noise(pack, draw, place, temperature)
+        wins = key + int64(way > 0) <= least
         least, target = choose(wins, key, least), choose(wins, splat(place), target)
     return least, target
 
@@ -136,7 +136,7 @@ def _shift(pack: Pack, origin: int, count: int, way: int, target: Lanes) -> None
     for distance in range(count):
         place = origin + way * distance
         here, beyond = _row(pack, pack.times, place), splat(place + way)
-        passes = at_most(beyond, target) if way > 0 else at_most(target, beyond)
+        passes = beyond <= target if way > 0 else target <= beyond
         following = _row(pack, here, way)
         for machine in range(pack.machines + 1):
             neighbour = load(following, machine)
@@ -148,11 +148,11 @@ def _shift(pack: Pack, origin: int, count: int, way: int, target: Lanes) -> None
 def _step(pack: Pack, jobs: int, origin: int, draw: int, degrees: int) -> None:
     """Needs the heads up to `origin` and the tails beyond it, and leaves those of the next."""
     radius, temperature = NEAR if draw & FAR_MASK else FAR, splat(degrees)
-    key = wrapping_add(_makespan_in_place(pack, origin), _noise(pack, draw, origin, temperature))
+    key = _makespan_in_place(pack, origin) + _noise(pack, draw, origin, temperature)
     best = key, splat(origin)
     best = _try_places(pack, origin, min(radius, jobs - 1 - origin), 1, draw, temperature, best)
     _, target = _try_places(pack, origin, min(radius, origin), -1, draw, temperature, best)
-    first, last = min(simd.lowest(target), origin), max(simd.highest(target), origin)
+    first, last = min(lowest(target), origin), max(highest(target), origin)
     _shift(pack, origin, last - origin, 1, target)
     _shift(pack, origin, origin - first, -1, target)
     _renew(pack, pack.heads, first, origin - first + 1, 1)

@@ -35,7 +35,7 @@ from gpu_aco.kernels.cpu.set_bounds import (
     summarise,
 )
 from gpu_aco.kernels.cpu.simd import at, highest_bit
-from gpu_aco.kernels.cpu.vectors import below, fetch, higher, lower, minus, spread, width
+from gpu_aco.kernels.cpu.vectors import fetch, lanes_where, spread, width
 from gpu_aco.kernels.layout import FIRST_SLOTS, MACHINES, Shape
 from gpu_aco.kernels.memory import Cells
 
@@ -72,12 +72,12 @@ def _admit(rivals: Rivals, out: Layer, first: int, count: int, slope: int) -> tu
     held, work, new = min(count - first, MOST_RIVALS), 2 * size, count
     base = held - 1 & -width(marks)
     while base >= 0:
-        most = least = zero = spread(marks, 0)
+        most = least = spread(marks, 0)
         for mark in range(size + 1):
-            excess = minus(fetch(marks, mark * stride + base), spread(marks, own[mark]))
-            most, least = higher(most, excess), lower(least, excess)
+            excess = fetch(marks, mark * stride + base) - own[mark]
+            most, least = max(most, excess), min(least, excess)
         real = (1 << min(held - base, width(marks))) - 1
-        better, worse = real & ~below(zero, most), real & ~below(least, zero)
+        better, worse = real & ~lanes_where(most > 0), real & ~lanes_where(least < 0)
         work += size
         if better:
             return count, work

@@ -12,18 +12,7 @@ from numpy.typing import NDArray
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
 from gpu_aco.kernels.cpu.simd import at, lowest_bit
 from gpu_aco.kernels.cpu.tree import BEST, DEPTH, FRESH, HIGH, LOST, LOW, TAKEN, WORK
-from gpu_aco.kernels.cpu.vectors import (
-    below,
-    fetch,
-    lower,
-    lowest,
-    minus,
-    plus,
-    put,
-    spread,
-    wide,
-    width,
-)
+from gpu_aco.kernels.cpu.vectors import fetch, lanes_where, lowest, plus, put, spread, wide, width
 
 VALUE = 3  # one more column of the stack: the cost of the depth's assignment
 STACK_COLUMNS = 4
@@ -65,16 +54,16 @@ def _augment(lane: Lane, far: int, depth: int, source: int, limit: int) -> int:
         nearest, base, added = spread(costs, far), 0, spread(costs, offset)
         while base < stride:
             through = plus(plus(fetch(costs, city * stride + base), fetch(penalty, base)), added)
-            through = lower(through, fetch(distance, base))
+            through = min(through, fetch(distance, base))
             put(distance, base, through)
-            nearest, base = lower(nearest, through), base + width(costs)
+            nearest, base = min(nearest, through), base + width(costs)
         lane.status[WORK] += 20 + stride // 4
         length, base = lowest(nearest), 0
         if length >= limit:
             return limit
-        while not below(fetch(distance, base), spread(costs, length + 1)):
+        while not lanes_where(fetch(distance, base) < length + 1):
             base += width(costs)
-        target = base + lowest_bit(below(fetch(distance, base), spread(costs, length + 1)))
+        target = base + lowest_bit(lanes_where(fetch(distance, base) < length + 1))
         scanned[count], reached[count], distance[target], penalty[target] = target, length, far, far
         city, count = wide(owner[target]), count + 1
         if city >= 0:
@@ -115,8 +104,8 @@ def _patch(lane: Lane, depth: int, value: int, cycles: int) -> None:
         for _ in range(size[small]):
             row, own, base = at(costs, city * stride), after[city], 0
             while base < cities:  # only arcs of low reduced cost are worth a closer look
-                reduced = minus(fetch(row, base), spread(costs, row[own] + price[own]))
-                near = below(plus(reduced, fetch(price, base)), spread(costs, least))
+                reduced = fetch(row, base) - (row[own] + price[own])
+                near = lanes_where(plus(reduced, fetch(price, base)) < least)
                 while near:
                     target = base + lowest_bit(near)
                     near &= near - 1

@@ -6,8 +6,11 @@ need no OpenMP or TBB, and let several solves share a process.
 
 import queue
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 _Task = tuple[Callable[..., object], tuple[object, ...]]
 
 
@@ -44,6 +47,17 @@ class Team:
         for error in errors:
             if error is not None:
                 raise error
+
+    def map(self, task: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
+        """Each item's result. A member that is free takes the next item."""
+        waiting, done = enumerate(items), dict[int, _Result]()
+
+        def work(*_: int) -> None:
+            for index, item in waiting:
+                done[index] = task(item)
+
+        self.run(len(items), work)
+        return [done[index] for index in range(len(items))]
 
     def _serve(self, inbox: "queue.SimpleQueue[_Task | None]") -> None:
         for task, arguments in iter(inbox.get, None):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
 from gpu_aco.kernels.cpu.simd import at, lowest_bit
 from gpu_aco.kernels.cpu.tree import BEST, DEPTH, FRESH, HIGH, LOW, TAKEN, WORK
-from gpu_aco.kernels.cpu.vectors import below, fetch, higher, plus, put, spread, wide, width
+from gpu_aco.kernels.cpu.vectors import fetch, lanes_where, plus, put, spread, wide, width
 
 SIDE, JOB, END = range(3, 6)  # more columns of the stack; END is past the depth's last branch
 STACK_COLUMNS = 6
@@ -51,15 +51,17 @@ def _survivors(lane: Lane, depth: int, side: int, left: int, cutoff: int) -> tup
         end, bound = fetch(table, (machines + side) * stride + base), spread(table, 0)
         for step in range(machines):
             machine = machines - 1 - step if side else step
-            start = higher(end, spread(table, fronts[side * machines + machine]))
+            start = max(end, spread(table, fronts[side * machines + machine]))
             rest = fronts[(1 - side) * machines + machine] + fronts[2 * machines + machine]
-            bound = higher(bound, plus(start, spread(table, rest)))
+            bound = max(bound, plus(start, spread(table, rest)))
             end = plus(start, fetch(table, machine * stride + base))
         real = (1 << min(left - base, width(table))) - 1
-        if real & ~below(plus(end, fetch(table, (machines + 1 - side) * stride + base)), limit):
+        if real & ~lanes_where(
+            plus(end, fetch(table, (machines + 1 - side) * stride + base)) < limit
+        ):
             return 0, 0  # a job that is too late now is too late in any place
         put(bounds, base, bound)
-        alive = real & below(bound, limit)
+        alive = real & lanes_where(bound < limit)
         while alive:
             slot = base + lowest_bit(alive)
             alive &= alive - 1

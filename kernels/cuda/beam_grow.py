@@ -14,7 +14,7 @@ from gpu_aco._steps.guide import (
     TARGET,
 )
 from gpu_aco.kernels import draws
-from gpu_aco.kernels.cuda.arguments import Int32
+from gpu_aco.kernels.arguments import Int32
 from gpu_aco.kernels.cuda.beam_layout import (
     FLOWTIME,
     HIGHEST_BOUND,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from numba import int32, int64, uint32
 
 from gpu_aco._steps.guide import GROUP, UNIT
-from gpu_aco.kernels.cuda.arguments import (
+from gpu_aco.kernels.arguments import (
     AtomicInt32s,
     AtomicInt64s,
     Int32,

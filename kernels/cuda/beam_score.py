@@ -12,7 +12,7 @@ from gpu_aco._steps.guide import (
     RATES,
     TARGET,
 )
-from gpu_aco.kernels.cuda.arguments import Int32
+from gpu_aco.kernels.arguments import Int32
 from gpu_aco.kernels.cuda.beam_grow import pass_machines
 from gpu_aco.kernels.cuda.beam_jobs import (
     BARRED,

@@ -7,7 +7,7 @@ shortlists are counted into one histogram, cut, and packed together.
 from numba import int32, int64, uint32
 
 from gpu_aco._steps.guide import GROUP, SHORTLIST, UNIT
-from gpu_aco.kernels.cuda.arguments import Int32, Int64s
+from gpu_aco.kernels.arguments import Int32, Int64s
 from gpu_aco.kernels.cuda.beam_layout import KEY_BINS, THREADS, Beams, entry
 from gpu_aco.kernels.cuda.block import BOARD, find_bin, running_total
 from gpu_aco.kernels.cuda.instructions import at, keep_rolled

@@ -14,7 +14,7 @@ from gpu_aco._steps.general_guide import FINE_BITS, GeneralGuide, Words
 from gpu_aco._steps.guide import MOST, RATES, Guide
 from gpu_aco._steps.problem import Whole
 from gpu_aco.kernels import draws, extension, rule, scalar
-from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64s
+from gpu_aco.kernels.arguments import Int32, Int32s, Int64s
 from gpu_aco.kernels.cuda.beam_layout import (
     FLOWTIME,
     HISTORY,

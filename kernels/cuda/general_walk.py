@@ -10,7 +10,7 @@ from numba import int32, int64
 
 from gpu_aco._steps.walk import MOVES, SLACK_MASK, SLACK_UNIT_BITS, WARMTH_BITS
 from gpu_aco.kernels import draws, moves, scalar
-from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64, Int64s, Uint32s
+from gpu_aco.kernels.arguments import Int32, Int32s, Int64, Int64s, Uint32s
 from gpu_aco.kernels.cuda.instructions import afresh, at, keep_rolled
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, Kernel, cuda, device, kernel
 from gpu_aco.kernels.cuda.warp import NEVER, least_pair

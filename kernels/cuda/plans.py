@@ -12,7 +12,7 @@ from gpu_aco._steps.ants import on_host
 from gpu_aco._steps.dispatch import PlansWalked, PlanWalk
 from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.problem import Problem
-from gpu_aco.kernels.cuda.arguments import Int64, Int64s
+from gpu_aco.kernels.arguments import Int64, Int64s
 from gpu_aco.kernels.cuda.instructions import at as pointer
 from gpu_aco.kernels.cuda.runtime import WARP, Kernel, Throttle, cp, cuda, device, kernel
 from gpu_aco.kernels.plans.memory import NEVER, Memory, Offsets, compiled

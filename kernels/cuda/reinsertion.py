@@ -22,7 +22,7 @@ from gpu_aco._steps.reinsertion import (
 )
 from gpu_aco._steps.walk import Walked
 from gpu_aco.kernels import draws
-from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64s, Uint16s, Uint32s
+from gpu_aco.kernels.arguments import Int32, Int32s, Int64s, Uint16s, Uint32s
 from gpu_aco.kernels.cuda.instructions import at, keep_rolled
 from gpu_aco.kernels.cuda.runtime import Throttle, cp, cuda, device, kernel, pack
 from gpu_aco.kernels.memory import Cells

@@ -21,6 +21,7 @@ from numba.cuda.extending import intrinsic
 from gpu_aco.kernels.cuda import loops  # noqa: F401  (importing it is what applies it)
 from gpu_aco.kernels.cuda.compiling import build
 from gpu_aco.kernels.cuda.launching import Loaded, Record, encoder, remembering
+from gpu_aco.kernels.memory import Cells
 
 __all__ = ["cp", "cuda", "extending", "intrinsic", "types"]
 
@@ -48,7 +49,9 @@ def _numba_type(annotation: object) -> types.Type:
     if hasattr(annotation, "_fields"):
         fields = typing.get_type_hints(annotation, include_extras=True).values()
         return types.NamedTuple([_numba_type(field) for field in fields], annotation)
-    return types.int64 if annotation is int else typing.get_args(annotation)[1]
+    holder, name = typing.get_args(annotation) or (int, "int64")
+    number = getattr(types, name)
+    return {int: number, Cells: types.CPointer(number)}.get(holder, number[::1])
 
 
 def pack(record: type[Record], values: Iterable[object]) -> Record:

@@ -9,7 +9,7 @@ from numba import int32, int64, uint32
 from gpu_aco._steps.general_guide import Words
 from gpu_aco._steps.problem import Problem
 from gpu_aco._steps.survey import Survey, Surveyed
-from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64s
+from gpu_aco.kernels.arguments import Int32, Int32s, Int64s
 from gpu_aco.kernels.cuda.instructions import at, keep_rolled
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, Kernel, cp, cuda, device, kernel, pack
 from gpu_aco.kernels.cuda.word import SCALAR

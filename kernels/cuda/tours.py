@@ -4,7 +4,7 @@ from numba import int64
 
 from gpu_aco._steps.tour_rule import BARRED, CUMULATIVE, STATIC
 from gpu_aco.kernels import choice, draws, slopes
-from gpu_aco.kernels.cuda.arguments import Int32, Int32s, Int64, Int64s, Uint32s
+from gpu_aco.kernels.arguments import Int32, Int32s, Int64, Int64s, Uint32s
 from gpu_aco.kernels.cuda.instructions import at
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, cuda, device, kernel
 from gpu_aco.kernels.cuda.warp import NEVER, least_pair, move_job, queue_up

@@ -1,6 +1,6 @@
 """The smallest job that needs both libraries to compile, launch and share memory."""
 
-from gpu_aco.kernels.cuda.arguments import Int64s
+from gpu_aco.kernels.arguments import Int64s
 from gpu_aco.kernels.cuda.runtime import cp, cuda, kernel
 
 _THREADS = 128

@@ -1,17 +1,14 @@
 """A thread's 32-bit word, in which the rule places a job. In int64 every step would take two."""
 
-from llvmlite import ir
-
 from gpu_aco.kernels import scalar
 from gpu_aco.kernels.cuda.runtime import device, extending, intrinsic, types
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.rule import Access, Number
-from gpu_aco.kernels.words import I32, Lowering, as_words, choose_words, give_operators
+from gpu_aco.kernels.words import I32, Lowering, as_words, choose_words, give_operators, lowering
 
 
 class WordType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Word")
+    shape, signed = I32, True
 
 
 @extending.register_model(WordType)
@@ -20,30 +17,21 @@ class _WordModel(extending.models.PrimitiveModel):
         super().__init__(manager, numba_type, I32)
 
 
-_WORD = WordType()
-give_operators(_WORD, I32, extending, types)
+_WORD = WordType("Word")
+give_operators(WordType, extending, types)
 
 
-def _low_word(_: object, build: ir.IRBuilder, __: object, values: list[ir.Value]) -> ir.Value:
-    return as_words(build, values[0], I32)
+def _low_word(result: types.Type, value: types.Type) -> Lowering:
+    return lowering(result(types.unliteral(value)), lambda build, x: as_words(build, x, I32))
 
 
-@intrinsic
-def word(_: object, value: types.Type) -> Lowering:
-    return _WORD(types.unliteral(value)), _low_word
-
-
-@intrinsic
-def number(_: object, value: types.Type) -> Lowering:
-    return types.int32(types.unliteral(value)), _low_word
+word = intrinsic(lambda _, value: _low_word(_WORD, value))
+number = intrinsic(lambda _, value: _low_word(types.int32, value))
 
 
 @intrinsic
 def _choose(_: object, condition: types.Type, if_so: types.Type, if_not: types.Type) -> Lowering:
-    def emit(_: object, build: ir.IRBuilder, __: object, values: list[ir.Value]) -> ir.Value:
-        return choose_words(build, I32, *values)
-
-    return _WORD(condition, if_so, if_not), emit
+    return lowering(_WORD(condition, if_so, if_not), choose_words)
 
 
 @device

@@ -1,5 +1,6 @@
 """Whatever state the compile cache is in, a solve runs, and says truly whether it compiles."""
 
+import sys
 import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +13,7 @@ from command import run
 from gpu_aco._base.clock import Clock
 from gpu_aco._search.precompile import _attempt
 from gpu_aco.kernels import cache
+from gpu_aco.kernels.cpu import jit, pipeline
 from gpu_aco.kernels.cpu.jit import kernel, lean_helper, lean_kernel
 
 
@@ -108,6 +110,17 @@ def test_a_helper_is_compiled_once_whatever_constants_it_gets(folder):
 
     use.__qualname__ = "use"
     assert lean_kernel(use)(3) == 12 and len(twice.signatures) == 1
+
+
+@pytest.mark.parametrize("moved", [None, "a module", "an attribute"])
+def test_numbas_own_compiler_serves_when_an_internal_has_moved(folder, monkeypatch, moved):
+    if moved == "a module":
+        monkeypatch.setitem(sys.modules, pipeline.__name__, None)
+    if moved == "an attribute":
+        monkeypatch.setattr(pipeline, "_remembering", lambda typing: typing.gone)
+    monkeypatch.setattr(jit, "_working_pipeline", jit._working_pipeline.__wrapped__)
+    assert jit._working_pipeline() is (jit.Compiler if moved else pipeline.KernelCompiler)
+    assert _messages()
 
 
 def test_with_no_writable_cache_a_private_folder_serves(folder):
