@@ -19,7 +19,7 @@ from gpu_aco._batch import items as sourcing
 from gpu_aco._batch.backlog import Backlog
 from gpu_aco._batch.cluster import connect, run_on_cluster
 from gpu_aco._batch.crew import Crew
-from gpu_aco._batch.folder import FAILURES, RESULTS, SUMMARY, Folder, Line, item_key
+from gpu_aco._batch.folder import FAILURES, RESULTS, SUMMARY, Folder, Line
 from gpu_aco._batch.items import Item, Source
 from gpu_aco._batch.local import run_locally
 from gpu_aco._batch.summary import read_best_known, write_summary
@@ -232,7 +232,7 @@ class _Plan:
         return [Item(label, shop, 0, sourcing.digest(shop)) for shop in shops]
 
     def _is_due(self, item: Item, run: int, objective: str) -> bool:
-        finished = self._finished.get(item_key(item.source, item.shop.name, run))
+        finished = self._finished.get((item.source, item.shop.name, run))
         if finished and not item.is_same_as(finished):
             raise InputError(
                 f"{item.source}: instance {item.shop.name} has changed since it was solved, or is "

@@ -35,10 +35,6 @@ class Finished(NamedTuple):
     objective: str | None
 
 
-def item_key(source: str, instance: str, run: int) -> str:
-    return json.dumps([source, instance, run])
-
-
 class Folder:
     """Open it with `with`. The system drops the lock when its holder dies, however it dies."""
 
@@ -87,12 +83,12 @@ class Folder:
                 )
         return int(stored["seed"])
 
-    def recover(self) -> dict[str, Finished]:
-        """Drop a torn last line. Returns what each finished item was solved from, by its key."""
+    def recover(self) -> dict[tuple[str, str, int], Finished]:
+        """Drop a torn last line. Returns what each source, instance and run was solved from."""
         drop_torn_line(self.path / RESULTS)
         (self.path / FAILURES).unlink(missing_ok=True)
         return {
-            item_key(r["source"], r["instance"], r["run"]): Finished(
+            (r["source"], r["instance"], r["run"]): Finished(
                 r["input_digest"], "revision" in r, r.get("objective_name")
             )
             for r in self.results()

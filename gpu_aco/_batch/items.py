@@ -14,7 +14,7 @@ import numpy as np
 
 from gpu_aco._base.checks import plain
 from gpu_aco._base.errors import InputError
-from gpu_aco._batch.folder import FAILURES, RESULTS, SETTINGS, SUMMARY, Finished, item_key
+from gpu_aco._batch.folder import FAILURES, RESULTS, SETTINGS, SUMMARY, Finished
 from gpu_aco._files.read.reading import Broken, File
 from gpu_aco._files.read.sources import read_each, read_one
 from gpu_aco._model.calendar_json import calendar_json
@@ -32,10 +32,6 @@ class Item:
     shop: Instance
     run: int  # from 0
     digest: str  # of the instance's content
-
-    @property
-    def key(self) -> str:
-        return item_key(self.source, self.shop.name, self.run)
 
     def is_same_as(self, finished: Finished) -> bool:
         known = self.digest if finished.knew_due else digest_without_due(self.shop)

@@ -3,7 +3,7 @@
 import functools
 import logging
 import math
-from collections.abc import Generator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from gpu_aco._search.options import Options
 from gpu_aco.kernels.cuda import probe
 
 Outcome = Line | str  # the result's line, or why there is none
-Outcomes = Generator[tuple[Item, Outcome], None, None]
+Task = Callable[["Bundle"], object]  # solve_bundle or try_gpu
 _LARGEST_BUNDLE, _SMALL_OPERATIONS = 8, 2000
 _WARM_UP_SECONDS, _TRIAL_SECONDS = 0.02, 1.0
 _OVERRUNS = 5.0, 0.2  # seconds, in the rounds of a trial: the first loads the kernels
@@ -32,6 +32,10 @@ class Bundle(NamedTuple):
     items: list[Item]
     options: Options
     survives_faults: bool  # whether the CPU carries on, as it must where nobody asked for a GPU
+
+
+def is_faulty(answer: object) -> bool:
+    return isinstance(answer, list) and any(isinstance(each, DeviceFault) for each in answer)
 
 
 def bundle_size(options: Options, shape: tuple[int, int]) -> int:

@@ -14,15 +14,10 @@ def serve() -> None:
     os.dup2(2, 1)  # whatever a library prints must not get among the replies
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-
-    def reply(message: object) -> None:
-        pickle.dump(message, replies)
-        replies.flush()
-
-    reply("listening")
     while True:
         task, bundle = inbox.get()
-        reply(task(bundle))
+        pickle.dump(task(bundle), replies)
+        replies.flush()
 
 
 def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:

@@ -11,7 +11,7 @@ import pytest
 from command import WORKSHOP, run, start, wait_for
 
 import gpu_aco
-from gpu_aco._batch import crew, local
+from gpu_aco._batch import crew, scheduler
 from gpu_aco._batch.folder import Folder
 from gpu_aco._batch.items import Item
 from gpu_aco._batch.task import Bundle, solve_bundle
@@ -200,13 +200,13 @@ def test_after_the_trial_its_process_takes_over_from_the_worker(emulator, tmp_pa
     take, taken = crew.Crew.take, []
 
     def take_all_but_the_first_after_the_trial(self, seat):
-        wait_for(lambda: not (taken and seat.is_candidate))
-        taken.append(take(self, seat))
-        return taken[-1]
+        if not (taken and seat.is_candidate):
+            taken.append(take(self, seat))
+            return taken[-1]
 
     monkeypatch.setattr(crew.Crew, "take", take_all_but_the_first_after_the_trial)
     monkeypatch.setattr(crew, "_SHORTEST_WITH_TRIAL", 0)
-    monkeypatch.setattr(local, "try_gpu", _no_objection)
+    monkeypatch.setattr(scheduler, "try_gpu", _no_objection)
     options = {"iterations": 1, "ants": 3, "seed": 7}
     outcome = gpu_aco.batch("ta011-ta013", tmp_path, workers=1, **options)
     assert [line["backend"] for line in outcome.results()] == ["cpu", "cuda", "cuda"]

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 import gpu_aco
-from gpu_aco._batch import cluster, driver, local, task
+from gpu_aco._batch import cluster, driver, local, scheduler, task
 from gpu_aco._batch.items import Item
 from gpu_aco._search.options import Options
 from gpu_aco.kernels.cuda import probe
@@ -20,6 +20,8 @@ TINY, SMALL, LARGE = (gpu_aco.generate(*shape) for shape in [(5, 2), (50, 5), (2
 def machine(monkeypatch):
     """Its workers only note their bundles, and hold each for a moment."""
     seen = SimpleNamespace(cores=16, gpus=1, objection=None, bundles=[], trials=[], most=Counter())
+    seen.verdict = threading.Event()  # a trial lasts until it is set
+    seen.verdict.set()
     at_work, lock = Counter(), threading.Lock()
 
     def note(bundle, change):
@@ -29,10 +31,13 @@ def machine(monkeypatch):
                 at_work[bundle.options.device] += change * len(bundle.items)
             seen.most |= at_work
 
-    def call(worker, function, bundle):
+    def call(function, bundle):
         if function is task.try_gpu:
             seen.trials.append(bundle)
+            assert seen.verdict.wait(60)
             return seen.objection
+        if seen.is_fatal(bundle):
+            return "the worker died"
         seen.bundles.append(bundle)
         note(bundle, 1)
         time.sleep(0.3 if len(seen.bundles) <= 48 else 0.01)
@@ -43,12 +48,12 @@ def machine(monkeypatch):
         pairs = ((item, bundle.options) for bundle in seen.bundles for item in bundle.items)
         return Counter(options.backend for item, options in pairs if item.shop.name == shop.name)
 
-    seen.backends = backends
-    monkeypatch.setattr(local._Worker, "call", call)
-    monkeypatch.setattr(local, "_START_SECONDS", 0)
+    seen.backends, seen.is_fatal, seen.outcomes = backends, lambda _: False, []
+    monkeypatch.setattr(local._Process, "submit", lambda self, *x: self._thread.submit(call, *x))
+    monkeypatch.setattr(scheduler, "_START_SECONDS", 0)
     monkeypatch.setattr(local, "usable_cores", lambda: seen.cores)
     monkeypatch.setattr(probe, "device_count", lambda: seen.gpus)
-    monkeypatch.setattr(driver._Plan, "record", lambda *_: None)
+    monkeypatch.setattr(driver._Plan, "record", lambda *given: seen.outcomes.append(given[-1]))
     return seen
 
 
@@ -104,13 +109,26 @@ def test_a_gpu_whose_driver_fails_is_warned_of(machine, tmp_path, caplog, monkey
     assert "CUDA is not usable: it is broken" in caplog.text
 
 
-def test_an_item_that_dies_on_a_gpu_that_nobody_asked_for_is_solved_on_the_cpu():
-    def call(_, bundle):
-        return [{"on": "cpu"}] if bundle.options.backend == "cpu" else "the worker died"
+@pytest.mark.parametrize(("backend", "outcome"), [("auto", {}), ("cuda", "the worker died")])
+def test_an_item_that_dies_on_a_gpu_that_nobody_asked_for_is_solved_on_the_cpu(
+    machine, tmp_path, backend, outcome
+):
+    machine.is_fatal = lambda bundle: bundle.options.may_use_a_gpu
+    gpu_aco.batch(LARGE, tmp_path, backend=backend)
+    assert machine.outcomes == [outcome]
 
-    worker, on_gpu = SimpleNamespace(call=call), Options(backend="cuda")
-    assert local._solve(worker, task.Bundle(["a"], on_gpu, True)) == [("a", {"on": "cpu"})]
-    assert local._solve(worker, task.Bundle(["a"], on_gpu, False)) == [("a", "the worker died")]
+
+def test_an_item_that_dies_in_company_fails_alone(machine, tmp_path):
+    machine.is_fatal = lambda bundle: any(item.run == 2 for item in bundle.items)
+    gpu_aco.batch(SMALL, tmp_path, runs=4, backend="cuda", iterations=1)
+    assert (machine.outcomes.count({}), machine.outcomes.count("the worker died")) == (3, 1)
+
+
+def test_the_batch_does_not_wait_for_a_trial(machine, tmp_path):
+    machine.verdict.clear()
+    gpu_aco.batch(SMALL, tmp_path, runs=300)
+    machine.verdict.set()
+    assert machine.most == {"threads": 16} and len(machine.outcomes) == 300 and machine.trials
 
 
 def test_on_dask_each_machines_gpus_are_shared_out_as_workers_come_and_go(tmp_path, monkeypatch):
@@ -118,12 +136,11 @@ def test_on_dask_each_machines_gpus_are_shared_out_as_workers_come_and_go(tmp_pa
     machines = {address: (address[0], 2 * (address[0] == "a")) for address in [*threads, "a99"]}
     client = SimpleNamespace(nthreads=lambda: threads, run=lambda *_, **__: machines)
 
-    def check(crew, _):
-        addresses = {}
+    def check(crew, present):
         for leaving, joining in ("", {}), ("a01", {"a99": 1}):
             threads.pop(leaving, None)
             threads.update(joining)
-            cluster._follow_the_workers(crew, client, addresses)
+            crew.follow(present())
             gpu_seats = [s for s in crew.seats if s.is_candidate or s.options.may_use_a_gpu]
             assert Counter(s.options.device for s in gpu_seats) == {0: 4, 1: 4}
             assert len(crew.seats) == 16 and {s.machine for s in gpu_seats} == {"a"}
@@ -134,7 +151,8 @@ def test_on_dask_each_machines_gpus_are_shared_out_as_workers_come_and_go(tmp_pa
         assert sizes == {seat: 200 if seat in gpu_seats else 50 for seat in crew.seats}
         yield from ()
 
-    monkeypatch.setattr(driver, "run_on_cluster", check)
+    monkeypatch.setattr(cluster, "schedule", check)
+    monkeypatch.setattr(cluster, "_worker_at", lambda *_: None)
     gpu_aco.batch([SMALL, LARGE], tmp_path, runs=200, client=client)
     assert "a99" in threads
 
