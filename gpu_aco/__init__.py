@@ -5,7 +5,6 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from gpu_aco._base import frames as _frames
 from gpu_aco._base.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
@@ -80,5 +79,3 @@ def _first_release(name: str) -> Any:
 for _name in ("_errors", "_evaluate", "_instance", "_result"):
     sys.modules[f"gpu_aco.{_name}"] = _module = ModuleType(f"gpu_aco.{_name}")
     vars(_module)["__getattr__"] = _first_release
-
-_frames.read = lambda frame: __getattr__("read")(frame)

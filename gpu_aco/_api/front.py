@@ -14,7 +14,8 @@ from gpu_aco._base.public import public
 from gpu_aco._files.write.charts import plot_front
 from gpu_aco._files.write.destination import PathLike, check_output, write_atomically
 from gpu_aco._files.write.text_formats import delimited, encoded, json_text
-from gpu_aco._model.instance import Instance, as_number
+from gpu_aco._model.declaration import as_number
+from gpu_aco._model.instance import Instance
 from gpu_aco._model.objective import choose_objective
 from gpu_aco._model.result import FORMAT_VERSION, JsonObject
 from gpu_aco._model.schedule import Schedule

@@ -15,7 +15,8 @@ from gpu_aco._base.choices import UNIT_SECONDS
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import counted, listing, quoted
 from gpu_aco._bounds import cheap_bound
-from gpu_aco._model.instance import Instance, as_number
+from gpu_aco._model.declaration import as_number
+from gpu_aco._model.instance import Instance
 from gpu_aco._model.moments import date_text, moment, ticks_at
 from gpu_aco._model.past import resumed
 from gpu_aco._model.result import JsonObject

@@ -2,27 +2,24 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import cast
+from typing import Any
 
 import numpy as np
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import counted, quoted
-from gpu_aco._model.constraints import CONSTRAINTS
+from gpu_aco._model.constraints import CONSTRAINTS, MOST_COPIES
 from gpu_aco._model.declaration import Draft, amount
-from gpu_aco._model.kinds import MOST_COPIES, Unitless
 from gpu_aco._model.tables import Axis, Entry, checked_names
 from gpu_aco._model.ticks import Exact, table_of, ticks_of_array
 from gpu_aco._steps.objective import Objective
-from gpu_aco._steps.problem import CANNOT, COST_LIMIT, Feature, Problem
+from gpu_aco._steps.problem import CANNOT, COST_LIMIT, Feature, Problem, Whole
 
 Names = Iterable[object] | None
 
-_WITH_ANY_FLOW = (
-    *(Feature.WEIGHTS, Feature.DUE, Feature.RELEASE, Feature.READY, Feature.SETUPS),
-    *(Feature.AFTER, Feature.FIRST, Feature.WAITS, Feature.UNBROKEN),
-    *(Feature.BLOCKING, Feature.NO_WAIT),
-)
+_WITH_ANY_FLOW = Feature.WEIGHTS | Feature.DUE | Feature.RELEASE | Feature.READY | Feature.SETUPS
+_WITH_ANY_FLOW |= Feature.AFTER | Feature.FIRST | Feature.WAITS | Feature.UNBROKEN
+_WITH_ANY_FLOW |= Feature.BLOCKING | Feature.NO_WAIT
 IN_CLOCK_TIME = Feature.WAITS | Feature.MAX_WAITS | Feature.UNBROKEN  # then closed hours are breaks
 _NO_OVERTAKING = "set Overtaking to no, or give --no-overtaking"
 
@@ -37,28 +34,48 @@ def build(
         Axis("machine", checked_names("machine", stages, table.shape[1])),
         given,
     )
-    draft.product_names = None if products is None else checked_names("product", products, None)
-    if (copies := draft.given("copies")).value is not None:
-        draft.copies = cast(Unitless[object], CONSTRAINTS["copies"]).values(copies, draft)
+    draft.products = Axis("product", checked_names("product", products, None))
+    if (copies := CONSTRAINTS["copies"].take(draft.given("copies"), draft)) is not None:
+        draft.copies = copies.tolist()
     is_unlike = table.dtype == object and any(map(_is_several, table.flat))
     if is_unlike:
         table = _by_machine(table, draft)
-    exact = times if isinstance(times, Exact) else ticks_of_array(table)
-    entries = ((constraint, draft.given(name)) for name, constraint in CONSTRAINTS.items())
-    taken = [each.take(entry, draft) for each, entry in entries if entry.value is not None]
-    draft.settle(exact)
-    fields = {"times": draft.ticks["times"], "skips": exact.skips}
-    if is_unlike:
-        fields = _unlike_fields(draft, exact)
-    for finish in taken:
-        fields |= finish()
-    problem = Problem(objective=Objective(flowtime=1), **fields)  # type: ignore[arg-type]
+    draft.times = exact = draft.admit(times if isinstance(times, Exact) else ticks_of_array(table))
+    for name, constraint in CONSTRAINTS.items():
+        entry = draft.given(name)
+        if entry.value is not None and (value := constraint.take(entry, draft)) is not None:
+            (draft.labels if constraint.is_label else draft.fields)[name] = value
+    ticks = exact.ticks if exact.scale == draft.scale else exact.at(draft.scale, "times")
+    fields = _unlike_fields(ticks, draft) if is_unlike else {"times": ticks, "skips": exact.skips}
+    for name, value in draft.fields.items():
+        fields |= _shared_or_own(name, _in_ticks(value, draft.scale, name), draft.copies)
+    problem = Problem(objective=Objective(flowtime=1), **fields)
     if problem.skips is not None and problem.waits is not None:
         waits = problem.waits * ~problem.skips
         problem = replace(problem, waits=waits if waits.any() else None)
     _check_routes(problem, draft)
     _check_combination(problem, draft)
     return problem, draft
+
+
+def _in_ticks(value: Any, scale: int, name: str) -> Any:
+    """With each Exact at the shop's scale. Where one is empty, it is later than any time."""
+    if isinstance(value, list):
+        return tuple(_in_ticks(own, scale, name) for own in value)
+    if not isinstance(value, Exact):
+        return value
+    ticks = value.at(scale, name)
+    return ticks if value.skips is None else np.where(value.skips, COST_LIMIT, ticks)
+
+
+def _shared_or_own(name: str, value: Any, copies: list[int]) -> dict[str, Any]:
+    """A table by machine is kept by stage if each stage's machines agree."""
+    if not hasattr(Problem, f"own_{name}"):
+        return {name: value}
+    firsts = np.cumsum([0, *copies[:-1]])
+    if not all(map(np.array_equal, value, (value[first] for first in firsts.repeat(copies)))):
+        return {f"own_{name}": value}
+    return {name: tuple(value[n] for n in firsts) if isinstance(value, tuple) else value[firsts]}
 
 
 def _is_several(cell: object) -> bool:
@@ -91,9 +108,8 @@ def _by_machine(table: np.ndarray, draft: Draft) -> np.ndarray:
     return np.hstack(columns)
 
 
-def _unlike_fields(draft: Draft, exact: Exact) -> dict[str, np.ndarray | None]:
-    own = draft.ticks["times"]
-    cannot = np.zeros(own.shape, bool) if exact.skips is None else exact.skips
+def _unlike_fields(own: Whole, draft: Draft) -> dict[str, Any]:
+    cannot = False if draft.times.skips is None else draft.times.skips
     starts = np.cumsum([0, *draft.copies[:-1]])
     least = np.minimum.reduceat(np.where(cannot, COST_LIMIT, own), starts, axis=1)
     skips, own = least == COST_LIMIT, np.where(cannot, CANNOT, own)
@@ -132,21 +148,17 @@ def _check_combination(problem: Problem, draft: Draft) -> None:
         )
     if problem.flow == "buffered":
         return
-    allowed = Feature(sum(feature.value for feature in _WITH_ANY_FLOW))
+    allowed = _WITH_ANY_FLOW
     allowed |= Feature.BREAKS if problem.features & IN_CLOCK_TIME else Feature.PLAIN
     if clash := problem.features & ~allowed:
-        given, causes = draft.given("copies"), [clash.listed()]
-        if problem.copies is not None and given.value is not None:
+        stages, causes = draft.stages.names, [clash.listed()]
+        if problem.copies is not None and (given := draft.given("copies")).value is not None:
             causes.append(f"see {draft.stages.entries(given)[np.argmax(problem.copies > 1)].place}")
-        for job, stage in [] if problem.skips is None else np.argwhere(problem.skips)[:1].tolist():
-            causes.append(
-                f"{quoted(draft.jobs.names[job])} skips {quoted(draft.stages.names[stage])}"
-            )
-        for stage in [n for n, own in enumerate(problem.breaks) if own.size][:1]:
-            stops = (
-                f"{quoted(draft.stages.names[stage])} stops, so give all machines the same hours"
-            )
-            causes += [stops] * (Feature.BREAKS in clash)
+        for job, stage in np.argwhere(~problem.visits)[:1]:
+            causes.append(f"{quoted(draft.jobs.names[job])} skips {quoted(stages[stage])}")
+        if Feature.BREAKS in clash:
+            stage = next(n for n, own in enumerate(problem.breaks) if own.size)
+            causes.append(f"{quoted(stages[stage])} stops, so give all machines the same hours")
         causes += [_NO_OVERTAKING] * problem.overtaking
         raise InputError(
             f"{draft.given('flow').place}: {problem.flow} cannot be combined with "

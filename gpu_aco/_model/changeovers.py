@@ -1,9 +1,7 @@
 """The constraints of changeovers: products, setups and what is mounted."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from fractions import Fraction
 from itertools import chain
 from typing import Any
 
@@ -11,19 +9,10 @@ import numpy as np
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
-from gpu_aco._model.declaration import (
-    Constraint,
-    Convert,
-    Draft,
-    Fields,
-    Stored,
-    Value,
-    by_stage,
-    is_list,
-)
-from gpu_aco._model.rounding import FINEST_SCALE, rounding_note, time_decimals
-from gpu_aco._model.tables import Axis, Entry, Number, is_whole, read_only, scaled
-from gpu_aco._model.ticks import MOST_OPERATIONS, Exact, exactly
+from gpu_aco._model.declaration import Constraint, Convert, Draft, Shop, Value
+from gpu_aco._model.rounding import setup_decimals
+from gpu_aco._model.tables import Axis, Entry, Number, each_once, is_whole, read_only
+from gpu_aco._model.ticks import MOST_OPERATIONS, Exact, exact_numbers, exactly
 from gpu_aco._steps.problem import NOTHING_MOUNTED
 
 MOST_SETUPS = 10 * MOST_OPERATIONS
@@ -32,50 +21,42 @@ MOST_SETUPS = 10 * MOST_OPERATIONS
 class Products(Constraint[Value]):
     """Without it, each job is its own product."""
 
-    def take(self, given: Entry, draft: Draft) -> Callable[[], Fields]:
-        made, setups = draft.jobs.entries(given), draft.given("setups")
+    def take(self, given: Entry, draft: Draft) -> Any:
+        made = draft.jobs.entries(given)
         for name, entry in zip(draft.jobs.names, made, strict=True):
             if entry.value is None:
                 raise InputError(f"{entry.place}: job {quoted(name)} has no product")
-        tables = [] if setups.value is None else draft.stages.entries(setups)
-        draft.product_names = draft.product_names or tuple(_product_names(made, tables))
-        axis = Axis("product", draft.product_names)
-        numbers = np.array([axis.find(*entry) for entry in made])
-        return lambda: {"products": numbers}
+        tables = draft.stages.entries(draft.given("setups"))
+        draft.products = Axis("product", draft.products.names or _product_names(made, tables))
+        return np.array([draft.products.find(*entry) for entry in made])
 
-    def give(self, shop: Stored, convert: Convert) -> Any:
-        products = () if shop._problem.products is None else shop._problem.products.tolist()
-        is_own = shop.product_names == shop.job_names and products == [*range(len(products))]
-        return None if is_own else tuple(products) or None
+    def give(self, shop: Shop, convert: Convert) -> Any:
+        products = super().give(shop, convert)
+        is_own = shop.product_names == shop.job_names and products == (*range(shop.jobs),)
+        return None if is_own else products
 
 
 class Setups(Constraint[Value]):
     """A stage's table may be an Exact, which a reader has checked."""
 
-    def take(self, given: Entry, draft: Draft) -> Callable[[], Fields]:
-        tables, fields = draft.stages.entries(given), Fields()
-        if draft.given("products").value is None:
-            draft.product_names = draft.product_names or tuple(draft.jobs.names)
-            if len(draft.product_names) < len(draft.jobs.names):
+    def take(self, given: Entry, draft: Draft) -> Any:
+        if "products" not in draft.fields:
+            draft.products = Axis("product", draft.products.names or draft.jobs.names)
+            if len(draft.products.names) < len(draft.jobs.names):
                 raise InputError("product_names needs `products`, which says what each job is")
-            fields["products"] = np.arange(len(draft.jobs.names))
-        axis = Axis("product", draft.product_names or ())
-        check_setups_size(len(tables), len(axis.names))
-        distinct = {id(table.value): table for table in reversed(tables)}
-        checked = {key: _matrix(table, axis) for key, table in reversed(distinct.items())}
-        matrices = [checked[id(table.value)] for table in tables]
-        scale = math.lcm(*(matrix.scale for matrix in matrices))
-        ticks = np.array([scaled(m.ticks, scale // m.scale, "setups") for m in matrices])
-        notes = tuple(dict.fromkeys(note for matrix in matrices for note in matrix.notes))
-        draft.timed["setups"] = Exact(ticks, scale, notes=notes)
-        return lambda: fields | {"setups": draft.ticks["setups"] if ticks.any() else None}
+            draft.fields["products"] = np.arange(len(draft.jobs.names))
+        tables = draft.stages.entries(given)
+        check_setups_size(len(tables), len(draft.products.names))
+        matrices = each_once(lambda table: draft.admit(_matrix(table, draft.products)), tables)
+        ticks = np.array([matrix.at(draft.scale, self.name) for matrix in matrices])
+        return Exact(ticks, draft.scale) if ticks.any() else None
 
-    def give(self, shop: Stored, convert: Convert) -> Any:
+    def give(self, shop: Shop, convert: Convert) -> Any:
         if (setups := shop._problem.setups) is None:
             return None
         return read_only(setups if shop.scale == 1 else setups / shop.scale)
 
-    def exact(self, shop: Stored) -> object:
+    def exact(self, shop: Shop) -> object:
         setups = shop._problem.setups
         return None if setups is None else [Exact(own, shop.scale) for own in setups]
 
@@ -83,26 +64,15 @@ class Setups(Constraint[Value]):
 class Mounted(Constraint[Value]):
     """Without setups it changes nothing, and is not kept."""
 
-    def take(self, given: Entry, draft: Draft) -> Callable[[], Fields]:
+    def take(self, given: Entry, draft: Draft) -> Any:
         if draft.given("setups").value is None:
-            return dict
-        axis = Axis("product", draft.product_names or ())
-        held = [
-            [NOTHING_MOUNTED if entry.value is None else axis.find(*entry) for entry in own]
-            for own in draft.by_machine(given, is_list)
-        ]
-        name, products = draft.shared_or_own("mounted", held)
-        is_mounted = any(product != NOTHING_MOUNTED for product in products)
-        return lambda: (
-            {name: np.array(products)} if is_mounted and draft.ticks["setups"].any() else {}
-        )
-
-    def give(self, shop: Stored, convert: Convert) -> Any:
-        problem = shop._problem
-        if problem.mounted is None and problem.own_mounted is None:
             return None
-        held = problem.by_machine.mounted.tolist()
-        return by_stage(problem, [None if x == NOTHING_MOUNTED else x for x in held])
+        cells = draft.cells(given, "machine")
+        held = [NOTHING_MOUNTED if x.value is None else draft.products.find(*x) for x in cells]
+        return np.array(held) if "setups" in draft.fields and max(held) > NOTHING_MOUNTED else None
+
+    def shown(self, cell: int, shop: Shop, convert: Convert) -> object:
+        return None if cell == NOTHING_MOUNTED else cell
 
 
 def check_setups_size(machines: int, products: int) -> None:
@@ -147,28 +117,24 @@ def _matrix(table: Entry, axis: Axis) -> Exact:
                 return _exact(flat, size, table.place)
     cells = [
         _cell(cell, a, b, axis)
-        for a, row in enumerate(axis.entries(table, {}))
+        for a, row in enumerate(axis.entries(table))
         for b, cell in enumerate(axis.entries(row))
     ]
     return _exact(cells, size, table.place)
 
 
-def _exact(cells: Sequence[object], size: int, place: str) -> Exact:
+def _exact(cells: list[Any], size: int, place: str) -> Exact:
     """Checks each distinct value once."""
     if not {bool, np.bool_}.isdisjoint(map(type, cells)):
         raise TypeError("a set would take True for 1")
     values = {cell: exactly(cell, str) for cell in set(cells)}
-    scale = math.lcm(*(value.denominator for value in values.values()))
-    notes: tuple[str, ...] = ()
-    if scale > FINEST_SCALE:
-        largest = float(max(values.values()))
-        decimals = time_decimals(largest, largest * size, size)
-        values = {cell: round(Fraction(value), decimals) for cell, value in values.items()}
-        scale, notes = 10**decimals, (rounding_note("setups", decimals),)
-    whole = scaled(np.array([*values.values()], object), scale, place)
-    ticks = dict(zip(values, whole.tolist(), strict=True))
+    numbers = list(values.values())
+    decimals = setup_decimals(numbers, size)
+    exact = exact_numbers(numbers, decimals, place if decimals is None else "setups")
+    scale = exact.scale if decimals is None else 10**decimals
+    ticks = dict(zip(values, exact.at(scale, place).tolist(), strict=True))
     table = np.fromiter(map(ticks.get, cells), np.int64).reshape(size, size)
-    return Exact(table, scale, notes=notes)
+    return Exact(table, scale, notes=exact.notes)
 
 
 def _cell(cell: Entry, before: int, after: int, axis: Axis) -> Number:

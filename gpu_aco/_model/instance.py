@@ -3,13 +3,12 @@
 import inspect
 from collections.abc import Iterable, Mapping
 from dataclasses import FrozenInstanceError, dataclass, replace
-from fractions import Fraction
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpu_aco._base import frames
 from gpu_aco._base.checks import is_frame
 from gpu_aco._base.public import public
 from gpu_aco._base.text import Doubt, Unsure, counted, printable
@@ -66,9 +65,7 @@ class Instance(Constraints):
         If a value is missing, negative or at odds with another. The message names its place.
     """
 
-    ticks: (
-        Ticks  # a time in the user's unit is ticks / scale, exactly; the least of unlike machines
-    )
+    ticks: Ticks  # exactly, a time is ticks / scale; the least of unlike machines
     scale: int
     name: str
     job_names: tuple[str, ...]
@@ -97,7 +94,7 @@ class Instance(Constraints):
         for unknown in constraints.keys() - CONSTRAINTS.keys():
             raise TypeError(f"Instance() got an unexpected keyword argument {unknown!r}")
         if is_frame(times):
-            table = frames.read(times)
+            table = import_module("gpu_aco").read(times)  # the readers stand above the model
             job_names = table.job_names if job_names is None else job_names
             machine_names = table.machine_names if machine_names is None else machine_names
             if constraints.get("due") is None:
@@ -113,7 +110,7 @@ class Instance(Constraints):
             notes=tuple(draft.notes),
             _unit=times.unit if isinstance(times, Exact) else "",
             _path=None,
-            product_names=() if problem.products is None else draft.product_names,
+            product_names=() if problem.products is None else tuple(draft.products.names),
             _problem=problem,
             _weight_scale=draft.weight_scale,
             _labels=draft.labels,
@@ -224,31 +221,23 @@ class Instance(Constraints):
     def _inputs(self) -> tuple[str | None, ...]:
         return self._path, *self._side_paths
 
-    def _in_units(self, ticks: int | Fraction) -> int | float:
-        return as_number(Fraction(ticks) / self.scale)
+    def _in_units(self, ticks: int) -> int | float:
+        return amount(int(ticks), self.scale)
 
     def _copy_labels(self, stage: int) -> tuple[str, ...]:
         """What the stage's machines are called."""
         count = 1 if self._problem.copies is None else int(self._problem.copies[stage])
-        names = self.copy_names[stage] if self.copy_names else None
+        names = self._labels["copy_names"][stage] if "copy_names" in self._labels else None
         return copy_labels(self.machine_names[stage], count, names)
 
     def _listed_times(self, convert: Convert) -> list[list[Any]]:
         """As the keyword `times` takes them."""
-        problem, scale = self._problem, self.scale
-        table = problem.own_times
-        if table is None:
-            table = (
-                self.ticks if problem.skips is None else np.where(problem.skips, CANNOT, self.ticks)
-            )
-        rows = table.tolist()
-        if scale != 1 or table.min() == CANNOT:
-            rows = [[None if x == CANNOT else convert(x, scale) for x in row] for row in rows]
-        if problem.own_times is None:
-            return list(rows)
-        return [
-            [[*x] if isinstance(x, tuple) else x for x in by_stage(problem, row)] for row in rows
-        ]
+        problem, scale, own = self._problem, self.scale, self._problem.own_times
+        table = np.where(problem.visits, self.ticks, CANNOT) if own is None else own
+        rows = [[None if x == CANNOT else convert(x, scale) for x in row] for row in table.tolist()]
+        if own is None:
+            return rows
+        return [[[*x] if type(x) is tuple else x for x in by_stage(problem, row)] for row in rows]
 
     def _calendar_for(self, changed: "Instance") -> Calendar | None:
         """A due date stays as it was typed for each job whose due time has not changed."""
@@ -280,21 +269,8 @@ def _show_keywords() -> None:
 _show_keywords()
 
 
-def as_number(value: Fraction) -> int | float:
-    return int(value.numerator) if value.denominator == 1 else float(value)
-
-
-def from_ticks(
-    ticks: Ticks,
-    scale: int,
-    name: str = "instance",
-    job_names: Iterable[object] | None = None,
-    machine_names: Iterable[object] | None = None,
-    notes: Iterable[str] = (),
-    unit: str = "",
-    skips: NDArray[np.bool_] | None = None,
-) -> Instance:
-    """An Instance that takes over ticks which a reader has already checked."""
-    exact = Exact(ticks, scale, skips, unit)
-    shop = Instance(exact, name=name, job_names=job_names, machine_names=machine_names)
-    return shop._with(notes=tuple(notes))
+def from_ticks(ticks: Ticks, scale: int, *about: Any) -> Instance:
+    """Pickles of the first release call this."""
+    name, jobs, machines, notes, unit = about
+    times = Exact(ticks, scale, unit=unit, notes=tuple(notes))
+    return Instance(times, name=name, job_names=jobs, machine_names=machines)

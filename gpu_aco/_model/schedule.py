@@ -7,7 +7,8 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._model.instance import Instance, as_number
+from gpu_aco._model.declaration import as_number
+from gpu_aco._model.instance import Instance
 from gpu_aco._model.objective import pose
 from gpu_aco._steps.objective import Objective, Totals
 from gpu_aco._steps.plan import NO_COPY, Plan

@@ -18,8 +18,7 @@ from gpu_aco._model.calendar import DAY, SECOND, WEEK, Calendar, Hours, Span, ga
 from gpu_aco._model.constraints import CONSTRAINTS
 from gpu_aco._model.declaration import exact_amount
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.tables import scaled
-from gpu_aco._model.ticks import Exact, Place
+from gpu_aco._model.ticks import Exact, Place, scaled
 from gpu_aco._steps.problem import CANNOT, Feature, Problem
 from gpu_aco.cpu_reference.plan import of_order
 

@@ -1,21 +1,18 @@
 """Checks the lists and dictionaries that constraints are given as. Every error names its place."""
 
-import math
 import numbers
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Set
-from fractions import Fraction
-from typing import NamedTuple, Protocol, TypeGuard, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import counted, listing, quoted
-from gpu_aco._model.ticks import TICK_LIMIT, Ticks, exactly
+from gpu_aco._model.rounding import Number
+from gpu_aco._model.ticks import exactly
 
-Number = int | Fraction
-Numbers = NDArray[np.int64 | np.object_]  # objects are ints and Fractions
+_Checked = TypeVar("_Checked")
 _Array = TypeVar("_Array", bound=np.ndarray)
 
 
@@ -45,10 +42,10 @@ class Axis:
             f"{listing(self.names, 8)}{numbered}"
         )
 
-    def entries(self, table: "Entry", default: object = None) -> list["Entry"]:
-        """An entry for each, from a list of them all or a dictionary of some."""
+    def entries(self, table: "Entry") -> list["Entry"]:
+        """An entry for each, from a list of them all, a dictionary of some, or None."""
         if (pairs := self._by_key(table.value)) is not None:
-            found = [Entry(default, f"{table.place}[{quoted(name)}]") for name in self.names]
+            found = [Entry(None, f"{table.place}[{quoted(name)}]") for name in self.names]
             seen = set()
             for key, value in pairs:
                 if (number := self.find(key, table.place)) in seen:
@@ -64,32 +61,21 @@ class Axis:
             )
         return found
 
-    def _by_key(self, table: object) -> Iterable[tuple[object, object]] | None:
+    def _by_key(self, table: Any) -> Iterable[tuple[object, object]] | None:
         """None for a table that goes by position, as a pandas one does unless names index it."""
-        if isinstance(table, Mapping):
-            return table.items()
+        if table is None or isinstance(table, Mapping):
+            return (table or {}).items()
         if _is_pandas(table) and not set(self.names).isdisjoint(table.index):
             return zip(table.index, _pandas_rows(table), strict=True)
         return None
 
 
-class _Pandas(Protocol):
+def _is_pandas(value: object) -> bool:
     """A series or a frame."""
-
-    ndim: int
-    index: Sequence[object]
-    iloc: Sequence[object]
-
-    def isna(self) -> Iterable[bool]: ...
-
-    def tolist(self) -> list[object]: ...
-
-
-def _is_pandas(value: object) -> TypeGuard[_Pandas]:
     return hasattr(type(value), "iloc")
 
 
-def _pandas_rows(table: _Pandas) -> list[object]:
+def _pandas_rows(table: Any) -> list[object]:
     """A missing value is None, as an empty cell is."""
     if table.ndim > 1:
         return [table.iloc[row] for row in range(len(table.index))]
@@ -142,15 +128,13 @@ def checked_names(kind: str, given: Iterable[object] | None, count: int | None) 
     return names
 
 
-def scaled(values: Numbers, scale: int, place: str) -> Ticks:
-    if not values.size:
-        return values.astype(np.int64)
-    if max(math.ceil(abs(values).max()), 1) * scale * values.size >= TICK_LIMIT:
-        raise InputError(
-            f"{place}: the values are too large for exact arithmetic, which ends at 2^62; "
-            "use a coarser unit, or fewer decimals"
-        )
-    return (values * scale).astype(np.int64)
+def each_once(check: Callable[[Entry], _Checked], tables: list[Entry]) -> list[_Checked]:
+    """A large table that several machines share is checked only once."""
+    checked: dict[int, _Checked] = {}
+    for table in tables:
+        if id(table.value) not in checked:
+            checked[id(table.value)] = check(table)
+    return [checked[id(table.value)] for table in tables]
 
 
 def read_only(array: _Array) -> _Array:

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import quoted
-from gpu_aco._model.rounding import FINEST_SCALE, is_too_fine, rounding_note, time_decimals
+from gpu_aco._base.text import Doubt, counted, quoted
+from gpu_aco._model.rounding import FINEST_SCALE, Number, common_scale, is_too_fine, time_decimals
 
 Ticks = NDArray[np.int64]
 Place = Callable[[int, int], str]  # where the time of (job, machine) came from
@@ -31,6 +31,32 @@ class Exact(NamedTuple):
     skips: NDArray[np.bool_] | None = None
     unit: str = ""
     notes: tuple[str, ...] = ()
+
+    def at(self, scale: int, what: str) -> Ticks:
+        """The ticks at a scale that is a multiple of its own."""
+        return scaled(self.ticks, scale // self.scale, what)
+
+
+def scaled(values: np.ndarray, scale: int, what: str) -> Ticks:
+    """`values` may hold ints and Fractions as objects."""
+    if max(math.ceil(abs(values).max(initial=0)), 1) * scale * max(values.size, 1) >= TICK_LIMIT:
+        raise InputError(
+            f"{what}: the values are too large for exact arithmetic, which ends at 2^62; "
+            "use a coarser unit, or fewer decimals"
+        )
+    return (values * scale).astype(np.int64)
+
+
+def exact_numbers(values: Sequence[Number], decimals: int | None, what: str) -> Exact:
+    """Rounded to `decimals`, with a note, unless that is None."""
+    if decimals is not None:
+        values = [round(Fraction(value), decimals) for value in values]
+    scale, notes = common_scale(values), () if decimals is None else _rounding(what, decimals)
+    return Exact(scaled(np.array(values, object), scale, what), scale, notes=notes)
+
+
+def _rounding(what: str, decimals: int) -> tuple[Doubt]:
+    return (Doubt(f"{what} rounded to {counted(decimals, 'decimal')}"),)
 
 
 def check_size(jobs: int, machines: int) -> None:
@@ -53,29 +79,17 @@ def without_float_noise(value: Fraction) -> Fraction:
     return value
 
 
-def scale_exactly(
-    values: Sequence[int | Fraction], machines: int, place: Place, notes: list[str] | None = None
-) -> tuple[Ticks, int]:
-    """Ticks and their scale, for values that run job by job. Any rounding is added to `notes`."""
+def scale_exactly(values: Sequence[Number], machines: int, place: Place) -> Exact:
+    """For processing times that run job by job."""
     if sum(map(int, values)) < TICK_LIMIT:
-        scale = _common_scale(values)
+        scale = common_scale(values)
         if scale > 1 and is_too_fine(scale, sum(map(float, values)), len(values) // machines):
-            exact = _rounded(np.array(values, float).reshape(-1, machines), place)
-            if notes is not None:
-                notes += exact.notes
-            return exact.ticks, exact.scale
+            return _rounded(np.array(values, float).reshape(-1, machines), place)
         ticks = [value.numerator * (scale // value.denominator) for value in values]
         if sum(ticks) < TICK_LIMIT:
-            return np.array(ticks, dtype=np.int64).reshape(-1, machines), scale
+            return Exact(np.array(ticks, dtype=np.int64).reshape(-1, machines), scale)
     worst = max(range(len(values)), key=values.__getitem__)
     raise _out_of_range(place(*divmod(worst, machines)), Decimal(int(values[worst])))
-
-
-def _common_scale(values: Sequence[int | Fraction]) -> int:
-    scale = 1
-    for denominator in {value.denominator for value in values}:
-        scale = min(math.lcm(scale, denominator), TICK_LIMIT)
-    return scale
 
 
 def _out_of_range(place: str, value: float | Decimal) -> InputError:
@@ -91,7 +105,7 @@ def _rounded(table: NDArray[np.float64], place: Place) -> Exact:
     if 10**decimals >= TICK_LIMIT or total * 10**decimals >= TICK_LIMIT:
         raise _out_of_range(place(*divmod(int(table.argmax()), table.shape[1])), largest)
     exact = _reduced(np.rint(table * 10**decimals), 10**decimals)
-    return exact._replace(notes=(rounding_note("times", decimals),))
+    return exact._replace(notes=_rounding("times", decimals))
 
 
 def _reduced(whole: NDArray[np.float64], scale: int) -> Exact:
@@ -112,7 +126,7 @@ def ticks_of_floats(table: NDArray[np.floating], place: Place) -> Exact | None:
             if np.array_equal((whole / 10**decimals).astype(table.dtype), table):
                 return _reduced(whole, 10**decimals)
     sample = [exactly(cell, str) for cell in table.flat[:200]]
-    return _rounded(wide, place) if _common_scale(sample) > FINEST_SCALE else None
+    return _rounded(wide, place) if common_scale(sample) > FINEST_SCALE else None
 
 
 def table_of(times: object) -> np.ndarray:
@@ -148,9 +162,7 @@ def ticks_of_array(times: object) -> Exact:
         0 if cell is None else exactly(cell, partial(_index, *divmod(at, machines)))
         for at, cell in enumerate(cells)
     ]
-    notes: list[str] = []
-    ticks, scale = scale_exactly(values, machines, _index, notes)
-    return Exact(ticks, scale, skips if skips.any() else None, notes=tuple(notes))
+    return scale_exactly(values, machines, _index)._replace(skips=skips if skips.any() else None)
 
 
 def _table_of_rows(rows: Sequence[Sequence[object]]) -> NDArray[np.object_]:
@@ -167,8 +179,8 @@ def _table_of_rows(rows: Sequence[Sequence[object]]) -> NDArray[np.object_]:
     return np.fromiter(cells, dtype=object).reshape(len(rows), -1)
 
 
-def exactly(value: object, place: Callable[[], str], signed: bool = False) -> int | Fraction:
-    exact: int | Fraction | None = None
+def exactly(value: object, place: Callable[[], str], signed: bool = False) -> Number:
+    exact: Number | None = None
     if isinstance(value, bool | np.timedelta64):
         pass
     elif isinstance(value, int | np.integer):

@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from gpu_aco._base.version import VERSION
-from gpu_aco._model.instance import Instance, as_number
+from gpu_aco._model.declaration import as_number
+from gpu_aco._model.instance import Instance
 from gpu_aco._model.result import Progress, Result
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._search.options import Options

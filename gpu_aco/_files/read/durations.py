@@ -137,9 +137,9 @@ def parse_times(
     }
     if len(used - {""}) > 1:
         notes.append(f"times converted to {unit}")
-    ticks, scale = scale_exactly([values[key] for key in keys], machines, place, notes)
+    exact = scale_exactly([values[key] for key in keys], machines, place)
     skips = _skips(rows, place) if reading.empty == "skip" else None
-    return Exact(ticks, scale, skips, unit, tuple(notes))
+    return Exact(exact.ticks, exact.scale, skips, unit, (*notes, *exact.notes))
 
 
 def _skips(rows: Sequence[Sequence[str]], place: Place) -> NDArray[np.bool_] | None:

@@ -9,9 +9,9 @@ from gpu_aco._base.text import Doubt, Unsure, listing, quoted
 from gpu_aco._files.read.cells import Names, Row, key_of
 from gpu_aco._files.read.durations import rough_value
 from gpu_aco._files.read.floor import Floor
+from gpu_aco._model.constraints import MOST_COPIES
 from gpu_aco._model.declaration import copy_labels
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.kinds import MOST_COPIES
 from gpu_aco._model.tables import Entry
 from gpu_aco._steps.problem import CANNOT
 
