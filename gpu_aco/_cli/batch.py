@@ -1,18 +1,19 @@
 """`gpu-aco batch`."""
 
+import csv
+import itertools
 import json
 import signal
-from typing import TYPE_CHECKING
+import time
+from collections import deque
 
 import click
 
+import gpu_aco
 from gpu_aco._base.text import shorten
-from gpu_aco._cli.options import as_keywords, instance_option, search_options, take_reading
-from gpu_aco._cli.reading_options import reading_options
-from gpu_aco._cli.terminal import number, progress_bar, say
-
-if TYPE_CHECKING:
-    from gpu_aco import BatchResult
+from gpu_aco._cli.options import as_keywords, instance_option, search_options
+from gpu_aco._cli.reading_options import reading_options, take_reading
+from gpu_aco._cli.terminal import number, progress_line, say
 
 _TABLE_ROWS = 40
 
@@ -29,17 +30,22 @@ _TABLE_ROWS = 40
 @reading_options
 def batch(sources: tuple[str, ...], as_json: bool, quiet: bool, **flags: object) -> int:
     """Solve files, folders, globs and ranges such as ta001-ta120. Run it again to resume."""
-    import gpu_aco
+    from tqdm import tqdm
 
-    reading, status = take_reading(flags), [130]
+    keywords, status = {"reading": take_reading(flags), **as_keywords(flags)}, [130]
+    began, counts = time.monotonic(), deque([(0, 0)], maxlen=1)
 
     def terminate(*_: object) -> None:
         status[0] = 143
         raise KeyboardInterrupt
 
+    def describe() -> str:
+        seconds = time.monotonic() - began
+        return str(tqdm.format_meter(*counts[0], seconds, ascii=True, unit=" runs"))
+
     signal.signal(signal.SIGTERM, terminate)
-    with progress_bar(not quiet) as note:
-        outcome = gpu_aco.batch(sources, reading=reading, progress=note, **as_keywords(flags))
+    with progress_line(describe, not quiet):
+        outcome = gpu_aco.batch(sources, progress=lambda *pair: counts.append(pair), **keywords)
     if as_json:
         click.echo(json.dumps({**vars(outcome), "folder": str(outcome.folder)}))
     elif not quiet:
@@ -49,10 +55,7 @@ def batch(sources: tuple[str, ...], as_json: bool, quiet: bool, **flags: object)
     return status[0] if outcome.interrupted else int(bool(outcome.failures))
 
 
-def _print_table(outcome: "BatchResult") -> None:
-    import csv
-    import itertools
-
+def _print_table(outcome: "gpu_aco.BatchResult") -> None:
     from gpu_aco._batch.folder import SUMMARY
 
     def percent(share: str) -> str:

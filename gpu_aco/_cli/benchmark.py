@@ -17,22 +17,22 @@ _SIMULATED = {"ants": (1_270_000, 5_850_000), "walker steps": (1_210_000, 6_120_
 def measure(device: int) -> tuple[dict[str, str], bool]:
     """Rows to print, and whether the same work gave the same order."""
     trial = Trial("ta111", "flowtime", _ANTS, 1)
-    for backend in ("cuda", "cpu"):
-        trial._replace(ants=2048).run(backend, device)  # loads the kernels
-    gpu, cpu = trial.run("cuda", device), trial.run("cpu", device)
+    sides = on_device, _ = Backend("cuda", 1, device), Backend("cpu", 1)
+    for side in sides:
+        trial._replace(ants=2048).run(side)  # loads the kernels
+    gpu, cpu = map(trial.run, sides)
     verdict = "the same order" if gpu.order == cpu.order else "DIFFERENT orders: please report this"
     rows = {
         "speed": f"ta111, a beam of {_ANTS:,} ants: GPU {gpu.seconds:.2f} s, "
         f"CPU {cpu.seconds:.2f} s, ratio {cpu.seconds / gpu.seconds:.2f}, {verdict}"
     }
-    on_device = Backend("cuda", 1, device)
     rates(on_device, Clock())  # loads the kernels
     for unit, rate in rates(on_device, Clock()).items():
         simulated = "a T4 {:,}, an RTX 4090 {:,}".format(*_SIMULATED[unit])
         rows[unit] = f"{rate:,} a second on ta081; simulated for {simulated}"
     mixed = gpu_aco.generate(120, 8, features=("due", "setups"))
     for shop, objective in ("ta111", "flowtime"), ("ta081", "makespan"), (mixed, "tardiness"):
-        gpu_value, cpu_value = (_reached(shop, objective, side, device) for side in ("cuda", "cpu"))
+        gpu_value, cpu_value = (_reached(shop, objective, side) for side in sides)
         rows[objective] = (
             f"{getattr(shop, 'name', shop)} in {_SECONDS} s: GPU {gpu_value:,}, CPU {cpu_value:,}, "
             f"difference {(gpu_value - cpu_value) / (cpu_value or 1):+.2%}"
@@ -54,13 +54,13 @@ def rates(backend: Backend, clock: Clock) -> dict[str, int]:
     return {"ants": round(_ANTS / beam), "walker steps": round(walkers * _STEPS / walking)}
 
 
-def _reached(shop: gpu_aco.Instance | str, objective: str, backend: str, device: int) -> float:
+def _reached(shop: gpu_aco.Instance | str, objective: str, backend: Backend) -> float:
     return gpu_aco.solve(
         shop,
         objective=objective,
         time_limit=_SECONDS,
         seed=1,
-        backend=backend,
-        device=device,
+        backend=backend.name,
+        device=backend.device,
         fallback=False,
     ).objective

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpu_aco._base.choices import BACKENDS, OBJECTIVES
-from gpu_aco._cli.options import instance_option, take_reading
-from gpu_aco._cli.reading_options import reading_options
+from gpu_aco._base.choices import OBJECTIVES
+from gpu_aco._cli.options import instance_option, json_option, run_options
+from gpu_aco._cli.reading_options import reading_options, take_reading
 from gpu_aco._cli.signals import Signals
 from gpu_aco._cli.terminal import number, progress_line, say
 
@@ -24,16 +24,13 @@ _MOST_ROWS = 12
 @instance_option
 @click.option("--objectives", default="flowtime,makespan", help=f"Two of {', '.join(OBJECTIVES)}.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Wall time, for the whole front.")
-@click.option("--iterations", type=int, help="Stop after this many. With --seed, it repeats.")
-@click.option("--seed", type=int, help="[default: drawn, and reported]")
-@click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True)
-@click.option("--threads", type=int, help="CPU threads.  [default: all cores]")
+@run_options
 @click.option("--output", metavar="FILE", help="Write the front: .json, .csv or .tsv.")
 @click.option("--plot", metavar="FILE", help="Draw the front: .png, .svg or .pdf.")
 @click.option(
     "--plans", metavar="FILE", help="Write each point's plan: plan.csv gives plan-1.csv..."
 )
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
+@json_option
 @reading_options
 @click.pass_obj
 def front(
@@ -62,7 +59,7 @@ def front(
         return f"{clock.seconds:6.1f} s  {'compiling' if clock.paused else f'{seen[0]} plans'}"
 
     with progress_line(describe, True):
-        watcher = Watcher(clock, say=say, interrupt=signals.stop)
+        watcher = Watcher(clock, interrupt=signals.stop)
         found = front_of(shop, objectives, options, watcher, seen.append)
     click.echo(json.dumps(found.to_dict()) if as_json else _table(found))
     if output:

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import logging
 import os
 import sys
 
@@ -15,7 +16,7 @@ from gpu_aco._cli.doctor import doctor
 from gpu_aco._cli.examples import generate, template
 from gpu_aco._cli.front import front
 from gpu_aco._cli.solve import solve
-from gpu_aco._cli.terminal import discard_messages, say
+from gpu_aco._cli.terminal import Notices, discard_messages, say
 from gpu_aco._cli.tools import compare, evaluate
 
 
@@ -33,6 +34,7 @@ def run(started: float) -> None:
         discard_messages()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that a console lacks
+    logging.getLogger("gpu_aco").addHandler(Notices())
     sys.exit(_status(started))
 
 

@@ -1,4 +1,4 @@
-"""The flags that `solve` and `batch` share. Values are checked by gpu_aco._search.options."""
+"""The flags that commands share. Values are checked by gpu_aco._search.options."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,14 +6,13 @@ from typing import Any
 import click
 
 from gpu_aco._base.choices import ALGORITHMS, BACKENDS, DEFAULT_MEMORY_MB, OBJECTIVES, TIE_BREAKS
-from gpu_aco._cli.reading_options import READING_NAMES
 
 Command = Callable[..., int | None]
 Decorator = Callable[[Command], Command]
 Keywords = dict[str, Any]  # click converts each value, and its receiver checks it
 
 
-def _together(*options: Decorator) -> Decorator:
+def together(*options: Decorator) -> Decorator:
     def apply(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -25,14 +24,21 @@ def _together(*options: Decorator) -> Decorator:
 instance_option = click.option(
     "--instance", metavar="NAME_OR_NUMBER", help="Which instance, in a file of several."
 )
-objective_options = _together(
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
+run_options = together(
+    click.option("--iterations", type=int, help="Stop after this many. With --seed, it repeats."),
+    click.option("--seed", type=int, help="[default: drawn, and reported]"),
+    click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True),
+    click.option("--threads", type=int, help="CPU threads.  [default: all cores]"),
+)
+objective_options = together(
     click.option(
         "--objective", type=click.Choice(OBJECTIVES), help="[default: the shop's own, or flowtime]"
     ),
     click.option("--u", type=float, help="Minimise U * flowtime + V * makespan."),
     click.option("--v", type=float, help="Given one weight, the other is 1 minus it."),
 )
-search_options = _together(
+search_options = together(
     objective_options,
     click.option(
         "--then", type=click.Choice([*TIE_BREAKS, "none"]), help="Chooses among plans that tie."
@@ -40,19 +46,16 @@ search_options = _together(
     click.option(
         "--algorithm", type=click.Choice(list(ALGORITHMS)), default="colony", show_default=True
     ),
-    click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True),
-    click.option("--no-fallback", is_flag=True, help="Fail rather than move from GPU to CPU."),
-    click.option("--device", type=int, help="Which GPU, from 0."),
-    click.option("--threads", type=int, help="CPU threads.  [default: all cores]"),
     click.option(
         "--time-limit",
         type=float,
         metavar="SECONDS",
         help="Wall time. Colony's default is 0.1 + jobs * machines / 300, and 30 at most.",
     ),
-    click.option("--iterations", type=int, help="Stop after this many."),
+    run_options,
+    click.option("--no-fallback", is_flag=True, help="Fail rather than move from GPU to CPU."),
+    click.option("--device", type=int, help="Which GPU, from 0."),
     click.option("--ants", type=int, help="The colony's size."),
-    click.option("--seed", type=int, help="[default: drawn, and reported]"),
     click.option(
         "--memory",
         default=DEFAULT_MEMORY_MB,
@@ -67,15 +70,9 @@ search_options = _together(
         metavar="NAME=VALUE",
         help="A parameter of the algorithm.",
     ),
-    click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else."),
+    json_option,
     click.option("--quiet", is_flag=True, help="No progress, summary or notices."),
 )
-
-
-def take_reading(flags: dict[str, object]) -> Keywords:
-    """Remove the reading flags from `flags`, and return those that were given."""
-    taken = {name: flags.pop(name) for name in READING_NAMES}
-    return {name: value for name, value in taken.items() if value is not None}
 
 
 def as_keywords(flags: Keywords) -> Keywords:

@@ -18,6 +18,7 @@ from gpu_aco._steps.guide import GROUP
 from gpu_aco._steps.reinsertion import DEGREE, PACK, Reinsertion
 from gpu_aco.kernels.cuda import probe
 
+Check = Callable[[Backend], object]  # returns what must be the same on every backend
 _NARROW, _WIDE = 5, GROUP + 32  # a beam search in one block, and one in several groups
 # Kernels are compiled for each set of constraints. Between them these reach every branch.
 _CONSTRAINTS = (
@@ -40,7 +41,7 @@ class Trial(NamedTuple):
         name = self.shop if isinstance(self.shop, str) else self.shop.name
         return f"{self.algorithm} with {self.ants} ants on {name}, {self.objective}"
 
-    def run(self, backend: str, device: int) -> gpu_aco.Result:
+    def run(self, backend: Backend) -> gpu_aco.Result:
         parts = {"proofs": False} | ({"wide": True, "breadth": 6} if self.wide else {})
         return gpu_aco.solve(
             self.shop,
@@ -50,20 +51,15 @@ class Trial(NamedTuple):
             iterations=self.iterations,
             parameters=parts if self.algorithm == "colony" else {},
             seed=1,
-            backend=backend,
-            device=device,
+            backend=backend.name,
+            device=backend.device,
             fallback=False,
         )
 
-    def agrees(self, device: int) -> bool:
+    def path(self, backend: Backend) -> object:
         """Every improvement on the way must match, since two searches can end at one optimum."""
-        on_cpu = self.run("cpu", device)
-        try:
-            on_gpu = self.run("cuda", device)
-        except (AssertionError, IndexError, ValueError):  # what came back was not even an order
-            return False
-        paths = [[point[1:] for point in result.history] for result in (on_gpu, on_cpu)]
-        return on_gpu.order == on_cpu.order and paths[0] == paths[1]
+        result = self.run(backend)
+        return result.order, [point[1:] for point in result.history]
 
 
 def _constrained_shops() -> list[gpu_aco.Instance]:
@@ -83,18 +79,19 @@ def trials() -> list[Trial]:
 
 
 def disagreements(device: int) -> list[str]:
-    wrong = [str(trial) for trial in trials() if not trial.agrees(device)]
+    checks: dict[str, Check] = {str(trial): trial.path for trial in trials()}
     # A search takes these steps only well into a run, so they are called directly.
-    late = {
-        "annealing by reinsertion": _reinsertion,
-        "a beam search on the trails": _beam_searches_on_trails,
-    }
-    return wrong + [name for name, step in late.items() if not _agree(step, device)]
+    checks["annealing by reinsertion"] = _reinsertion
+    checks["a beam search on the trails"] = _beam_searches_on_trails
+    return [name for name, check in checks.items() if not _agrees(check, device)]
 
 
-def _agree(step: Callable[[Backend], object], device: int) -> bool:
+def _agrees(check: Check, device: int) -> bool:
+    on_cpu = check(Backend("cpu", 1))
     try:
-        return step(Backend("cuda", 1, device)) == step(Backend("cpu", 1))
+        return check(Backend("cuda", 1, device)) == on_cpu
+    except (AssertionError, IndexError, ValueError):  # what came back was not even an order
+        return False
     except Exception as error:
         if fault := probe.describe_fault(error):
             raise gpu_aco.BackendError(f"the GPU failed: {fault}") from error
@@ -111,7 +108,7 @@ def _beam_searches_on_trails(backend: Backend) -> object:
             surveys = backend.load("survey").SurveySteps(problem)
             valuation = Valuation(scaled_down(problem), steps, surveys, run)
             valuation.deposit(orders)
-            built = steps.beam_search(guide := valuation.guide(), _NARROW, _always(_NARROW))
+            built = steps.beam_search(guide := valuation.guide(), _NARROW, lambda _: _NARROW)
         found.append((guide.owed.tolist(), built and built.orders.tolist()))
     return found
 
@@ -128,7 +125,3 @@ def _reinsertion(backend: Backend) -> object:
     with backend.selected(), closing(make_steps(problem, 1, 10**9)) as steps:
         walked = steps.walk(walk, bool)
     return walked and [field.tolist() for field in walked]
-
-
-def _always(ants: int) -> Callable[[int], int]:
-    return lambda _: ants

@@ -1,13 +1,9 @@
 """The flags that say what a file leaves open. Each is a keyword of `gpu_aco.read`."""
 
-from collections.abc import Callable
-from typing import TypeVar
-
 import click
 
 from gpu_aco._base.choices import DATE_ORDERS, FLOWS, PARALLEL
-
-_Command = TypeVar("_Command", bound=Callable[..., object])
+from gpu_aco._cli.options import Command, Keywords
 
 # A flag's choices or the name of its value, and its help.
 _FLAGS: dict[str, tuple[tuple[str, ...] | str | None, str]] = {
@@ -41,12 +37,17 @@ _FLAGS: dict[str, tuple[tuple[str, ...] | str | None, str]] = {
     "--decimal": (("point", "comma"), "The file's decimal mark."),
     "--encoding": ("NAME", "The file's encoding, such as cp1250."),
 }
-READING_NAMES = tuple(flag.split("/")[0][2:].replace("-", "_") for flag in _FLAGS)
 
 
-def reading_options(command: _Command) -> _Command:
+def reading_options(command: Command) -> Command:
     """Add the flags to a click command. One that is not given arrives as None."""
     for flag, (value, text) in reversed(_FLAGS.items()):
         kind, name = (click.Choice(value), None) if isinstance(value, tuple) else (None, value)
         command = click.option(flag, default=None, type=kind, metavar=name, help=text)(command)
     return command
+
+
+def take_reading(flags: Keywords) -> Keywords:
+    """Remove the reading flags from `flags`, and return those that were given."""
+    names = (flag.split("/")[0][2:].replace("-", "_") for flag in _FLAGS)
+    return {name: value for name in names if (value := flags.pop(name)) is not None}

@@ -1,14 +1,15 @@
 """`gpu-aco solve`."""
 
 import json
+import logging
 from collections import deque
 from typing import TYPE_CHECKING
 
 import click
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._cli.options import as_keywords, instance_option, search_options, take_reading
-from gpu_aco._cli.outputs import Outputs, output_options
+from gpu_aco._cli.files import Files, output_options
+from gpu_aco._cli.options import as_keywords, instance_option, search_options
 from gpu_aco._cli.reading_options import reading_options
 from gpu_aco._cli.signals import Signals
 from gpu_aco._cli.terminal import number, progress_line, say
@@ -41,7 +42,6 @@ _REPLAYED = (
 def solve(
     started: float,
     source: str,
-    instance: str | None,
     initial: str | None,
     freeze: int | None,
     previous: str | None,
@@ -58,18 +58,14 @@ def solve(
     from gpu_aco._api.solve import Watcher, replan_instance, solve_instance
     from gpu_aco._base.clock import Clock
     from gpu_aco._cli.summary import summary
-    from gpu_aco._files.read.sources import read_one
     from gpu_aco._search.options import Options
 
-    reading = take_reading(flags)
-    outputs = Outputs(flags)
+    files = Files(flags)
     if replay:
         _refuse_settings()
     stored, options = Replay(replay) if replay else None, Options(**as_keywords(flags))
     earlier = earlier_plan(previous, now, hold, has_initial=bool(initial or freeze))
-    outputs.check_paths([source, initial, previous, replay, *map(str, reading.values())])
-    shop = read_one(source, instance, reading)
-    outputs.check_shop(shop)
+    shop = files.read_shop(source, initial, previous, replay)
     if as_json and not quiet and shop._was_guessed:
         say(f"read {shop._summary(with_warnings=False)}")
     for warning in shop.warnings if as_json or quiet else ():
@@ -77,7 +73,7 @@ def solve(
 
     signals, clock, seen = Signals(), Clock(started), deque["Progress"](maxlen=1)
     watcher = Watcher(clock, seen.append, interrupt=signals.stop)
-    watcher.say = (lambda _: None) if quiet else say
+    logging.getLogger("gpu_aco").disabled = quiet
 
     def describe() -> str:
         best = f"best {number(seen[0].objective)}" if seen else "starting"
@@ -90,11 +86,11 @@ def solve(
             result = replan_instance(shop, options, earlier, watcher)
         else:
             result = solve_instance(shop, options, initial, watcher, freeze or 0)
-    written = outputs.write(result, watcher.say)
+    written = files.write(result)
     if as_json:
         click.echo(json.dumps(result.to_dict()))
     elif not (quiet and written):
-        click.echo(summary(result, whole_order="output" not in outputs.paths or not written))
+        click.echo(summary(result, whole_order="output" not in files.paths or not written))
     signals.exit_if_received()
     return 0 if written else 1
 

@@ -1,5 +1,6 @@
 """Messages and progress. Both go to standard error, and neither may cost a run its result."""
 
+import logging
 import os
 import sys
 import threading
@@ -9,8 +10,6 @@ from contextlib import contextmanager
 import click
 
 from gpu_aco._base.text import printable
-
-_CLEAR = "\r\x1b[K"
 
 
 def discard_messages() -> None:
@@ -22,20 +21,33 @@ def discard_messages() -> None:
     sys.stderr = sys.stderr or os.fdopen(2, "w", errors="backslashreplace", closefd=False)
 
 
-def _on_a_terminal() -> bool:
-    """Windows' NUL claims to be a terminal, but has no size."""
+def _terminal_width() -> int:
+    """0 if standard error is no terminal. Windows' NUL claims to be one, but has no size."""
     try:
-        return sys.stderr.isatty() and os.get_terminal_size(sys.stderr.fileno()) is not None
-    except OSError:
-        return False
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    except (OSError, ValueError):
+        return 0
+
+
+def _show(text: str) -> None:
+    """In place of the progress line, if there is one."""
+    if width := _terminal_width():
+        text = f"\r{' ' * (width - 1)}\r{text}"
+    try:
+        click.echo(text, err=True, nl=False)
+    except OSError:  # a full disk, or a pipe that nobody reads
+        discard_messages()
 
 
 def say(message: str) -> None:
-    clear = _CLEAR if _on_a_terminal() else ""
-    try:
-        click.echo(f"{clear}gpu-aco: {printable(message)}", err=True)
-    except OSError:  # a full disk, or a pipe that nobody reads
-        discard_messages()
+    _show(f"gpu-aco: {printable(message)}\n")
+
+
+class Notices(logging.Handler):
+    """Says what the library logs."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
 
 
 def number(value: float) -> str:
@@ -45,45 +57,17 @@ def number(value: float) -> str:
 @contextmanager
 def progress_line(describe: Callable[[], str], wanted: bool) -> Iterator[None]:
     """Redraw one line five times a second, on a terminal only."""
-    if not (wanted and _on_a_terminal()):
-        yield
-        return
-    from tqdm import tqdm
-
     finished = threading.Event()
-    with tqdm(bar_format="{desc}", leave=False, **_size()) as line:
 
-        def redraw() -> None:
-            while not finished.wait(0.2):
-                line.set_description_str(describe())
+    def redraw() -> None:
+        while wanted and (width := _terminal_width()) and not finished.wait(0.2):
+            _show(describe()[: width - 1])
 
-        thread = threading.Thread(target=redraw, daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            finished.set()
-            thread.join()
-
-
-@contextmanager
-def progress_bar(wanted: bool) -> Iterator[Callable[[int, int], None] | None]:
-    """A function that shows how many of a total are done, on a terminal only."""
-    if not (wanted and _on_a_terminal()):
-        yield None
-        return
-    from tqdm import tqdm
-
-    with tqdm(unit=" runs", leave=False, **_size()) as bar:
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield show
-
-
-def _size() -> dict[str, int]:
-    """tqdm draws nothing on a terminal that reports no size."""
-    columns, lines = os.get_terminal_size(sys.stderr.fileno())
-    return {"ncols": (columns or 80) - 1, "nrows": lines or 24}
+    thread = threading.Thread(target=redraw, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()
+        _show("")

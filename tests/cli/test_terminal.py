@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from command import COMMAND, WORKSHOP, environment
 
-from gpu_aco._cli.terminal import progress_bar, progress_line
+from gpu_aco._cli.terminal import _terminal_width
 
 pytestmark = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs Linux")
 QUICK = ["--backend", "reference", "--iterations", "0"]
@@ -26,16 +26,18 @@ def test_without_standard_error_the_result_and_the_status_stand(tmp_path, redire
 
 def test_a_terminal_sees_a_batchs_progress(tmp_path):
     screen, terminal = os.openpty()
-    command = [*COMMAND, "batch", WORKSHOP, *QUICK, "--output", tmp_path]
+    flags = "--backend=reference", "--time-limit=1", "--runs=2", "--workers=1"
+    command = [*COMMAND, "batch", "ta051", *flags, "--output", tmp_path]
     subprocess.run(command, env=environment(), stdout=subprocess.PIPE, stderr=terminal, check=True)
-    assert b"1/1" in os.read(screen, 10_000)
-    os.close(screen)
     os.close(terminal)
+    shown = b""
+    while b"1/2 [" not in shown:  # fails at the end of what was shown
+        shown += os.read(screen, 10_000)
+    os.close(screen)
 
 
 def test_nul_is_no_terminal_though_it_claims_to_be(monkeypatch):
     with open(os.devnull, "w") as nul, monkeypatch.context() as windows:
         windows.setattr(nul, "isatty", lambda: True)
         windows.setattr("sys.stderr", nul)
-        with progress_line(str, wanted=True), progress_bar(wanted=True) as show:
-            assert show is None
+        assert not _terminal_width()

@@ -5,7 +5,6 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable
-from importlib.util import find_spec
 from pathlib import Path
 
 from gpu_aco._base.errors import InputError
@@ -21,7 +20,6 @@ _EXTENSIONS = {
     "chart": (".png", ".svg", ".pdf"),
     "gantt": (".png", ".svg", ".pdf", ".html"),
 }
-_PACKAGES = {".xlsx": "openpyxl"} | dict.fromkeys(_EXTENSIONS["chart"], "matplotlib")
 _IN_USE = "it is open in another program, such as Excel"
 
 
@@ -52,8 +50,6 @@ def _fault(path: PathLike, extension: str, kind: str, inputs: Iterable[PathLike 
             return "it is a folder"
         if extension not in _EXTENSIONS[kind]:
             return f"the name must end in one of {', '.join(_EXTENSIONS[kind])}"
-        if (package := _PACKAGES.get(extension)) and find_spec(package) is None:
-            return f"it needs {package} (pip install {package})"
         target = Path(os.path.realpath(path))
         if not target.parent.is_dir():
             return f"there is no folder {printable(Path(path).parent)}"
