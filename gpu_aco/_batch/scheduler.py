@@ -29,6 +29,7 @@ def schedule(crew: Crew, present: Callable[[], list[Seat]]) -> Outcomes:
         while left:
             crew.follow(present())
             busy = {worker for _, worker, _, _ in running.values()}
+            _give_free_cores_to_gpus([seat for seat in crew.seats if not seat.machine], busy)
             for seat in crew.seats:
                 is_loading = not seat.machine and time.monotonic() < began + _START_SECONDS
                 if not is_loading and seat.gpu_worker not in busy and (trial := crew.trial(seat)):
@@ -48,6 +49,14 @@ def schedule(crew: Crew, present: Callable[[], list[Seat]]) -> Outcomes:
     finally:
         for future in running:
             future.cancel()
+
+
+def _give_free_cores_to_gpus(local: list[Seat], busy: set[Worker]) -> None:
+    """Or the cores could take the last and largest items while a GPU waits for its own worker."""
+    held = [seat for seat in local if seat.options.may_use_a_gpu and seat.worker in busy]
+    free = [seat for seat in local if not seat.options.may_use_a_gpu and seat.worker not in busy]
+    for seat, other in zip(held, free, strict=False):
+        seat.worker, other.worker = other.worker, seat.worker
 
 
 def _answer_of(future: Future[Any]) -> Any:

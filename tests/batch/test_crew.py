@@ -20,6 +20,7 @@ TINY, SMALL, LARGE = (gpu_aco.generate(*shape) for shape in [(5, 2), (50, 5), (2
 def machine(monkeypatch):
     """Its workers only note their bundles, and hold each for a moment."""
     seen = SimpleNamespace(cores=16, gpus=1, objection=None, bundles=[], trials=[], most=Counter())
+    seen.seconds = lambda _: 0.3 if len(seen.bundles) <= 48 else 0.01
     seen.verdict = threading.Event()  # a trial lasts until it is set
     seen.verdict.set()
     at_work, lock = Counter(), threading.Lock()
@@ -40,7 +41,7 @@ def machine(monkeypatch):
             return "the worker died"
         seen.bundles.append(bundle)
         note(bundle, 1)
-        time.sleep(0.3 if len(seen.bundles) <= 48 else 0.01)
+        time.sleep(seen.seconds(bundle))
         note(bundle, -1)
         return [{}] * len(bundle.items)
 
@@ -81,6 +82,12 @@ def test_after_their_trials_the_gpus_workers_begin_with_the_largest(machine, tmp
     gpu_aco.batch([SMALL, LARGE, TINY], tmp_path, runs=60)
     on_gpu = [each.items[0].shop.jobs for each in machine.bundles if each.options.may_use_a_gpu]
     assert on_gpu[:8] == [LARGE.jobs] * 8 and machine.backends(TINY) == {"cpu": 60}
+
+
+def test_the_last_items_go_to_the_gpu_whichever_workers_finish_first(machine, tmp_path):
+    machine.seconds = lambda bundle: 1 + (bundle.items[0].run >= 16)  # the first four to start
+    gpu_aco.batch(LARGE, tmp_path, runs=20, time_limit=60)
+    assert machine.backends(LARGE) == {"cpu": 16, "cuda": 4} and machine.most["threads"] == 16
 
 
 def test_a_gpu_that_fails_its_trial_gets_nothing(machine, tmp_path, caplog):
