@@ -3,6 +3,10 @@
 import bisect
 from collections.abc import Sequence
 
+import numpy as np
+
+from gpu_aco._steps.problem import Whole
+
 Breaks = Sequence[Sequence[int]]
 
 
@@ -21,6 +25,13 @@ def worked(breaks: Breaks, start: int, end: int) -> int:
     """For how long the machine works between two moments."""
     paused = sum(max(min(stop, end) - max(begin, start), 0) for begin, stop in breaks)
     return max(end - start - paused, 0)
+
+
+def open_time(breaks: Breaks | Whole, moments: Whole) -> Whole:
+    """For how long the machine has worked by each moment."""
+    begins, ends = np.array(breaks, np.int64).reshape(-1, 2).T
+    begun, paused = np.searchsorted(begins, moments), np.append(0, np.cumsum(ends - begins))
+    return np.maximum(moments, np.append(0, ends)[begun]) - paused[begun]
 
 
 def clear_stretch(breaks: Breaks, start: int, length: int) -> int:

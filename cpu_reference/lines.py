@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco._steps.problem import NOTHING_MOUNTED, Problem, Whole
+from gpu_aco.cpu_reference.breaks import open_time
 from gpu_aco.cpu_reference.line import Line
 
 
@@ -15,10 +16,8 @@ class Lines(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, lines: list[Line]) -> "Lines":
-        free, held = (
-            [np.concatenate(getattr(line, name)) for line in lines] for name in ("free", "held")
-        )
-        return cls(problem, np.array(free), np.array(held))
+        free = np.array([np.concatenate(line.free) for line in lines])
+        return cls(problem, free, np.array([np.concatenate(line.held) for line in lines]))
 
     def take(self, rows: Whole) -> "Lines":
         return Lines(self.problem, self.free[rows], self.held[rows])
@@ -26,20 +25,13 @@ class Lines(NamedTuple):
     def place(self, jobs: Whole) -> tuple[Whole, Whole]:
         """Add a job to each. Returns its end, and the working time wasted on each machine."""
         problem, rows = self.problem, np.arange(len(jobs))
-        times, wasted, first = (
-            problem.times[jobs],
-            np.zeros((len(jobs), problem.machines), np.int64),
-            0,
-        )
+        times, wasted = problem.times[jobs], np.zeros((len(jobs), problem.machines), np.int64)
         now = np.zeros_like(rows) if problem.release is None else problem.release[jobs]
         for machine in range(problem.machines if problem.flow == "no-wait" else 0):
-            now = np.maximum(
-                now, self._set_up(machine, machine, jobs) - times[:, :machine].sum(axis=1)
-            )
+            passed = times[:, :machine].sum(axis=1)
+            now = np.maximum(now, self._set_up(machine, machine, jobs) - passed)
         for machine, time in enumerate(times.T):
-            slots = range(
-                first, first := first + (1 if problem.copies is None else problem.copies[machine])
-            )
+            slots = range(*problem.by_machine.starts[machine : machine + 2])
             starts = [np.maximum(now, self._set_up(machine, slot, jobs)) for slot in slots]
             ends = np.array([self._work(machine, start, time) for start in starts])
             choice = np.lexsort((-self.free[:, slots].T, ends), axis=0)[0] if len(slots) > 1 else 0
@@ -49,10 +41,8 @@ class Lines(NamedTuple):
             visits = True if problem.skips is None else ~problem.skips[jobs, machine]
             taken_up = self._worked(machine, leave) - self._worked(machine, self.free[taken])
             wasted[:, machine] = (taken_up - time) * visits
-            now, self.free[taken] = (
-                np.where(visits, leave, now),
-                np.where(visits, leave, self.free[taken]),
-            )
+            now = np.where(visits, leave, now)
+            self.free[taken] = np.where(visits, leave, self.free[taken])
             if problem.products is not None:
                 self.held[taken] = np.where(visits, problem.products[jobs], self.held[taken])
         return now, wasted
@@ -67,20 +57,12 @@ class Lines(NamedTuple):
     def _work(self, machine: int, start: Whole, duration: Whole) -> Whole:
         if not self.problem.breaks:
             return start + duration
-        begins, _, paused = self._breaks(machine)
+        begins, ends = self.problem.breaks[machine].T
+        paused = np.append(0, np.cumsum(ends - begins))
         worked = self._worked(machine, start) + duration
-        return np.where(
-            duration > 0, worked + paused[np.searchsorted(begins - paused[:-1], worked)], start
-        )
+        end = worked + paused[np.searchsorted(begins - paused[:-1], worked)]
+        return np.where(duration > 0, end, start)
 
     def _worked(self, machine: int, time: Whole) -> Whole:
         """How long the machine has been at work by then."""
-        if not self.problem.breaks:
-            return time
-        begins, ends, paused = self._breaks(machine)
-        begun = np.searchsorted(begins, time)
-        return np.maximum(time, np.append(0, ends)[begun]) - paused[begun]
-
-    def _breaks(self, machine: int) -> tuple[Whole, Whole, Whole]:
-        begins, ends = self.problem.breaks[machine].T
-        return begins, ends, np.append(0, np.cumsum(ends - begins))
+        return open_time(self.problem.breaks[machine], time) if self.problem.breaks else time

@@ -25,7 +25,7 @@ from gpu_aco._search.backends import Backend
 from gpu_aco._search.colony import annealing, selection
 from gpu_aco._search.options import Options
 from gpu_aco._search.plans import annealing as plans
-from gpu_aco._search.report import Reporter
+from gpu_aco._search.report import conclude
 
 SHOPS = {
     "mixed-1": ("uniform:100:10:7:weights,due,release,setups", "tardiness"),
@@ -72,7 +72,7 @@ def _solve(shop: gpu_aco.Instance, options: Options, on: Backend, clock: Clock) 
     problem = options.pose(shop)
     run = solve.start_run(problem, options, None, solve.Watcher(clock=clock))
     solve._search(problem, options, options.settings(), on, run)
-    return Reporter(shop, options, problem, None).conclude(run, on.name)
+    return conclude(shop, options, problem, run, on.name)
 
 
 def counts_for(name: str, folder: Path) -> gpu_counts.Counts:

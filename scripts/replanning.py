@@ -13,7 +13,7 @@ from unittest import mock
 from plants import plant
 
 import gpu_aco
-from gpu_aco._api.replanning import Replanning
+from gpu_aco._api import replanning
 
 RUSH_JOBS, DOWN_MINUTES = 1, 240
 
@@ -36,7 +36,7 @@ def measure(jobs: int, seed: int, objective: str, overtaking: bool, seconds: flo
     content["due"][-1], content["weights"][-1] = now + 480, 3
     today = shop_of(content, jobs + RUSH_JOBS, breaks=breaks)
     close = gpu_aco.solve(today, previous=monday, now=now, **options)
-    with mock.patch.object(Replanning, "_with_charges", lambda _, problem: problem):
+    with mock.patch.object(replanning, "with_charges", lambda problem, *_: problem):
         free = gpu_aco.solve(today, previous=monday, now=now, **options)
     moved = [x.replan["moved"] / x.replan["operations_to_come"] for x in (close, free)]
     excess = close.objective - free.objective

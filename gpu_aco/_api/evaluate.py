@@ -1,12 +1,13 @@
 """The value of a given order or plan."""
 
+import logging
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from gpu_aco._api.inputs import InstanceLike, OrderLike, as_instance, as_schedule
 from gpu_aco._base.public import public
 from gpu_aco._model.objective import choose_objective, objective_for
-from gpu_aco._model.result import Planned
+from gpu_aco._model.result import Planned, described
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.objective import Objective
 
@@ -57,6 +58,7 @@ def evaluate(
     order
         Job names, zero-based rows, a Result, or the path of a result, a schedule or a list.
         With overtaking, each machine keeps the sequence that a result or a schedule gives it.
+        Without, the order fixes the machines too, and a warning says if the plan names others.
     objective, u, v
         As in `solve`.
 
@@ -73,23 +75,11 @@ def evaluate(
     """
     shop = as_instance(instance)
     goal = choose_objective(objective_for(shop, objective, u, v), u, v)
-    return evaluated(as_schedule(shop, order), goal, Evaluation)
+    schedule = as_schedule(shop, order, logging.getLogger("gpu_aco").warning)
+    return evaluated(schedule, goal, Evaluation)
 
 
 def evaluated(schedule: Schedule, goal: Objective, kind: type[_Kind], **more: Any) -> _Kind:
-    shop = schedule.shop
-    values = kind(
-        order=schedule.order,
-        sequence=tuple(shop.job_names[job] for job in schedule.order),
-        objective=schedule.value(goal),
-        objective_name=goal.name,
-        **schedule.measures(),
-        u=float(goal.u),
-        v=float(goal.v),
-        **more,
-    )
-    # Not fields, so that `dataclasses.asdict` gives plain data.
-    vars(values).update(
-        _shop=shop, _plan=schedule.own_plan and tuple(schedule.own_plan), _schedule=schedule
-    )
+    values = kind(objective=schedule.value(goal), **described(schedule, goal), **more)
+    values._keep(schedule)
     return values

@@ -14,16 +14,14 @@ from gpu_aco._base.public import public
 from gpu_aco._files.write.charts import plot_front
 from gpu_aco._files.write.destination import PathLike, check_output, write_atomically
 from gpu_aco._files.write.text_formats import delimited, encoded, json_text
-from gpu_aco._model.declaration import as_number
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.objective import choose_objective
+from gpu_aco._model.objective import choose_objective, value_of
 from gpu_aco._model.result import FORMAT_VERSION, JsonObject
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._search.colony.settings import default_seconds
 from gpu_aco._search.front.archive import knee_of
 from gpu_aco._search.options import Options
 from gpu_aco._search.supervise import supervise
-from gpu_aco._steps.precedence import first_breach
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -154,12 +152,10 @@ def front_of(
     points = []
     for costs, order, plan in zip(archive.costs.tolist(), *archive[1:], strict=True):
         schedule = Schedule(shop, tuple(order.tolist()), plan)
-        is_order = sorted(schedule.order) == list(range(shop.jobs))
-        is_allowed = is_order and not first_breach(search.ends[0], schedule.order)
-        if not is_allowed or [schedule.cost(problem) for problem in search.ends] != costs:
-            raise RuntimeError(f"internal error: the reference rejects the point at {costs}")
-        units = (problem.objective.unit for problem in search.ends)
-        values = tuple(as_number(cost * unit) for cost, unit in zip(costs, units, strict=True))
+        pairs = list(zip(search.ends, costs, strict=True))
+        for problem, cost in pairs:
+            schedule.verify(problem, cost)
+        values = tuple(value_of(problem, cost) for problem, cost in pairs)
         points.append(evaluated(schedule, goals[0], Point, values=values))
     how = search.backend, run.seed, round(run.clock.seconds, 4), stop_reason
     return Front(shop.name, names, tuple(points), knee_of(archive.costs), *how)

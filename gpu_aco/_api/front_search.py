@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_aco._api.solve import Watcher, _supervised, start_run
+from gpu_aco._api.solve import Watcher, start_run, supervised
 from gpu_aco._base.clock import Clock
 from gpu_aco._bounds.relaxed import FIXED_BY_ORDER
 from gpu_aco._model.instance import Instance
@@ -16,7 +16,6 @@ from gpu_aco._model.result import Progress
 from gpu_aco._search.backends import usable_cores
 from gpu_aco._search.front.archive import Archive, spread_out
 from gpu_aco._search.options import Options
-from gpu_aco._search.report import Reporter
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.problem import COST_LIMIT, Order, Problem, Whole
@@ -34,7 +33,7 @@ class FrontSearch:
     def __init__(
         self, shop: Instance, goals: list[Objective], options: Options, watcher: Watcher
     ) -> None:
-        self._shop, self._options, self._say = shop, options, functools.cache(watcher.say)
+        self._options, self._say = options, functools.cache(watcher.say)
         self.ends = [pose(shop, goal) for goal in goals]
         self._rates = np.array([problem.objective.rates for problem in self.ends], object)
         self._terms = np.argmax(self._rates, axis=1)
@@ -42,10 +41,8 @@ class FrontSearch:
         self._problem = replace(both, objective=self.ends[0].objective, then=self.ends[1].objective)
         self.run = start_run(both, options, None, watcher)
         self.archive = Archive(self._costs(self.run.best_order), self.run.best_order[None], [None])
-        self.backend, self.is_exact = (
-            "reference" if options.backend == "reference" else "cpu",
-            False,
-        )
+        self.backend = "reference" if options.backend == "reference" else "cpu"
+        self.is_exact = False
         # The reference's check of the points comes out of the time limit, and may cap their number.
         self._check_seconds = self.run.closing_seconds + 1e-9
         affordable = _CHECK_SHARE * (options.time_limit or math.inf) / self._check_seconds
@@ -114,9 +111,8 @@ class FrontSearch:
             iterations=limit and math.ceil(limit * share),
             parameters={"proofs": turn < 2},  # those of a sum would only take time
         )
-        watcher = Watcher(Clock(), say=self._say, interrupt=self.run.interrupt)
-        reporter = Reporter(self._shop, options, problem, self._latest.append)
-        ended, self.backend = _supervised(problem, options, order, plan, watcher, reporter)
+        watcher = Watcher(Clock(), self._latest.append, self._say, self.run.interrupt)
+        ended, self.backend = supervised(problem, options, order, plan, watcher)
         order, plan = ended.best_order, ended.best_plan
         self._keep(archive.joined(self._costs(order, plan), order[None], plan))
 

@@ -14,7 +14,7 @@ from gpu_aco._model.objective import pose
 from gpu_aco._model.sequences import listed_operations, sequences
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.plan import Plan
-from gpu_aco._steps.precedence import nearest_allowed
+from gpu_aco._steps.precedence import first_breach, nearest_allowed
 from gpu_aco._steps.problem import Order, Problem
 from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.plan import of_sequences
@@ -76,20 +76,13 @@ def matched(
 
 
 def _with_frozen(shop: Instance, frozen: list[int]) -> Instance:
-    problem, names = shop._problem, shop.job_names
-    placed: set[int] = set()
-    for position, job in enumerate(frozen):
-        needed = [
-            *problem.first[position : position + 1],
-            *(problem.after[job] if problem.after else ()),
-        ]
-        if ahead := [other for other in needed if other != job and other not in placed]:
-            raise InputError(
-                f"freezing {counted(len(frozen), 'job')} keeps {quoted(names[job])} ahead of "
-                f"{quoted(names[ahead[0]])}, which has to come earlier; freeze {position} at most"
-            )
-        placed.add(job)
-    return shop.replace(first=frozen) if len(frozen) > len(problem.first) else shop
+    if breach := first_breach(shop._problem, frozen):
+        job, other = (quoted(shop.job_names[job]) for job in breach)
+        raise InputError(
+            f"freezing {counted(len(frozen), 'job')} keeps {job} ahead of {other}, which has to "
+            f"come earlier; freeze {frozen.index(breach[0])} at most"
+        )
+    return shop.replace(first=frozen) if len(frozen) > len(shop._problem.first) else shop
 
 
 def _with_new_jobs(problem: Problem, kept: list[int], new: list[int]) -> Iterator[Order]:

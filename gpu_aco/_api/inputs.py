@@ -1,24 +1,26 @@
 """Turns what a caller gives into an Instance, or into an order or a plan of its jobs."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, TypeAlias, cast
 
 from numpy.typing import ArrayLike
 
 from gpu_aco._base.checks import is_frame
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import quoted
+from gpu_aco._base.text import counted, quoted
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.moments import ticks_at
 from gpu_aco._model.order import Match, match, mentions_in
 from gpu_aco._model.past import resumed
+from gpu_aco._model.result import Planned
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._model.sequences import (
     Listing,
     check_precedence,
     listed_operations,
     moment_in,
+    other_copies,
     sequences,
 )
 from gpu_aco._model.settled import carried_on
@@ -43,7 +45,7 @@ InstanceLike: TypeAlias = (
 OrderLike: TypeAlias = _Ordered | str | os.PathLike[str] | Iterable[str] | Iterable[int]
 
 
-def as_instance(source: object, name: str = "instance") -> Instance:
+def as_instance(source: object) -> Instance:
     """Accept an Instance, a path, a Taillard name, a data frame, or times as jobs by machines."""
     if isinstance(source, Instance):
         return source
@@ -51,7 +53,7 @@ def as_instance(source: object, name: str = "instance") -> Instance:
         from gpu_aco._files.read.sources import read
 
         return read(source)
-    return Instance(cast(ArrayLike, source), name=name)
+    return Instance(cast(ArrayLike, source))
 
 
 def match_order(instance: Instance, order: OrderLike, *, strict: bool) -> Match:
@@ -62,7 +64,7 @@ def match_order(instance: Instance, order: OrderLike, *, strict: bool) -> Match:
     return match(instance.job_names, mentions_in(instance.job_names, order), strict=strict)
 
 
-def as_schedule(instance: Instance, given: OrderLike) -> Schedule:
+def as_schedule(instance: Instance, given: OrderLike, say: Callable[[str], None]) -> Schedule:
     """An order that holds each job once; with overtaking or a past, each machine's sequence too."""
     rows, listing = match_order(instance, given, strict=True).rows, listing_of(given, instance)
     if not instance.overtaking and listing and "turn" in listing[0][0]:
@@ -76,7 +78,13 @@ def as_schedule(instance: Instance, given: OrderLike) -> Schedule:
     if not (instance.overtaking and listing):
         if breach := breach_in(instance, rows):
             raise InputError(f"the order has {breach}")
-        return Schedule(instance, tuple(rows))
+        schedule = Schedule(instance, tuple(rows))
+        if not isinstance(given, Planned) and (places := other_copies(schedule, listing)):
+            say(
+                f"{places[0]}: the copy is not used ({counted(len(places), 'row')} in all), since "
+                "each job takes the machine where it ends first unless there is --overtaking"
+            )
+        return schedule
     listed = listed_operations(instance, listing, strict=True)
     check_precedence(instance, listed)
     turn, copy = sequences(instance, listed, rows)

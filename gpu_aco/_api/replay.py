@@ -3,21 +3,20 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
 from gpu_aco._api.initial import starting_from
 from gpu_aco._api.inputs import OrderLike, as_schedule
 from gpu_aco._api.replanning import Earlier
-from gpu_aco._api.solve import Watcher, replan_instance, solve_instance, start_run
+from gpu_aco._api.solve import Watcher, solve_instance, start_run
 from gpu_aco._base.choices import OBJECTIVES_BESIDE_U_AND_V
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.decoding import naming
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.result import Result
 from gpu_aco._search.options import Options
-from gpu_aco._search.report import Reporter
+from gpu_aco._search.report import conclude
 
 _SETTINGS = ("algorithm", "u", "v", "seed", "iterations")
 _VALUES = ("objective", "flowtime", "makespan")  # other shops can share an objective, such as 0
@@ -61,13 +60,8 @@ class Replay:
                 return self._checked(shop, options, watcher, freeze)
             options = replace(options, parameters=self._parameters)
         if initial is None and (order := stored.get("initial_order")) is not None:
-            initial = cast(
-                OrderLike, {"order": order, "operations": stored.get("initial_operations")}
-            )
-        if earlier:
-            result = replan_instance(shop, options, earlier, watcher)
-        else:
-            result = solve_instance(shop, options, initial, watcher, freeze)
+            initial = {"order": order, "operations": stored.get("initial_operations")}
+        result = solve_instance(shop, options, initial, watcher, freeze, earlier)
         for key in () if result.stop_reason == "interrupted" else _VALUES:
             if (value := getattr(result, key)) != stored.get(key, value):
                 watcher.say(
@@ -79,7 +73,7 @@ class Replay:
 
     def _checked(self, shop: Instance, options: Options, watcher: Watcher, freeze: int) -> Result:
         """The stored order, valued and bounded anew. No search could be sure to find it again."""
-        given = as_schedule(shop, self._stored)
+        given = as_schedule(shop, self._stored, watcher.say)
         shop, _, frozen, _ = starting_from(
             given.shop, options.goal(), given.order, freeze, watcher.say
         )
@@ -88,7 +82,7 @@ class Replay:
         run.initial = run.initial_plan = None
         run.parameters, run.iterations = self._parameters, options.iterations or 0
         run.record()
-        result = Reporter(shop, options, problem, None).conclude(run, "reference")
+        result = conclude(shop, options, problem, run, "reference", freeze=frozen)
         if result.objective != self._value:
             raise InputError(
                 f"its order has the value {result.objective} in this instance, not {self._value}; "
@@ -98,4 +92,4 @@ class Replay:
             f"the search has changed since {self._path} was made (revision {self._revision}, now "
             f"{result.revision}), so its order was checked and returned without a search"
         )
-        return replace(result, revision=self._revision, freeze=frozen)
+        return replace(result, revision=self._revision)

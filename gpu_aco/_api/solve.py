@@ -22,7 +22,7 @@ from gpu_aco._model.instance import Instance
 from gpu_aco._model.result import Progress, Result
 from gpu_aco._search.backends import Backend, choose_backend
 from gpu_aco._search.options import Options
-from gpu_aco._search.report import Reporter
+from gpu_aco._search.report import conclude, teller
 from gpu_aco._search.run import Run
 from gpu_aco._search.supervise import supervise
 from gpu_aco._steps.plan import Plan
@@ -144,68 +144,72 @@ def solve(
         memory=memory,
         parameters=parameters or {},
     )
-    if earlier := earlier_plan(
-        previous, now, hold, has_initial=initial is not None or bool(freeze)
-    ):
-        return replan_instance(as_instance(instance), options, earlier, watcher)
-    return solve_instance(as_instance(instance), options, initial, watcher, freeze)
+    earlier = earlier_plan(previous, now, hold, has_initial=initial is not None or bool(freeze))
+    return solve_instance(as_instance(instance), options, initial, watcher, freeze, earlier)
 
 
 def solve_instance(
-    shop: Instance, options: Options, initial: OrderLike | None, watcher: Watcher, freeze: int = 0
+    shop: Instance,
+    options: Options,
+    initial: OrderLike | None,
+    watcher: Watcher,
+    freeze: int = 0,
+    earlier: Earlier | None = None,
 ) -> Result:
     options = options.for_shop(shop)
+    if earlier:
+        replan = Replanning(shop, options, earlier, watcher.say)
+        kept = np.array(replan.kept.order, np.int32)
+        return replan.result(*supervised(replan.problem, options, kept, replan.kept.plan, watcher))
     if shop.progress:
         raise InputError(
             f"{shop.name}: its progress needs the plan that it speaks of: give --from and --now"
         )
     shop, order, frozen, plan = starting_from(shop, options.goal(), initial, freeze, watcher.say)
     problem = options.pose(shop)
-    reporter = Reporter(shop, options, problem, watcher.callback)
-    ended, backend = _supervised(problem, options, order, plan, watcher, reporter)
-    return reporter.conclude(ended, backend, freeze=frozen)
+    ended, backend = supervised(problem, options, order, plan, watcher)
+    return conclude(shop, options, problem, ended, backend, freeze=frozen)
 
 
-def replan_instance(shop: Instance, options: Options, earlier: Earlier, watcher: Watcher) -> Result:
-    options = options.for_shop(shop)
-    replanning = Replanning(shop, options, earlier, watcher.say)
-    kept, problem = replanning.kept, replanning.problem
-    reporter = Reporter(kept.shop, options, problem, watcher.callback)
-    ended, backend = _supervised(
-        problem, options, np.array(kept.order, np.int32), kept.plan, watcher, reporter
-    )
-    reporter = Reporter(kept.shop, options, options.pose(kept.shop), None)
-    settled, changes = replanning.settle(ended)
-    return reporter.conclude(settled, backend, replan=changes)
-
-
-def _supervised(
-    problem: Problem,
-    options: Options,
-    order: Order | None,
-    plan: Plan | None,
-    watcher: Watcher,
-    reporter: Reporter,
+def supervised(
+    problem: Problem, options: Options, order: Order | None, plan: Plan | None, watcher: Watcher
 ) -> tuple[Run, str]:
-    """The run as it ended, and its backend."""
-    if problem.then and options.algorithm != "colony":
-        raise InputError(f"{options.algorithm} breaks no ties: leave out --then, or use colony")
-    beyond = problem.features & ~options.module().SUPPORTS
-    if beyond and options.algorithm != "colony":  # which leaves those to the search for plans
-        raise InputError(
-            f"{options.algorithm} is defined for plain shops, and this one has "
-            f"{beyond.listed()}: use the algorithm colony"
-        )
-    run = start_run(problem, options, order, watcher, plan)
-    ran_on = [Backend("reference" if options.backend == "reference" else "cpu", 1)]
+    """The run as it ended, and its backend: the CPU, if it took over from a GPU that failed."""
+    options.require_support(problem)
+    run, settings = start_run(problem, options, order, watcher, plan), options.settings()
+    backend = Backend("reference" if options.backend == "reference" else "cpu", 1)
+
+    def survive(error: Exception) -> None:
+        from gpu_aco.kernels.cuda.probe import describe_fault
+
+        nonlocal backend
+        if backend.name != "cuda" or (fault := describe_fault(error)) is None:
+            raise error
+        if not (options.fallback and watcher.survives_faults):
+            raise BackendError(f"the GPU failed: {fault}") from error
+        watcher.say(f"the GPU failed: {fault}; carrying on with the CPU")
+        backend = dataclasses.replace(backend, name="cpu")
 
     def search() -> None:
+        nonlocal backend
         with run.clock.excluding_compilation(watcher.say):
             with loading():
-                ran_on[0] = choose_backend(options, problem, watcher.say)
-            _search_with_fallback(problem, options, ran_on, run, watcher)
+                backend = choose_backend(options, problem, watcher.say)
+            if backend.name == "cuda" and options.is_raced:
+                from gpu_aco._search.race import race
 
-    return supervise(search, run, reporter.tell, watcher.interrupt), ran_on[0].name
+                side = functools.partial(_search, problem, options)
+                return race(side, problem, settings, backend, run, survive)
+            try:
+                _search(problem, options, settings, backend, run)
+            except Exception as error:
+                survive(error)
+                run.stagnated = False
+                run.iterations = 0  # the run starts again, and so ends where the GPU would have
+                _search(problem, options, settings, backend, run)
+
+    ended = supervise(search, run, teller(problem, watcher.callback), watcher.interrupt)
+    return ended, backend.name
 
 
 def start_run(
@@ -240,39 +244,6 @@ def start_run(
         tie_bound=cheap_bound(tie_problem) if tie_problem else 0,
         parameters=dataclasses.asdict(options.settings()),
     )
-
-
-def _search_with_fallback(
-    problem: Problem, options: Options, ran_on: list[Backend], run: Run, watcher: Watcher
-) -> None:
-    """Search on `ran_on[0]`, and replace it by the CPU if the device fails."""
-    search, settings = functools.partial(_search, problem, options), options.settings()
-
-    def survive(error: Exception) -> None:
-        if ran_on[0].name != "cuda" or (fault := _device_fault(error)) is None:
-            raise error
-        if not (options.fallback and watcher.survives_faults):
-            raise BackendError(f"the GPU failed: {fault}") from error
-        watcher.say(f"the GPU failed: {fault}; carrying on with the CPU")
-        ran_on[0] = dataclasses.replace(ran_on[0], name="cpu")
-
-    if ran_on[0].name == "cuda" and options.is_raced:
-        from gpu_aco._search.race import race
-
-        return race(search, problem, settings, ran_on[0], run, survive)
-    try:
-        search(settings, ran_on[0], run)
-    except Exception as error:
-        survive(error)
-        run.stagnated = False
-        run.iterations = 0  # the run starts again, and so ends where the GPU would have
-        search(settings, ran_on[0], run)
-
-
-def _device_fault(error: Exception) -> str | None:
-    from gpu_aco.kernels.cuda.probe import describe_fault
-
-    return describe_fault(error)
 
 
 def _search(problem: Problem, options: Options, settings: Any, backend: Backend, run: Run) -> None:

@@ -55,7 +55,7 @@ def solve(
     """Find a good order for SOURCE: a file, - for standard input, or ta001 to ta120."""
     from gpu_aco._api.replanning import earlier_plan
     from gpu_aco._api.replay import Replay
-    from gpu_aco._api.solve import Watcher, replan_instance, solve_instance
+    from gpu_aco._api.solve import Watcher, solve_instance
     from gpu_aco._base.clock import Clock
     from gpu_aco._cli.summary import summary
     from gpu_aco._search.options import Options
@@ -82,10 +82,8 @@ def solve(
     with progress_line(describe, not quiet):
         if stored:
             result = stored.run(shop, options, initial, watcher, freeze, earlier)
-        elif earlier:
-            result = replan_instance(shop, options, earlier, watcher)
         else:
-            result = solve_instance(shop, options, initial, watcher, freeze or 0)
+            result = solve_instance(shop, options, initial, watcher, freeze or 0, earlier)
     written = files.write(result)
     if as_json:
         click.echo(json.dumps(result.to_dict()))

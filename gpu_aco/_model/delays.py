@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco._base.text import listing, printable
-from gpu_aco._model.machines import closed_hours, machines_of, open_time
-from gpu_aco._model.moments import amount
+from gpu_aco._model.machines import closed_hours, machines_of
 from gpu_aco._model.operations import Table, picked, waits_of, with_unit
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import Whole
+from gpu_aco.cpu_reference.breaks import open_time
 
 _AT_A_MACHINE = ("queued", "changeover", "held back", "machine stopped")
 SPARE = "time to spare"
@@ -43,13 +43,12 @@ def delays(schedule: Schedule, most: int = 1000) -> Iterator[tuple[int, list[Par
         ahead = np.searchsorted(steps.leave[rows], arrival[rows], side="right")
         places[rows] = np.column_stack(np.broadcast_arrays(index, np.arange(len(rows)), ahead))
 
+    has_limits = schedule.shop._problem.wait_limits is not None
     for job in sorted(late, key=lambda job: -(schedule.lateness[job] or 0))[:most]:
         own = range(*np.searchsorted(steps.position, [job, job + 1]))
         end, begin, nights = schedule.completions[job], int(arrival[own[0]]), int(closed[own].sum())
-        due, alone = (
-            end - (schedule.lateness[job] or 0),
-            end - begin - nights - int(lost[own].sum()),
-        )
+        due = end - (schedule.lateness[job] or 0)
+        alone = end - begin - nights - int(lost[own].sum())
         spare = max(due - alone, 0)  # a later beginning is a cause only once this is used up
         cause = "not begun by the replan" if begin == schedule.now else "released late"
         parts = [Part(cause, max(begin - spare, 0))]
@@ -58,15 +57,10 @@ def delays(schedule: Schedule, most: int = 1000) -> Iterator[tuple[int, list[Par
             index, turn, first = places[row]
             name, _, rows, _ = machines[index]
             queue = listing(picked(names, steps.position[rows[first:turn]]), 5)
-            parts += map(
-                Part, _AT_A_MACHINE, lost[row].tolist(), [name] * 4, [queue, None, holder, None]
-            )
+            behind = queue, None, holder, None
+            parts += map(Part, _AT_A_MACHINE, lost[row].tolist(), [name] * 4, behind)
             ready = max(steps.leave[rows[turn - 1]], steps.setup_end[row] * (steps.setup[row] > 0))
-            if (
-                turn
-                and steps.start[row] == ready
-                and schedule.shop._problem.wait_limits is not None
-            ):
+            if has_limits and turn and steps.start[row] == ready:
                 holder = f"{names[steps.position[rows[turn - 1]]]} at {name}"
         parts = [
             Part("due before the start", max(-due, 0)),
@@ -82,8 +76,8 @@ def delays_table(schedule: Schedule) -> Table:
     shop, rows = schedule.shop, []
     for job, parts in delays(schedule):
         name = printable(shop.job_names[schedule.order[job]])
-        whose = name, amount(shop, schedule.lateness[job] or 0)
-        rows += [(*whose, cause, amount(shop, ticks), *where) for cause, ticks, *where in parts]
+        whose = name, shop._in_units(schedule.lateness[job] or 0)
+        rows += [(*whose, cause, shop._in_units(ticks), *where) for cause, ticks, *where in parts]
     headings = "job", with_unit(shop, "lateness"), "cause", with_unit(shop, "time")
     return dict(zip((*headings, "machine", "behind"), zip(*rows, strict=True), strict=False))
 
@@ -91,8 +85,7 @@ def delays_table(schedule: Schedule) -> Table:
 def _arrivals(schedule: Schedule) -> Whole:
     """When each operation could have begun, as far as its own job is concerned."""
     problem, steps, first = schedule.shop._problem, schedule.operations, schedule.first_operations
-    jobs = np.array(schedule.order)[steps.position]
-    arrival = np.roll(steps.end + waits_of(schedule), 1)
+    jobs, arrival = schedule.jobs, np.roll(steps.end + waits_of(schedule), 1)
     if problem.sublots is not None:
         times = problem.machine_times[jobs, problem.by_machine.starts[steps.machine] + steps.copy]
         shorter = np.minimum(times, np.roll(times, 1))

@@ -34,12 +34,12 @@ def dressed(shop: Instance, features: str | Iterable[str], seed: int) -> Instanc
         return shop
     keywords: Keywords = {"times": shop.ticks.tolist(), "name": "+".join([shop.name, *chosen])}
     for feature in chosen:
-        keywords |= _drawn(feature, shop, keywords, _draws(f"{seed} {feature}"))
+        keywords |= _drawn(feature, shop, keywords, draws(random.Random(f"{seed} {feature}")))
     return shop.replace(**keywords)
 
 
-def _draws(seed: str) -> _Draw:
-    rng = random.Random(seed)
+def draws(rng: random.Random) -> _Draw:
+    """Python promises a stable sequence for random() alone, not for randint()."""
     return lambda low, high: low + int(rng.random() * (high - low + 1))
 
 

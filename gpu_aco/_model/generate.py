@@ -5,11 +5,9 @@ from collections.abc import Iterable
 
 from gpu_aco._base.checks import SEED_LIMIT, require_choice, require_count
 from gpu_aco._base.choices import FAMILIES
-from gpu_aco._base.errors import InputError
-from gpu_aco._model.dressing import dressed
+from gpu_aco._model.dressing import draws, dressed
 from gpu_aco._model.instance import Instance
-
-_MOST_OPERATIONS = 10_000_000
+from gpu_aco._model.ticks import MOST_OPERATIONS, check_size
 
 
 def generate(
@@ -44,10 +42,9 @@ def generate(
         If an argument is out of range, or the features cannot be combined.
     """
     require_choice("family", family, FAMILIES)
-    jobs = require_count("jobs", jobs, 1, _MOST_OPERATIONS)
-    machines = require_count("machines", machines, 1, _MOST_OPERATIONS)
-    if jobs * machines > _MOST_OPERATIONS:
-        raise InputError(f"{jobs:,} x {machines:,} is over {_MOST_OPERATIONS:,} operations")
+    jobs = require_count("jobs", jobs, 1, MOST_OPERATIONS)
+    machines = require_count("machines", machines, 1, MOST_OPERATIONS)
+    check_size(jobs, machines)
     rng = random.Random(require_count("seed", seed, 0, SEED_LIMIT))
     name = f"{family}-{jobs}x{machines}-{seed}"
     shop = Instance(_draw_times(family, jobs, machines, rng), name=name)
@@ -55,9 +52,7 @@ def generate(
 
 
 def _draw_times(family: str, jobs: int, machines: int, rng: random.Random) -> list[list[int]]:
-    def draw(low: int, high: int) -> int:
-        # Python promises a stable sequence for random() alone, not for randint().
-        return low + int(rng.random() * (high - low + 1))
+    draw = draws(rng)
 
     def table(rows: int) -> list[list[int]]:
         return [[draw(1, 100) for _ in range(machines)] for _ in range(rows)]

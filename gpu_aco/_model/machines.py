@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_aco._model.calendar import Span, gaps, merged
-from gpu_aco._model.moments import amount
 from gpu_aco._model.operations import with_unit
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import Whole
+from gpu_aco.cpu_reference.breaks import open_time
 
 
 class Machine(NamedTuple):
@@ -22,7 +22,7 @@ def machines_of(schedule: Schedule) -> list[Machine]:
     """Those of all stages, used or not."""
     shop, steps, own = schedule.shop, schedule.operations, schedule.shop._problem.by_machine
     numbers = own.starts[steps.machine] + steps.copy
-    turns = schedule.plan.turn[np.array(schedule.order)[steps.position], steps.machine]
+    turns = schedule.plan.turn[schedule.jobs, steps.machine]
     rows = np.lexsort((turns, steps.start, numbers))
     lists = np.split(rows, np.searchsorted(numbers[rows], np.arange(1, own.starts[-1])))
     names = [(name, stage) for stage in range(shop.machines) for name in shop._copy_labels(stage)]
@@ -40,13 +40,6 @@ def closed_hours(schedule: Schedule) -> list[Span]:
         return []
     end, breaks = max(schedule.completions), schedule.shop._problem.by_machine.breaks
     return gaps((x for own in breaks for x in gaps(map(tuple, own.tolist()), 0, end)), 0, end)
-
-
-def open_time(pauses: list[Span], moments: Whole) -> Whole:
-    """How much of the time until each moment is outside the pauses."""
-    starts, ends = np.array([(0, 0), *pauses]).T
-    last = np.searchsorted(starts, moments, side="right") - 1
-    return moments - np.cumsum(ends - starts)[last] + np.maximum(ends[last] - moments, 0)
 
 
 def load_table(schedule: Schedule, *, by_stage: bool = False) -> dict[str, list[Any]]:
@@ -68,7 +61,7 @@ def load_table(schedule: Schedule, *, by_stage: bool = False) -> dict[str, list[
     return {
         "machine": [name for _, name in named],
         "jobs": jobs.tolist(),
-        with_unit(shop, "available"): [amount(shop, ticks) for ticks in available.tolist()],
+        with_unit(shop, "available"): [shop._in_units(ticks) for ticks in available.tolist()],
         **{f"{k} %": (x / available.clip(1) * 100).round(1).tolist() for k, x in parts.items()},
         "bottleneck": ["yes" if stage == busiest else None for stage, _ in named],
     }

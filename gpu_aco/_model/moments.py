@@ -7,7 +7,6 @@ from fractions import Fraction
 import numpy as np
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._model import declaration
 from gpu_aco._model.calendar import SECOND
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.schedule import Schedule
@@ -16,14 +15,9 @@ from gpu_aco._steps.problem import NEVER_DUE, Whole
 Moment = int | float | datetime
 
 
-def amount(shop: Instance, ticks: int) -> int | float:
-    """A length of time."""
-    return declaration.amount(ticks, shop.scale)
-
-
 def moment(shop: Instance, ticks: int, *, ending: bool) -> Moment:
     if shop._calendar is None:
-        return amount(shop, ticks)
+        return shop._in_units(ticks)
     return shop._calendar.moment(ticks, ending=ending and ticks > 0)
 
 
@@ -59,7 +53,7 @@ def work_spans(schedule: Schedule) -> tuple[list[Moment], list[Moment]]:
     starts, ends = spans(shop, steps.start, steps.end)
     instant = np.flatnonzero(steps.start == steps.end)
     if shop._calendar and instant.size:
-        jobs, stages = np.array(schedule.order)[steps.position], steps.machine
+        jobs, stages = schedule.jobs, steps.machine
         machines = problem.by_machine.starts[stages] + steps.copy
         job_comes = np.zeros(shop.jobs, int) if problem.release is None else problem.release.copy()
         machine_comes, turns = problem.by_machine.ready.copy(), schedule.plan.turn[jobs, stages]

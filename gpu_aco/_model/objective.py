@@ -7,6 +7,7 @@ from fractions import Fraction
 from gpu_aco._base.checks import require_choice
 from gpu_aco._base.choices import OBJECTIVES, OBJECTIVES_BESIDE_U_AND_V
 from gpu_aco._base.errors import InputError
+from gpu_aco._model.declaration import as_number
 from gpu_aco._model.instance import Instance
 from gpu_aco._steps.objective import Objective, Totals
 from gpu_aco._steps.problem import COST_LIMIT, Problem
@@ -75,6 +76,11 @@ def pose(shop: Instance, goal: Objective, then: Objective | None = None) -> Prob
             "use a coarser time unit, or fewer decimals in the times, the weights or u and v"
         )
     return problem
+
+
+def value_of(problem: Problem, cost: int) -> int | float:
+    """In the user's units."""
+    return as_number(cost * problem.objective.unit)
 
 
 def _in_ticks(shop: Instance, goal: Objective) -> Objective:

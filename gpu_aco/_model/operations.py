@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.moments import amount, date_text, due_dates, moment, spans, work_spans
+from gpu_aco._model.moments import date_text, due_dates, moment, spans, work_spans
 from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.problem import Whole
 
@@ -24,7 +24,7 @@ DAY_END = time(23, 59, 59)  # how a due date without a time is shown
 def operations_table(schedule: Schedule) -> Table:
     """A plain shop has four columns. Each constraint adds those that show it."""
     shop, steps = schedule.shop, schedule.operations
-    problem, jobs = shop._problem, np.array(schedule.order)[steps.position]
+    problem, jobs = shop._problem, schedule.jobs
     starts, ends = work_spans(schedule)
     table: dict[str, Sequence[Cell]] = {
         "job": picked(shop.job_names, jobs),
@@ -72,9 +72,7 @@ def operation_rows(schedule: Schedule) -> list[Row]:
 def waits_of(schedule: Schedule) -> Whole:
     """The wait after each operation."""
     steps, waits = schedule.operations, schedule.shop._problem.waits
-    if waits is None:
-        return np.zeros_like(steps.end)
-    return waits[np.array(schedule.order)[steps.position], steps.machine]
+    return np.zeros_like(steps.end) if waits is None else waits[schedule.jobs, steps.machine]
 
 
 def finishes(schedule: Schedule) -> dict[str, Sequence[Any]]:
@@ -82,14 +80,13 @@ def finishes(schedule: Schedule) -> dict[str, Sequence[Any]]:
     shop, ends = schedule.shop, np.array(schedule.completions)
     table: dict[str, Sequence[Any]] = {"end": spans(shop, ends, ends)[1]}
     if shop._calendar and (schedule.operations.start == schedule.operations.end).any():
-        last: Sequence[Any] = picked(
-            work_spans(schedule)[1], np.roll(schedule.first_operations, -1) - 1
-        )
+        ends_of_work = work_spans(schedule)[1]
+        last: Sequence[Any] = picked(ends_of_work, np.roll(schedule.first_operations, -1) - 1)
         table["end"] = list(map(max, table["end"], last))  # work of no length may be dated later
     if shop._problem.due is None:
         return table
     table["due"] = due_dates(shop, schedule.order)
-    table["lateness"] = [None if t is None else amount(shop, t) for t in schedule.lateness]
+    table["lateness"] = [None if t is None else shop._in_units(t) for t in schedule.lateness]
     if shop._calendar:
         unit = timedelta(seconds=float(shop._calendar.tick * shop.scale))
         dates = zip(table["due"], table["end"], strict=True)

@@ -1,12 +1,12 @@
 """A job order as the user gives it, checked and turned into row numbers."""
 
-import numbers
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence, Set
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import listing, printable, quoted
+from gpu_aco._model.tables import is_whole
 
 
 class Mention(NamedTuple):
@@ -76,10 +76,9 @@ def _plain(name: str) -> str:
     return unicodedata.normalize("NFC", printable(name.strip()))
 
 
-def _row(job: object, place: str, jobs: int) -> int:
-    if isinstance(job, numbers.Real) and not isinstance(job, bool):
-        if job < jobs and not job < 0 and float(job).is_integer():
-            return int(float(job))
+def _row(job: Any, place: str, jobs: int) -> int:
+    if is_whole(job) and 0 <= job < jobs:
+        return int(job)
     raise InputError(
         f"{place}: {quoted(job)} is not a row number from 0 to {jobs - 1}; job names go in quotes"
     )

@@ -1,9 +1,9 @@
 """What an earlier plan, followed until some moment, has settled."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby
 
 import numpy as np
 
@@ -32,7 +32,7 @@ class _Step:
     end: int
     has_begun: bool
     product: int | None  # None if it is not known
-    setup: tuple[int, ...] | None  # its start and end, or empty. None if the plan does not say
+    setup: list[int] | None  # its start and end, or empty. None if the plan does not say
 
 
 def resumed(shop: Instance, listed: list[Listed], now: int, *, as_listed: bool = False) -> Instance:
@@ -65,19 +65,15 @@ def resumed(shop: Instance, listed: list[Listed], now: int, *, as_listed: bool =
 
 def _require_whole_past(shop: Instance, listed: list[Listed], begun: Plan, now: int) -> None:
     for each in listed:
-        if (
-            each.job != GONE
-            and each.copy == NO_COPY
-            and ticks_at(shop, each.start, each.place) < now
-        ):
+        has_no_machine = each.job != GONE and each.copy == NO_COPY
+        if has_no_machine and ticks_at(shop, each.start, each.place) < now:
             raise InputError(
                 f"{each.place}: job {quoted(each.row['job'])} began on a machine that can no "
                 "longer take it; keep the machine in the shop, and give it downtime instead"
             )
     has_begun = begun.copy != NO_COPY
     is_passed = np.logical_or.accumulate(has_begun[:, ::-1], axis=1)[:, ::-1] & ~has_begun
-    skips = shop._problem.skips
-    for job, stage in np.argwhere(is_passed if skips is None else is_passed & ~skips)[:1]:
+    for job, stage in np.argwhere(is_passed & shop._problem.visits)[:1]:
         raise InputError(
             f"job {quoted(shop.job_names[job])} has gone past {quoted(shop.machine_names[stage])}, "
             "where the earlier plan had no operation for it; enter that work as a job of its own"
@@ -87,26 +83,20 @@ def _require_whole_past(shop: Instance, listed: list[Listed], begun: Plan, now: 
 def _step(shop: Instance, listed: Listed, now: int, products: dict[str, int]) -> _Step:
     problem, job, row = shop._problem, listed.job, listed.row
     machine = int(problem.by_machine.starts[listed.stage]) + listed.copy
-    start, end = (round(ticks_at(shop, x, listed.place)) for x in (listed.start, listed.end))
+    start, end, *edges = (
+        round(ticks_at(shop, moment_in(row[key], listed.place), listed.place))
+        for key in ("start", "end", "setup_start", "setup_end")
+        if row.get(key) not in ("", None)
+    )
     if start < 0 and job != GONE:
         raise InputError(
             f"{listed.place}: job {quoted(row['job'])} began at {listed.start}, before the shop's "
             "start; leave the start as it was for that plan, since --now says what time it is"
         )
+    product = products.get(str(row.get("product")))
     if problem.products is not None and job != GONE:
-        product: int | None = int(problem.products[job])
-    else:
-        product = products.get(str(row.get("product")))
-    edges = [
-        moment_in(row[key], listed.place)
-        for key in ("setup_start", "setup_end")
-        if row.get(key) not in ("", None)
-    ]
-    setup = (
-        tuple(round(ticks_at(shop, x, listed.place)) for x in edges)
-        if "setup_start" in row
-        else None
-    )
+        product = int(problem.products[job])
+    setup = edges if "setup_start" in row else None
     time = 0 if job == GONE else int(problem.machine_times[job, machine])
     has_begun = start < now or (end <= now and time > 0)  # or was reported as finished
     return _Step(
@@ -131,19 +121,17 @@ def _time_running(shop: Instance, steps: list[_Step], now: int, breaks: list[Bre
 
 def _apply_progress(shop: Instance, steps: list[_Step], now: int, breaks: list[Breaks]) -> None:
     """What is said of an operation also tells of the job's others, and of those it holds up."""
-    routes: dict[int, list[_Step]] = {}
+    routes = defaultdict[int, list[_Step]](list)
     for step in sorted(steps, key=lambda step: step.stage):
-        routes.setdefault(step.job, []).append(step)
+        routes[step.job].append(step)
 
     def undo(step: _Step) -> None:
-        for later in (
-            routes[step.job][routes[step.job].index(step) :] if step.job != GONE else [step]
-        ):
+        route = [step] if step.job == GONE else routes[step.job]
+        for later in route[route.index(step) :]:
             later.has_begun = False
 
     for name, states in (shop.progress or {}).items():
-        route = routes.get(job := shop.job_names.index(name), [])
-        if not route:
+        if not (route := routes[shop.job_names.index(name)]):
             raise InputError(f"progress: job {quoted(name)} is not in the earlier plan")
         for place, step in enumerate(route):
             state = states.get(shop.machine_names[step.stage])
@@ -151,21 +139,18 @@ def _apply_progress(shop: Instance, steps: list[_Step], now: int, breaks: list[B
                 undo(step)
             elif state is not None:
                 for done in route[: place + 1]:
-                    done.start, done.end, done.has_begun = (
-                        min(done.start, now),
-                        min(done.end, now),
-                        True,
-                    )
+                    done.start, done.end = min(done.start, now), min(done.end, now)
+                    done.has_begun = True
             if state not in (None, FINISHED, NOT_BEGUN):
-                step.end = work(breaks[step.machine], now, _ticks_left(shop, job, step, state))
+                step.end = work(breaks[step.machine], now, _ticks_left(shop, step, state))
                 behind = [x for x in steps[steps.index(step) + 1 :] if x.machine == step.machine]
                 for held_up in (*route[place + 1 : place + 2], *behind):
                     undo(held_up)
 
 
-def _ticks_left(shop: Instance, job: int, step: _Step, state: object) -> int:
+def _ticks_left(shop: Instance, step: _Step, state: object) -> int:
     if shop.quantities and (pieces := PIECES_LEFT.fullmatch(str(state))):
-        return math.ceil(step.time * Fraction(pieces[1]) / Fraction(str(shop.quantities[job])))
+        return math.ceil(step.time * Fraction(pieces[1]) / Fraction(str(shop.quantities[step.job])))
     return math.ceil(Fraction(str(state)) * shop.scale)
 
 
@@ -179,27 +164,22 @@ def _machine_states(
     machines, products = shop._problem.by_machine, setups.shape[1]
     counts = np.diff(machines.starts)
     table = np.pad(setups, [(0, 0), (0, counts.max()), (0, counts.max())])
-    by_machine = groupby(sorted(steps, key=lambda step: step.machine), lambda step: step.machine)
-    sequences = {machine: list(own) for machine, own in by_machine}
+    sequences = defaultdict[int, list[_Step]](list)
+    for step in steps:
+        sequences[step.machine].append(step)
     own_products = products + np.arange(len(ready)) - np.repeat(machines.starts[:-1], counts)
     for machine, stage in enumerate(np.repeat(np.arange(len(counts)), counts)):
-        changes = np.vstack(
-            [setups[stage], np.zeros(products, np.int64)]
-        )  # NOTHING_MOUNTED is last
+        changes = np.pad(setups[stage], [(0, 1), (0, 0)])  # the last row is for NOTHING_MOUNTED
         held = listed = machines.mounted[machine]
-        since, own = machines.ready[machine], sequences.get(machine, [])
+        since, own = machines.ready[machine], sequences[machine]
         for step in (step for step in own if step.has_begun and step.product is not None):
             held = step.product
             if step.job != GONE:
                 listed, since = held, step.end
         needed = changes[held].copy()
         coming = next((step for step in own if not step.has_begun), None)
-        if (
-            ready[machine] == now
-            and coming
-            and coming.product is not None
-            and coming.setup is not None
-        ):
+        is_idle = ready[machine] == now
+        if is_idle and coming and coming.product is not None and coming.setup is not None:
             start, end = coming.setup or (now, now)
             left = worked(breaks[machine], max(start, now), end)
             if start < now or (not coming.setup and needed[coming.product]):

@@ -52,6 +52,11 @@ class Planned:
             shown["operations"] = as_json(self.operations)
         return {"format_version": FORMAT_VERSION, **shown, "read": shop.summary}
 
+    def _keep(self, schedule: Schedule) -> None:
+        """No output evaluates it again, and `asdict` of an Evaluation stays plain data."""
+        plan = schedule.own_plan and tuple(schedule.own_plan)
+        vars(self).update(_shop=schedule.shop, _plan=plan, _schedule=schedule)
+
     @cached_property
     def _schedule(self) -> Schedule:
         if not hasattr(self, "_shop"):
@@ -69,6 +74,13 @@ class Planned:
         vars(self).update({key: value for key, value in state.items() if key != "_schedule"})
         if "objective_name" not in state:  # the first release had only u and v
             vars(self)["objective_name"] = choose_objective(None, self.u, self.v).name
+
+
+def described(schedule: Schedule, goal: Objective) -> JsonObject:
+    """The fields that a Result and an Evaluation share, but for the objective's value."""
+    sequence = tuple(schedule.shop.job_names[job] for job in schedule.order)
+    aim = {"objective_name": goal.name, "u": float(goal.u), "v": float(goal.v)}
+    return {"order": schedule.order, "sequence": sequence, **aim, **schedule.measures()}
 
 
 @public

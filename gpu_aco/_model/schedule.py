@@ -7,16 +7,16 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._model.declaration import as_number
 from gpu_aco._model.instance import Instance
-from gpu_aco._model.objective import pose
+from gpu_aco._model.objective import pose, value_of
 from gpu_aco._steps.objective import Objective, Totals
 from gpu_aco._steps.plan import NO_COPY, Plan
+from gpu_aco._steps.precedence import first_breach
 from gpu_aco._steps.problem import NEVER_DUE, Problem, Whole
 from gpu_aco.cpu_reference import plan as plans
 from gpu_aco.cpu_reference import schedule as reference
 from gpu_aco.cpu_reference.breaks import clear_stretch, work
-from gpu_aco.cpu_reference.plan_check import Checked, check
+from gpu_aco.cpu_reference.plan_check import Checked, PlanFault, check
 
 DUE_KEYS = ("tardiness", "late_jobs", "max_tardiness")
 
@@ -107,6 +107,11 @@ class Schedule:
         times = setup_start, setup_end, start, end, checked.leave[at]
         return Operations(position, stage, copy, setup, *times)
 
+    @cached_property
+    def jobs(self) -> Whole:
+        """The job of each row of `operations`."""
+        return np.array(self.order)[self.operations.position]
+
     @property
     def first_operations(self) -> NDArray[np.intp]:
         """By position: the row of `operations` with which the job begins."""
@@ -128,11 +133,22 @@ class Schedule:
     def value(self, goal: Objective) -> int | float:
         """The objective, in the user's units."""
         problem = pose(self.shop, goal)
-        return as_number(self.cost(problem) * problem.objective.unit)
+        return value_of(problem, self.cost(problem))
 
     def cost(self, problem: Problem) -> int:
         """The cost under a question that was posed about this shop."""
         return problem.objective.cost(self.totals(problem))
+
+    def verify(self, problem: Problem, cost: int, bound: int = 0) -> None:
+        """Hold what a search has found to the reference, whichever backend it ran on."""
+        fault = "internal error: the reference rejects the plan found, as"
+        if sorted(self.order) != list(range(problem.jobs)) or first_breach(problem, self.order):
+            raise RuntimeError(f"{fault} its order lacks a job, or breaks `first` or `after`")
+        try:
+            if (true := self.cost(problem)) != cost or true < bound:
+                raise RuntimeError(f"{fault} it costs {true}, not {cost} with a bound of {bound}")
+        except PlanFault as broken:
+            raise RuntimeError(f"{fault} {broken}") from None
 
     def totals(self, problem: Problem) -> Totals:
         by_ends = reference.totals(problem, self.order, self.completions)

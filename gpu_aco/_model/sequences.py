@@ -1,6 +1,7 @@
 """Each machine's sequence, from a plan's rows of operations."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
@@ -11,8 +12,9 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import listing, quoted
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.order import name_index
+from gpu_aco._model.schedule import Schedule
 from gpu_aco._steps.plan import NO_COPY
-from gpu_aco._steps.problem import CANNOT, Whole
+from gpu_aco._steps.problem import Whole
 from gpu_aco.cpu_reference.plan_check import PlanFault, check_turns
 
 GONE = -1
@@ -36,10 +38,10 @@ class Listed(NamedTuple):
 def listed_operations(shop: Instance, rows: Listing, *, strict: bool) -> list[Listed]:
     """By start. Unless `strict`, operations may be missing, or be of jobs that are gone."""
     jobs, stages = name_index(shop.job_names), name_index(shop.machine_names)
-    skips, found, seen = shop._problem.skips, list[Listed](), set()
+    visits, found, seen = shop._problem.visits, list[Listed](), set()
     for row, place in rows:
         job, stage = jobs.get(str(row["job"]), GONE), stages.get(str(row["machine"]))
-        if stage is None or (job != GONE and skips is not None and skips[job, stage]):
+        if stage is None or (job != GONE and not visits[job, stage]):
             job = GONE
         if job == GONE and strict:
             raise InputError(f"{place}: the shop has no operation of {_named(row)}")
@@ -53,8 +55,8 @@ def listed_operations(shop: Instance, rows: Listing, *, strict: bool) -> list[Li
             turn = moment_in(row.get("turn") or row.get("position") or 0, f"{place}, turn")
             copy = _copy(shop, job, stage, row, place, strict)
             found.append(Listed(start, turn, end, job, stage, copy, row, place))
-    for job, stage in np.ndindex(shop.ticks.shape) if strict else ():
-        if (job, stage) not in seen and (skips is None or not skips[job, stage]):
+    for job, stage in np.argwhere(visits).tolist() if strict else ():
+        if (job, stage) not in seen:
             missing = {"job": shop.job_names[job], "machine": shop.machine_names[stage]}
             raise InputError(f"the plan leaves out the operation of {_named(missing)}")
     return sorted(found, key=lambda each: each[:3])
@@ -85,17 +87,27 @@ def check_precedence(shop: Instance, listed: list[Listed]) -> None:
         raise InputError(f"{_named(named)} {fault.fault}") from None
 
 
+def other_copies(schedule: Schedule, rows: Listing) -> list[str]:
+    """The places of the rows that name another machine than the schedule takes."""
+    shop, found = schedule.shop, []
+    jobs, stages = name_index(shop.job_names), name_index(shop.machine_names)
+    for row, place in rows:
+        job, stage = jobs.get(str(row["job"])), stages.get(str(row["machine"]))
+        if job is not None and stage is not None and (row.get("copy") or row.get("copy_name")):
+            if set(_named_copies(shop, stage, row)) - {None, schedule.plan.copy[job, stage]}:
+                found.append(place)
+    return found
+
+
 def _named(row: Mapping[str, object]) -> str:
     return f"job {quoted(row['job'])} at {quoted(row['machine'])}"
 
 
 def moment_in(cell: object, place: str) -> float | datetime:
     text = str(cell)
-    try:
+    with suppress(ValueError):
         if np.isfinite(number := float(text.replace(",", "."))):
             return number
-    except ValueError:
-        pass
     try:
         return datetime.fromisoformat(text).replace(tzinfo=None)
     except ValueError:
@@ -104,24 +116,30 @@ def moment_in(cell: object, place: str) -> float | datetime:
         ) from None
 
 
+def _named_copies(shop: Instance, stage: int, row: Mapping[str, object]) -> list[int | None]:
+    """The machine of each of its two columns: NO_COPY if there is no such, None if it is empty."""
+    labels = shop._copy_labels(stage)
+    known = name_index(labels) | {str(number + 1): number for number in range(len(labels))}
+    given, name = str(row.get("copy") or "").removesuffix(".0"), str(row.get("copy_name"))
+    return [known.get(given, NO_COPY) if given else None, name_index(labels).get(name)]
+
+
 def _copy(
     shop: Instance, job: int, stage: int, row: Mapping[str, object], place: str, strict: bool
 ) -> int:
     """A name outlasts the removal of another machine, so it goes before the number."""
-    labels, problem = shop._copy_labels(stage), shop._problem
-    known = {str(number): number - 1 for number in range(1, len(labels) + 1)}
-    named = name_index(labels).get(str(row.get("copy_name")))
-    given = str(row.get("copy") or "").removesuffix(".0")
-    copy = (name_index(labels) | known).get(given, NO_COPY if given or len(labels) > 1 else 0)
-    if named is not None and given and copy != named and strict:
+    labels, problem, given = shop._copy_labels(stage), shop._problem, quoted(row.get("copy"))
+    numbered, named = _named_copies(shop, stage, row)
+    if strict and named is not None and numbered not in (None, named):
         raise InputError(f"{place}: copy {given} is not {quoted(labels[named])}; change both")
-    copy = copy if named is None else named
-    if copy == NO_COPY:
-        fault = given and f"there is no copy {quoted(given)}; the stage has {listing(labels)}"
+    if (copy := numbered if named is None else named) is None and len(labels) > 1:
+        return NO_COPY
+    if (copy := copy or 0) == NO_COPY:
+        fault = f"there is no copy {given}; the stage has {listing(labels)}"
+    elif job != GONE and problem.machine_times[job, problem.by_machine.starts[stage] + copy] < 0:
+        fault = f"{quoted(labels[copy])} cannot take job {quoted(row['job'])}"
     else:
-        time = problem.machine_times[job, problem.by_machine.starts[stage] + copy]
-        cannot = job != GONE and time == CANNOT
-        fault = f"{quoted(labels[copy])} cannot take job {quoted(row['job'])}" if cannot else ""
-    if fault and strict:
+        return copy
+    if strict:
         raise InputError(f"{place}: {fault}")
-    return NO_COPY if fault else copy
+    return NO_COPY

@@ -20,8 +20,7 @@ def carried_on(shop: Instance, listed: list[Listed], order: list[int]) -> Schedu
     """In a resumed shop, every machine keeps its sequence. Jobs not in `order` come last."""
     assert shop._resumed
     problem, new = shop._open_problem, sorted(set(range(shop.jobs)).difference(order))
-    assert problem.pinned
-    has_begun, whole = problem.pinned.copy != NO_COPY, order + new
+    has_begun, whole = problem.visits & ~problem.is_open, order + new
     after = _as_pairs(problem)
     if not problem.overtaking:  # it is too late to put anything ahead of a job that has begun
         after = tuple(() if has_begun[job].any() else own for job, own in enumerate(after))
@@ -32,19 +31,15 @@ def carried_on(shop: Instance, listed: list[Listed], order: list[int]) -> Schedu
     allowed = nearest_allowed(problem, np.array(whole, np.int32)).tolist()
     turn, copy = sequences(shop, listed, whole)
     turn[new] += turn.max() - turn.min() + 1
-    plan = (
-        of_sequences(problem, turn, copy)
-        if problem.overtaking
-        else of_order(problem, allowed, copy)
-    )
-    return Schedule(shop, tuple(allowed), plan)
+    if problem.overtaking:
+        return Schedule(shop, tuple(allowed), of_sequences(problem, turn, copy))
+    return Schedule(shop, tuple(allowed), of_order(problem, allowed, copy))
 
 
 def holding(problem: Problem, kept: Schedule, wanted: np.ndarray) -> Problem:
     """With the `wanted` operations pinned as `kept` has them, and all that they follow."""
-    assert problem.pinned
     plan, order, machines = kept.plan, list(kept.order), problem.by_machine
-    has_begun = problem.pinned.copy != NO_COPY
+    has_begun = problem.visits & ~problem.is_open
     held = wanted | has_begun
     if problem.wait_limits is not None or problem.flow == "blocking":  # jobs are placed whole
         last = max(np.flatnonzero(held[order].any(axis=1)), default=-1)

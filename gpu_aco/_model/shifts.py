@@ -20,6 +20,7 @@ from gpu_aco._model.declaration import exact_amount
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.ticks import Exact, Place, scaled
 from gpu_aco._steps.problem import CANNOT, Feature, Problem
+from gpu_aco.cpu_reference.breaks import open_time
 from gpu_aco.cpu_reference.plan import of_order
 
 LONGEST_PLAN = 100 * 365 * DAY
@@ -221,16 +222,8 @@ def _end_of_longest_path(
     if problem.setups is not None:
         times = times + problem.setups.max(axis=1)[:, problem.products].reshape(times.T.shape).T
     path = tick * (int(times.max(axis=1).sum()) + int(times.max(axis=0).sum()))
-    worked = []
-    for own in set(map(tuple, pauses)):
-        lost = [0, *accumulate(end - begin for begin, end in own)]
-        begun = [bisect_left(own, (edge,)) for edge in weeks]
-        done = [
-            edge - lost[count] + (max(own[count - 1][1] - edge, 0) if count else 0)
-            for edge, count in zip(weeks, begun, strict=True)
-        ]
-        worked.append([after - before for before, after in pairwise(done)])
-    least = [min(week) for week in zip(*worked, strict=True)]
+    worked = [np.diff(open_time(own, np.array(weeks))) for own in set(map(tuple, pauses))]
+    least = np.min(worked, axis=0).tolist()
     first = bisect_left(weeks, tick * _last_arrival(problem))
     needed = path + problem.machines * max(least)  # the weeks in which it moves on may be lost
     count = bisect_left(list(accumulate(least[first:])), needed) + 1

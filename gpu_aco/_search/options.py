@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import Any
 
 from gpu_aco._base.checks import SEED_LIMIT, plain, require_choice, require_count, require_flag
 from gpu_aco._base.choices import ALGORITHMS, BACKENDS, DEFAULT_MEMORY_MB, TIE_BREAKS
@@ -25,8 +25,6 @@ _COUNT_RANGES = {
     "seed": (0, SEED_LIMIT),
     "memory": (256, 1 << 30),
 }
-
-SettingsT = TypeVar("SettingsT")
 
 
 @dataclass(frozen=True)
@@ -102,10 +100,25 @@ class Options:
 
     def settings(self) -> Any:
         """The algorithm's preset, with `parameters` and `ants` applied."""
-        changes = dict(self.parameters)
+        preset, changes = self.module().PRESETS[self.algorithm], dict(self.parameters)
         if self.ants is not None:
             changes["ants"] = self.ants
-        return _override(self.module().PRESETS[self.algorithm], changes, self.algorithm)
+        known = [each.name for each in dataclasses.fields(preset)]
+        for name in (name for name in changes if name not in known):
+            listed = ", ".join(known)
+            raise InputError(f"{self.algorithm} has no parameter {name!r}; it has {listed}")
+        return dataclasses.replace(preset, **changes)
+
+    def require_support(self, problem: Problem) -> None:
+        if self.algorithm == "colony":  # which leaves what it lacks to the search for plans
+            return
+        if problem.then:
+            raise InputError(f"{self.algorithm} breaks no ties: leave out --then, or use colony")
+        if beyond := problem.features & ~self.module().SUPPORTS:
+            raise InputError(
+                f"{self.algorithm} is defined for plain shops, and this one has "
+                f"{beyond.listed()}: use the algorithm colony"
+            )
 
 
 def parse_parameter(text: str) -> tuple[str, Any]:
@@ -117,12 +130,3 @@ def parse_parameter(text: str) -> tuple[str, Any]:
         return name.strip().replace("-", "_"), json.loads(value)
     except ValueError:
         return name.strip().replace("-", "_"), value.strip()
-
-
-def _override(preset: SettingsT, changes: dict[str, Any], algorithm: str) -> SettingsT:
-    settings: Any = preset
-    known = [f.name for f in dataclasses.fields(settings)]
-    for name in changes:
-        if name not in known:
-            raise InputError(f"{algorithm} has no parameter {name!r}; it has {', '.join(known)}")
-    return dataclasses.replace(settings, **changes)

@@ -139,3 +139,15 @@ def test_generated_shops_never_change():
 def test_a_result_records_the_packages_version():
     result = gpu_aco.solve([[1, 2]], backend="reference")
     assert result.to_dict()["version"] == gpu_aco.__version__ != gpu_aco.Result.version
+
+
+@pytest.mark.parametrize("column, edited", [("copy", "2"), ("copy", "7"), ("copy_name", "New")])
+def test_evaluate_says_when_it_does_not_use_an_edited_machine(column, edited, tmp_path, caplog):
+    shop = gpu_aco.Instance([[4], [6], [1]], copies=[2], copy_names=[["Old", "New"]])
+    gpu_aco.write(gpu_aco.evaluate(shop, [0, 1, 2]), path := tmp_path / "plan.csv")
+    assert gpu_aco.evaluate(shop, path).flowtime == 15 and not caplog.text
+    rows = [line.split(",") for line in path.read_text("utf-8-sig").splitlines()]
+    rows[3][rows[0].index(column)] = edited
+    path.write_text("\n".join(map(",".join, rows)))
+    assert gpu_aco.evaluate(shop, path).flowtime == 15
+    assert "row 4: the copy is not used (1 row in all)" in caplog.text
