@@ -33,7 +33,7 @@ class Dispatcher:
         # The stages at which each job has an operation to place.
         self.open = [self.line.route(j)[len(self.line.pinned(j)) :] for j in range(problem.jobs)]
         self.ends: dict[int, int] = {}
-        self._setups = self._moves = self._placed = 0
+        self._setups = self._moves = self._turn = 0
 
     def follow_sequences(self, prepare: Callable[[int], bool] = lambda stage: True) -> bool:
         """Each stage takes its jobs as listed. False if that breaks `after`, or `prepare` fails."""
@@ -42,6 +42,7 @@ class Dispatcher:
                 return False
             jobs = [job for job in sequence if stage in self.open[job]]
             for position, job in enumerate(jobs):
+                self._turn = sequence.index(job)
                 if self.problem.after and set(self.problem.after[job]) & set(jobs[position:]):
                     return False
                 self._place(job, stage)
@@ -56,7 +57,8 @@ class Dispatcher:
         """Jobs enter in their order. A stage lets one go on whenever its queue overflows."""
         problem, order = self.problem, self.walker.sequences[0]
         queues: list[list[int]] = [[] for _ in range(problem.machines)]
-        for job in order:
+        for turn, job in enumerate(order):
+            self._turn = turn
             if problem.overtaking:
                 self._pass_along(job, queues)
             else:
@@ -65,6 +67,7 @@ class Dispatcher:
                     self._enter(job, operation)
                 self.ends[job] = self.line.done(job, self.last[job])
         while any(queues):
+            self._turn += 1
             self._pass_along(None, queues)
 
     def totals(self) -> Totals:
@@ -131,9 +134,8 @@ class Dispatcher:
 
     def _enter(self, job: int, operation: Operation) -> None:
         stage, copy, _, setup, start, end = self.last[job] = operation
-        for table, value in zip(self.plan, (copy, start, end, self._placed), strict=True):
+        for table, value in zip(self.plan, (copy, start, end, self._turn), strict=True):
             table[job, stage] = value
         usual = self.problem.usual_copy
         self._moves += usual is not None and int(usual[job, stage]) not in (NO_COPY, copy)
         self._setups += setup
-        self._placed += 1

@@ -71,7 +71,8 @@ def on_cores(shop: gpu_aco.Instance, options: Options, busy: bool) -> gpu_aco.Re
 def _solve(shop: gpu_aco.Instance, options: Options, on: Backend, clock: Clock) -> gpu_aco.Result:
     problem = options.pose(shop)
     run = solve.start_run(problem, options, None, solve.Watcher(clock=clock))
-    solve._search(problem, options, options.settings(), on, run)
+    with clock.excluding_compilation(lambda _: None):
+        solve._search(problem, options, options.settings(), on, run)
     return conclude(shop, options, problem, run, on.name)
 
 

@@ -46,6 +46,7 @@ class SimulatedClock(Clock):
     def __init__(self, host: float) -> None:
         super().__init__()
         self._host, self._offset = host, -host * time.thread_time()
+        self._stops: list[float] = []
 
     @property
     def seconds(self) -> float:
@@ -54,11 +55,17 @@ class SimulatedClock(Clock):
     def wait(self, seconds: float) -> None:
         self._offset += seconds
 
+    def pause(self) -> None:
+        self._stops.append(self.seconds)
+
+    def resume(self) -> None:
+        self._offset += self._stops.pop() - self.seconds
+
     @contextmanager
     def stopped(self) -> Iterator[None]:
-        before = self.seconds
+        self.pause()
         yield
-        self._offset += before - self.seconds
+        self.resume()
 
 
 class Prices(NamedTuple):

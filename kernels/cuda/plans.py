@@ -1,8 +1,7 @@
 """The steps of the search for plans on the GPU.
 
-A walker has a warp to itself, and uses one lane. Walkers that shared a warp would wait for each
-other's branches, and a long walk gains more than many short ones. What they hold stays on
-the device from round to round.
+A walker has a warp to itself, since walkers that shared one would wait for each other's branches.
+Its lanes dispatch an order side by side, a stage each. What walkers hold stays on the device.
 """
 
 import functools
@@ -13,6 +12,7 @@ from gpu_aco._steps.dispatch import PlansWalked, PlanWalk
 from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.problem import Problem
 from gpu_aco.kernels.arguments import Int64, Int64s
+from gpu_aco.kernels.cuda import lanes
 from gpu_aco.kernels.cuda.instructions import at as pointer
 from gpu_aco.kernels.cuda.runtime import WARP, Kernel, Throttle, cp, cuda, device, kernel
 from gpu_aco.kernels.plans.memory import NEVER, Memory, Offsets, compiled
@@ -23,8 +23,8 @@ _WARPS = 4  # of a block
 _OPERATIONS = 10**5  # that a thread places in a launch, which keeps it far below a watchdog's limit
 
 
-def _kernel(walk_one: Callable[..., None]) -> Kernel:
-    one = compiled(walk_one, device)
+def _kernel(walk_one: Callable[..., None], lane_count: int) -> Kernel:
+    one = compiled(walk_one, device, lanes)
 
     def walk(
         shop: Int64s,
@@ -37,7 +37,7 @@ def _kernel(walk_one: Callable[..., None]) -> Kernel:
         end: Int64,
     ) -> None:
         walker = cuda.grid(1) >> 5
-        if walker < walkers and cuda.laneid == 0:
+        if walker < walkers and cuda.laneid < lane_count:
             own = pointer(cells, walker * at.size)
             one(shop, at, own, numbers, streams[walker], begin, end)
 
@@ -45,12 +45,12 @@ def _kernel(walk_one: Callable[..., None]) -> Kernel:
     return kernel(block=_WARPS * WARP, few_blocks=True)(walk)
 
 
-_KERNELS = _kernel(walk_orders), _kernel(walk_sequences)
+_KERNELS = _kernel(walk_orders, WARP), _kernel(walk_sequences, 1)
 
 
 class PlanSteps:
     def __init__(self, problem: Problem, threads: int) -> None:
-        self._memory = functools.cache(functools.partial(Memory, problem))
+        self._memory = functools.cache(functools.partial(Memory, problem, lanes=WARP))
         self._shop = functools.cache(lambda kind: cp.asarray(self._memory(kind).shop))
         self._piece = max(_OPERATIONS // problem.machine_times.size, 1)
 

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from gpu_aco._steps.objective import Objective, Totals
 from gpu_aco._steps.plan import NO_COPY, Plan
 from gpu_aco._steps.problem import COST_LIMIT, NO_LIMIT, Problem, Whole
 from gpu_aco._steps.walk import SLACKS
+from gpu_aco.kernels.plans import lanes as one_lane
 
 NEVER = COST_LIMIT
 # The shop's records: of a stage, which come first; of a job; and of an operation. A lead is how
@@ -25,9 +26,10 @@ OPEN, WAIT, LIMIT, USUAL, PINNED_START = range(OPERATION := 5)
 FLOWTIME, MAKESPAN, TARDINESS, LATE_JOBS, MAX_TARDINESS, SETUPS, MOVES = range(
     TOTALS := len(Totals._fields)
 )
-DONE, PLACED, MACHINES_AT = range(TOTALS, TOTALS + 3)
+DONE, MACHINES_AT = range(TOTALS, TOTALS + 2)
 FREE, HELD, CURSOR = range(MACHINE := 3)
-GATE, WAITING, ENTRIES = range(3)  # GATE is when the last of `first` started there
+# GATE is when the last of `first` started at the stage. Its parts of two totals follow.
+GATE, OWN_SETUPS, OWN_MOVES, WAITING, ENTRIES = range(5)
 RANK, ARRIVAL, LEAD, NEEDS = range(ENTRY := 4)  # NEEDS is the product, or -1 if it skips the stage
 COPY, START, END, TURN = range(PLACEMENT := 4)
 ENERGY, COST, BEST_COST, BEST_TIE = range(OUTCOME := 4)
@@ -49,6 +51,8 @@ class Offsets(NamedTuple):
     intricate: int  # whether timing an operation takes more than a sum and a maximum
     holds_back: int  # whether a job's later stages can hold up its earlier ones
     blocking: int
+    lanes: int  # that dispatch an order side by side,
+    lane_stages: int  # each at so many stages
     checkpoint_bits: int  # the state is saved each time that 2 to this power jobs have entered
     queue_size: int
     state_size: int
@@ -76,9 +80,10 @@ class Offsets(NamedTuple):
 class Memory:
     """For one kind of walk on one shop."""
 
-    def __init__(self, problem: Problem, by_sequence: bool) -> None:
+    def __init__(self, problem: Problem, by_sequence: bool, lanes: int = 1) -> None:
         self._problem, (jobs, stages) = problem, problem.times.shape
-        machines, bits = int(problem.by_machine.starts[-1]), max(jobs.bit_length() - 6, 3)
+        machines = int(problem.by_machine.starts[-1])
+        bits = max(jobs.bit_length() - 6, 3 if lanes == 1 else 4)  # lanes idle at each checkpoint
         queue = ENTRIES + ENTRY * (dispatch.MOST_ROOM + 1) * (problem.overtaking > by_sequence)
         self._shapes = (stages, RULE), (stages, jobs), (stages if by_sequence else 1, jobs)
         held = [rows * columns for rows, columns in self._shapes]
@@ -91,8 +96,9 @@ class Memory:
         rare = (problem.breaks, problem.own_breaks, problem.sublots is not None, has_limits)
         products = 1 if problem.setups is None else problem.setups.shape[1]
         facts = len(problem.first), problem.overtaking, bool(problem.after), any(rare), has_limits
-        sizes = problem.flow == "blocking", bits, queue, sum(state), sum(held)
-        fields = jobs, stages, machines, products, *facts, *sizes, *in_shop, *in_own
+        each = stages if has_limits else -(-stages // lanes)
+        sizes = problem.flow == "blocking", -(-stages // each), each, bits, queue, sum(state)
+        fields = jobs, stages, machines, products, *facts, *sizes, sum(held), *in_shop, *in_own
         self.at = Offsets(*map(int, fields))
 
     def numbers(self, walk: PlanWalk) -> Whole:
@@ -164,10 +170,11 @@ def _table(problem: Problem, state_size: int) -> tuple[Whole, list[int]]:
 
 
 @functools.cache
-def compiled(function: Any, compile_: Callable[[Any], Any]) -> Any:
-    """A plain function, and in turn those that it calls, for one target."""
+def compiled(function: Any, compile_: Callable[[Any], Any], lanes: ModuleType) -> Any:
+    """A plain function, and in turn those that it calls, for a target that has these `lanes`."""
     scope = dict(function.__globals__)
     for name in function.__code__.co_names:
-        if isinstance(scope.get(name), FunctionType):
-            scope[name] = compiled(scope[name], compile_)
+        if isinstance(called := scope.get(name), FunctionType):
+            is_of_lanes = called.__module__ == one_lane.__name__
+            scope[name] = compiled(getattr(lanes, name) if is_of_lanes else called, compile_, lanes)
     return compile_(FunctionType(function.__code__, scope))

@@ -12,6 +12,7 @@ from gpu_aco._steps.dispatch import (
 from gpu_aco._steps.plan import NO_COPY
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.plans import memory as m
+from gpu_aco.kernels.plans.lanes import lane, meet, of_lane
 from gpu_aco.kernels.plans.memory import Offsets
 from gpu_aco.kernels.plans.placing import (
     accept,
@@ -30,8 +31,12 @@ from gpu_aco.kernels.plans.placing import (
     slack,
     take,
     transfer,
+    transfer_together,
     turn_comes,
 )
+
+Passing = tuple[int, int, int]  # a job between two stages: its rank, arrival and lead
+NO_MORE, NOT_YET = -1, -2  # in place of a rank: all jobs have gone by, or none comes this turn
 
 
 def first_due(shop: Cells, at: Offsets, own: Cells, queue: int, slot: int) -> int:
@@ -72,33 +77,34 @@ def pick(shop: Cells, at: Offsets, own: Cells, stage: int, queue: int) -> tuple[
     return picked
 
 
-def pass_along(shop: Cells, at: Offsets, own: Cells, rank: int) -> tuple[int, int]:
-    """Let a job in, or none if all are in. Returns the one that comes out, or -1, and when."""
-    job = own[at.sequences + rank] if rank < at.jobs else -1
-    arrival = job_fact(shop, at, max(job, 0), m.RELEASE)
-    lead = job_fact(shop, at, max(job, 0), m.FIRST_LEAD)
-    for stage in range(at.stages):
+def pass_along(
+    shop: Cells, at: Offsets, own: Cells, passing: Passing, turn: int, first: int
+) -> Passing:
+    """Take a turn at one lane's stages, from the `first`. Returns what comes out."""
+    rank, arrival, lead = passing
+    for stage in range(first, min(first + at.lane_stages, at.stages)):
         room, queue = own[at.rules + stage * RULE + ROOM], at.queues + stage * at.queue_size
-        if room and rank >= at.frozen:
-            if job >= 0:
+        job = own[at.sequences + max(rank, 0)]
+        if room and turn >= at.frozen:
+            if rank >= 0:
                 entry = queue + m.ENTRIES + own[queue + m.WAITING] * m.ENTRY
                 own[entry + m.RANK], own[entry + m.ARRIVAL] = rank, arrival
                 own[entry + m.LEAD], product = lead, job_fact(shop, at, job, m.PRODUCT)
                 own[entry + m.NEEDS] = product if is_open(shop, at, job, stage) else -1
                 own[queue + m.WAITING] += 1
                 if own[queue + m.WAITING] <= room:
-                    return -1, arrival
+                    return NOT_YET, arrival, lead
             if own[queue + m.WAITING]:
                 rank, arrival, lead = pick(shop, at, own, stage, queue)
                 job = own[at.sequences + rank]
-        if job >= 0 and is_open(shop, at, job, stage):
+        if rank >= 0 and is_open(shop, at, job, stage):
             its_turn = turn_comes(shop, at, own, job, stage) if at.overtaking else 0
             taken = offer(shop, at, own, job, stage, (arrival, lead, its_turn, 0))
-            arrival, lead = take(shop, at, own, job, stage, taken, rank)
-    return job, arrival
+            arrival, lead = take(shop, at, own, job, stage, taken, turn)
+    return rank, arrival, lead
 
 
-def place_whole(shop: Cells, at: Offsets, own: Cells, rank: int) -> tuple[int, int]:
+def place_whole(shop: Cells, at: Offsets, own: Cells, rank: int) -> Passing:
     """As `pass_along`, where waits are limited or machines block. No job overtakes there."""
     job, stage, least_ends = own[at.sequences + rank], 0, at.by_stage
     for each in range(at.stages):
@@ -134,31 +140,50 @@ def place_whole(shop: Cells, at: Offsets, own: Cells, rank: int) -> tuple[int, i
         if at.blocking and stage:
             free = m.MACHINES_AT + (stage - 1) * m.MACHINE + m.FREE
             own[free] = max(own[free], start - operation_fact(shop, at, job, stage - 1, m.WAIT))
-    return job, arrival
+    return rank, arrival, 0
+
+
+def take_turns(shop: Cells, at: Offsets, own: Cells, begin: int, end: int) -> None:
+    """One job enters in each turn. Lanes form a pipeline, each a turn behind the one before."""
+    rank, arrival, lead, before = NOT_YET + 0, 0, 0, max(lane() - 1, 0)
+    for turn in range(begin, end + at.lanes - 1):
+        rank, arrival, lead = of_lane(rank, before), of_lane(arrival, before), of_lane(lead, before)
+        if lane() == 0:
+            job = own[at.sequences + min(turn, at.jobs - 1)]
+            arrival, lead = (
+                job_fact(shop, at, job, m.RELEASE),
+                job_fact(shop, at, job, m.FIRST_LEAD),
+            )
+            rank = NOT_YET if turn >= end else turn if turn < at.jobs else NO_MORE
+        if lane() < at.lanes and rank != NOT_YET:
+            if not at.holds_back:
+                passing, first = (rank, arrival, lead), lane() * at.lane_stages
+                rank, arrival, lead = pass_along(shop, at, own, passing, turn - lane(), first)
+            elif rank >= 0:
+                rank, arrival, lead = place_whole(shop, at, own, rank)
+        if lane() == at.lanes - 1 and rank >= 0:
+            complete(shop, at, own, own[at.sequences + rank], arrival)
+    meet()
 
 
 def try_order(
     shop: Cells, at: Offsets, own: Cells, numbers: Cells, low: int, most_energy: int
-) -> bool:
+) -> int:
     """Dispatch an order that has changed from position `low` on. Keep it if it is good enough."""
     bits, size = at.checkpoint_bits, at.state_size
     first = 0 if at.has_after and at.overtaking else low >> bits  # other trials' starts are stale
-    rank, kept, trial = first << bits, at.spare + first * size, size * (1 + (at.jobs >> bits))
-    transfer(own, 0, kept, size)
+    block, kept, trial = first, at.spare + first * size, size * (1 + (at.jobs >> bits))
+    transfer_together(own, 0, kept, size)
     while own[m.DONE] < at.jobs:
-        if rank < at.jobs and rank >> bits << bits == rank:
-            if priced(own, numbers, m.ENERGY_RATES) > most_energy:
-                return False
-            transfer(own, at.spare + trial + (rank >> bits) * size, 0, size)
-        if at.holds_back:
-            job, end = place_whole(shop, at, own, rank)
-        else:
-            job, end = pass_along(shop, at, own, rank)
-        if job >= 0:
-            complete(shop, at, own, job, end)
-        rank += 1
-    is_kept = accept(at, own, numbers, most_energy)
-    transfer(own, kept, kept + trial, trial - first * size if is_kept else 0)
+        if priced(own, numbers, m.ENERGY_RATES) > most_energy:
+            return 0
+        saved = size if block << bits < at.jobs else 0
+        transfer_together(own, at.spare + trial + block * size, 0, saved)
+        take_turns(shop, at, own, block << bits, block + 1 << bits)
+        block += 1
+    meet()
+    is_kept = of_lane(1 if lane() == 0 and accept(at, own, numbers, most_energy) else 0, 0)
+    transfer_together(own, kept, kept + trial, (trial - first * size) * is_kept)
     return is_kept
 
 
@@ -195,39 +220,46 @@ def is_allowed(shop: Cells, at: Offsets, own: Cells, low: int, high: int) -> boo
     return True
 
 
+def change(
+    shop: Cells, at: Offsets, own: Cells, numbers: Cells, state: int
+) -> tuple[int, int, int, int]:
+    """Make a move. Returns the cell where it begins, how many it spans, the first position that it
+    affects (or -1 if it is not worth trying), and the most energy at which it is kept."""
+    energy, kind, stage = (
+        own[at.outcome + m.ENERGY],
+        draw(state, 1, WHOLE),
+        draw(state, 2, at.stages),
+    )
+    most_energy = energy + slack(numbers, state, numbers[m.TEMPERATURE])
+    if kind < numbers[m.RULE_SHARE]:
+        choice = draw(state, 3, RULE * CHOICES)
+        cell, value = at.rules + stage * RULE + choice // CHOICES, numbers[m.CHOICES_AT + choice]
+        low, own[cell] = -1 if own[cell] == value else 0, value
+        return cell, 1, low, most_energy
+    if kind < numbers[m.RULE_SHARE] + numbers[m.MACHINE_SHARE]:
+        count, low = shop[(stage + 1) * m.STAGE] - shop[stage * m.STAGE], draw(state, 3, at.jobs)
+        cell = at.copies + stage * at.jobs + own[at.sequences + low]
+        if count == 1 or not is_open(shop, at, own[at.sequences + low], stage):
+            return cell, 0, -1, most_energy
+        is_fixed = own[cell] != NO_COPY  # a machine is fixed only where that gains something
+        own[cell] = NO_COPY if is_fixed else draw(state, 4, count)
+        return cell, 1, low, most_energy if is_fixed else energy - 1
+    low, high = exchange(shop, at, own, numbers, state)
+    is_sound = high > low and (not at.has_after or is_allowed(shop, at, own, low, high))
+    return at.sequences + low, high - low, low if is_sound else -1, most_energy
+
+
 def walk_orders(
     shop: Cells, at: Offsets, own: Cells, numbers: Cells, stream: int, begin: int, end: int
 ) -> None:
-    reset(shop, at, own, at.spare)
-    transfer(own, at.kept, at.rules, at.held_size)
+    if lane() == 0:
+        reset(shop, at, own, at.spare)
+    transfer_together(own, at.kept, at.rules, at.held_size)
     for move in range(begin - 1, end):  # the first values the order as it is
-        state = fork(stream, move)
-        most_energy = own[at.outcome + m.ENERGY] + slack(numbers, state, numbers[m.TEMPERATURE])
-        kind, stage = draw(state, 1, WHOLE), draw(state, 2, at.stages)
-        low, cell, cells, is_kept = 0, at.rules, 1, True
-        if move < begin:
-            most_energy = m.NEVER
-        elif kind < numbers[m.RULE_SHARE]:
-            choice = draw(state, 3, RULE * CHOICES)
-            cell += stage * RULE + choice // CHOICES
-            if own[cell] == numbers[m.CHOICES_AT + choice]:
-                continue
-            own[cell] = numbers[m.CHOICES_AT + choice]
-        elif kind < numbers[m.RULE_SHARE] + numbers[m.MACHINE_SHARE]:
-            count = shop[(stage + 1) * m.STAGE] - shop[stage * m.STAGE]
-            low = draw(state, 3, at.jobs)
-            job = own[at.sequences + low]
-            if count == 1 or not is_open(shop, at, job, stage):
-                continue
-            cell = at.copies + stage * at.jobs + job
-            if own[cell] == NO_COPY:  # a machine is fixed only where that gains something
-                own[cell], most_energy = draw(state, 4, count), own[at.outcome + m.ENERGY] - 1
-            else:
-                own[cell] = NO_COPY
-        else:
-            low, high = exchange(shop, at, own, numbers, state)
-            cell, cells = at.sequences + low, high - low
-            is_kept = cells > 0 and (not at.has_after or is_allowed(shop, at, own, low, high))
-        is_kept = is_kept and try_order(shop, at, own, numbers, low, most_energy)
+        cell, cells, low, most_energy = at.rules, 0, 0, m.NEVER
+        if lane() == 0 and move >= begin:
+            cell, cells, low, most_energy = change(shop, at, own, numbers, fork(stream, move))
+        cell, cells, low = of_lane(cell, 0), of_lane(cells, 0), of_lane(low, 0)
+        is_kept = low >= 0 and try_order(shop, at, own, numbers, low, of_lane(most_energy, 0)) > 0
         old = cell - at.rules + at.kept
-        transfer(own, old if is_kept else cell, cell if is_kept else old, cells)
+        transfer_together(own, old if is_kept else cell, cell if is_kept else old, cells)

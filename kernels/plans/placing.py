@@ -8,6 +8,7 @@ from gpu_aco._steps.walk import SLACK_UNIT_BITS
 from gpu_aco.kernels.draws import mix
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.plans import memory as m
+from gpu_aco.kernels.plans.lanes import lane, lane_count, meet
 from gpu_aco.kernels.plans.memory import Offsets
 
 Offer = tuple[int, int, int, int]  # the machine, the changeover, the start and the end
@@ -36,6 +37,16 @@ def slack(numbers: Cells, state: int, temperature: int) -> int:
 def transfer(own: Cells, to: int, source: int, count: int) -> None:
     for cell in range(count):
         own[to + cell] = own[source + cell]
+
+
+def transfer_together(own: Cells, to: int, source: int, count: int) -> None:
+    """All lanes must take part."""
+    meet()
+    cell = lane()
+    while cell < count:
+        own[to + cell] = own[source + cell]
+        cell += lane_count()
+    meet()
 
 
 def reset(shop: Cells, at: Offsets, own: Cells, to: int) -> None:
@@ -136,7 +147,7 @@ def moving_on(
 
 
 def take(
-    shop: Cells, at: Offsets, own: Cells, job: int, stage: int, taken: Offer, rank: int
+    shop: Cells, at: Offsets, own: Cells, job: int, stage: int, taken: Offer, turn: int
 ) -> tuple[int, int]:
     """Put an offer on its machine. Returns the job's next arrival and lead."""
     machine, setup, start, end = taken
@@ -147,13 +158,13 @@ def take(
     own[record + m.FREE], own[record + m.HELD] = end, row
     while at.intricate and shop[own[record + m.CURSOR] + 1] <= end:
         own[record + m.CURSOR] += 2
-    if rank < at.frozen and at.overtaking:
-        own[at.queues + stage * at.queue_size + m.GATE] = start
+    queue = at.queues + stage * at.queue_size
+    if turn < at.frozen and at.overtaking:
+        own[queue + m.GATE] = start
     own[placed + m.COPY], own[placed + m.START] = copy, start
-    own[placed + m.END], own[placed + m.TURN] = end, own[m.PLACED]
-    own[m.PLACED] += 1
-    own[m.SETUPS] += setup
-    own[m.MOVES] += (usual >= 0) & (usual != copy)
+    own[placed + m.END], own[placed + m.TURN] = end, turn
+    own[queue + m.OWN_SETUPS] += setup
+    own[queue + m.OWN_MOVES] += (usual >= 0) & (usual != copy)
     return moving_on(shop, at, job, stage, machine, end)
 
 
@@ -176,6 +187,9 @@ def priced(own: Cells, numbers: Cells, rates: int) -> int:
 
 def accept(at: Offsets, own: Cells, numbers: Cells, most_energy: int) -> bool:
     """Whether the plan just made is good enough to walk on from. If so, note what it costs."""
+    for stage in range(at.stages):
+        own[m.SETUPS] += own[at.queues + stage * at.queue_size + m.OWN_SETUPS]
+        own[m.MOVES] += own[at.queues + stage * at.queue_size + m.OWN_MOVES]
     energy, cost = priced(own, numbers, m.ENERGY_RATES), priced(own, numbers, m.COST_RATES)
     if energy > most_energy or cost > max(numbers[m.CEILING], own[at.outcome + m.COST]):
         return False
