@@ -27,7 +27,7 @@ _PLACE_VISITS = 11  # the overhead of trying a job in one place, in such visits
 _APART = Feature.COPIES | Feature.SKIPS  # with these, lanes need different rows of setups
 # A GPU beside a core, by the simulation of docs/gpu.md: how much slower a walker and a lone ant
 # are, and how many of its warps get through as many ants.
-SLOWNESS, _LONE_ANT, _WARPS_A_CORE = 50, 300, 8
+SLOWNESS, _LONE_ANT, _WARPS_A_CORE = 32, 300, 8
 
 
 class Breadth(NamedTuple):
