@@ -58,7 +58,7 @@ class Replanning:
     def __init__(
         self, shop: Instance, options: Options, earlier: Earlier, say: Callable[[str], None]
     ) -> None:
-        from gpu_aco._files.read.clock import now_and_hold
+        from gpu_aco._files.read.constraints.values import now_and_hold
 
         if not (rows := listing_of(earlier.plan, shop)):
             raise InputError(

@@ -349,3 +349,15 @@ def test_the_new_sheets_read_the_same_however_they_are_typed(book):
     }
     first, second = (gpu_aco.read(book(**sheets)) for sheets in (plain, retyped))
     assert (digest(first), second.warnings) == (digest(second), ())
+
+
+def test_sublots_and_frozen_jobs_take_effect_beside_a_floor(book, table):
+    text = "Job,Saw,Paint,Sublots,Frozen\nA,1,2,2,\nB,3,4,1,1\n"
+    shop = table(text, shop=book(Changeovers=None))
+    assert (shop.machine_names, shop.sublots, shop.first) == (("Saw", "Paint"), (2, 1), (1,))
+
+
+@pytest.mark.parametrize("way, first", [("unlike", [90, 120]), ("fastest", 90)])
+def test_each_machine_of_a_stage_has_its_own_unit(table, way, first):
+    text = "Job,S1M1 (mm:ss),S1M2 (min),S2M1 (mm:ss)\nA,1:30,2,0:10\n"
+    assert table(text, parallel=way).times.tolist() == [[first, 10]]

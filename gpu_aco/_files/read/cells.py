@@ -8,9 +8,9 @@ from unicodedata import normalize
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Unread, listing, quoted
-from gpu_aco._files.read.durations import unit_of
+from gpu_aco._files.read.durations import stated_unit, without_unit
 from gpu_aco._files.read.grid import Grid
-from gpu_aco._files.read.headings import words
+from gpu_aco._files.read.headings import phrase, words
 from gpu_aco._model.tables import Entry
 
 _BLANKS = {"", "-", "\u2013", "\u2014", "n/a", "none", "null", "nat"}
@@ -46,27 +46,10 @@ def cell_at(grid: Grid, row: int, column: int, heading: str = "") -> Cell:
     return Cell(grid.rows[row][column], place, stated_unit(heading), grid.separator)
 
 
-@lru_cache(maxsize=256)
-def stated_unit(heading: str) -> str:
-    """A unit that has no fixed length is kept too, so that its numbers can be refused."""
-    loose = re.search(r"(?i)(?<![\w./-])(weeks?|months?|shifts)[)\]]?$", heading)
-    return loose[1].lower() if loose else unit_of(heading)
-
-
 @lru_cache(maxsize=4096)
 def key_of(name: str) -> str:
     """Saw, saw and SAW are one name."""
     return " ".join(normalize("NFKC", name).casefold().split())
-
-
-def without_unit(heading: str) -> str:
-    bare = re.sub(r"\s*([(\[][^()[\]]*[)\]]|[\s_,/]+(in\s+)?\w+\.?)$", "", heading)
-    return without_unit(bare) if bare not in ("", heading) and unit_of(heading) else heading
-
-
-def phrase(heading: str) -> str:
-    """The words of a heading, less any remark in brackets."""
-    return " ".join(words(re.sub(r"[(\[].*?[)\]]", " ", heading)))
 
 
 class Names:

@@ -6,12 +6,11 @@ from functools import cached_property
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import listing, quoted
-from gpu_aco._files.read.cells import Cell, stated_unit
-from gpu_aco._files.read.durations import is_time, rough_value
+from gpu_aco._files.read.cells import Cell
+from gpu_aco._files.read.durations import is_time, rough_value, stated_unit, unit_of
 from gpu_aco._files.read.grid import Grid
-from gpu_aco._files.read.headings import NAMING, Kind, kind_of
+from gpu_aco._files.read.headings import NAMING, Kind, kind_of, option_for, template_option
 from gpu_aco._files.read.reading import JOB_COLUMNS, Reading, flag_for, split_names
-from gpu_aco._files.read.suggestions import option_for, template_option
 
 SAMPLE = 200  # rows that stand for the rest
 
@@ -27,7 +26,7 @@ class Column:
     unit: str = ""  # of a machine's times
     decimal: str = ""  # "point" or "comma", where the times beside it show that
     copies: int = 1  # of the machine, if the column is one
-    unlike: Sequence["Column"] = ()  # the stage's machines, where each has times of its own
+    choices: Sequence["Column"] = ()  # the stage's machines, where each has a column
     # Where a job has several cells: by job and machine, the index of the cell, or -1 for none.
     operations: Sequence[Sequence[int]] = ()
     pairs: Grid | None = None  # in place of cells, a number for each pair of jobs or products
@@ -109,7 +108,7 @@ def columns_of(grid: Grid, has_header: bool) -> list[Column]:
         def where(row: int) -> str:
             return grid.place(row + has_header, index, heading)
 
-        return Column(index, place, heading, body, where, grid.separator)
+        return Column(index, place, heading, body, where, grid.separator, unit_of(heading))
 
     return [column(*numbered) for numbered in enumerate(zip(*grid.rows, strict=True))]
 
@@ -121,7 +120,7 @@ def named(columns: list[Column], name: object) -> list[Column]:
         [c for c in columns if c.heading == wanted]
         or [c for c in columns if c.heading.casefold() == wanted.casefold()]
         or [c for c in columns if c.place.partition(" ")[2] == wanted]
-        or [c for c in columns if wanted in (machine.heading for machine in c.unlike)]
+        or [c for c in columns if wanted in (machine.heading for machine in c.choices)]
     )
 
 
@@ -129,7 +128,7 @@ def find_column(columns: list[Column], name: object, flag: str) -> Column:
     if len(found := named(columns, name)) > 1:
         raise InputError(f"{flag}: {len(found)} columns are headed {quoted(name)}; use numbers")
     if not found:
-        offer = listing([column.label for column in columns], 30)
+        offer = listing([column.label for column in columns], 30) or "only times"
         raise InputError(f"{flag}: there is no column {quoted(name)}; there are {offer}")
     return found[0]
 
@@ -142,37 +141,34 @@ def find_columns(columns: list[Column], given: object, flag: str) -> list[Column
 def asked_columns(columns: list[Column], reading: Reading) -> Chosen:
     """By option, the columns that it names. There are none for `none`."""
     asked = {}
-    for option in JOB_COLUMNS:
-        if (name := getattr(reading, option)) is None:
-            continue
-        if str(name).lower() == "none":
-            asked[option] = list[Column]()
-        elif not columns:
-            raise InputError(
-                f"{flag_for(option)} names a column, and there is none beside the times"
-            )
-        elif JOB_COLUMNS[option].is_by_stage:
-            asked[option] = find_columns(columns, name, flag_for(option))
-        else:
-            asked[option] = [find_column(columns, name, flag_for(option))]
+    for option, kind in JOB_COLUMNS.items():
+        if (given := getattr(reading, option)) is not None:
+            names = [] if str(given).lower() == "none" else given if kind.is_by_stage else [given]
+            asked[option] = find_columns(columns, names, flag_for(option))
     return asked
+
+
+def unasked_option(column: Column, reading: Reading) -> str:
+    """Beside --shop, the template's columns need no flag. These three have rules of their own."""
+    option = template_option(column.heading) if reading.shop else ""
+    return "" if option in ("quantity", "due", "products") else option
 
 
 def claimed(columns: list[Column], reading: Reading) -> list[Column]:
     """The columns that flags keep from being machines. Products may still name the jobs."""
-    found = [c for c in columns if reading.shop and "waits" in template_option(c.heading)]
-    for option, name in _flagged(columns, reading):
+    found = [c for c in columns if unasked_option(c, reading)]
+    for option, name in flagged(columns, reading):
         found += [c for c in named(columns, name) if option != "products" or c.kind not in NAMING]
     return found
 
 
 def misspelt(columns: list[Column], reading: Reading) -> str:
     """To end a question with. It is no error yet, since a flag may name a block elsewhere."""
-    names = [name for _, name in _flagged(columns, reading) if name.lower() != "none"]
-    unknown = [quoted(name) for name in names if not named(columns, name)]
+    names = [name for _, name in flagged(columns, reading)]
+    unknown = [quoted(x) for x in names if x.lower() != "none" and not named(columns, x)]
     return f" (this table has no column {listing(unknown)})" * bool(unknown)
 
 
-def _flagged(columns: list[Column], reading: Reading) -> list[tuple[str, str]]:
+def flagged(columns: list[Column], reading: Reading) -> list[tuple[str, str]]:
     headings, options = [column.heading for column in columns], ("ignore", *JOB_COLUMNS)
     return [(key, name) for key in options for name in split_names(getattr(reading, key), headings)]

@@ -1,7 +1,8 @@
 """From a path to bytes, and from bytes to text."""
 
-import codecs
+import gzip
 import io
+import json
 import os
 import re
 import sys
@@ -15,20 +16,8 @@ from gpu_aco._base.text import printable, quoted
 from gpu_aco._files.read.headings import known_words
 
 MOST_BYTES = 200_000_000
-_TOO_LARGE = f"over the limit of {MOST_BYTES // 10**6} MB"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1254", "cp932", "gb18030", "cp949", "latin-1")
 _PLAIN = {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\ufeff": "", "\u200b": "", "\u00a0": " "}
-_FOREIGN = {
-    b"%PDF": "a PDF; save the table as .csv or .xlsx",
-    b"\x89PNG": "a picture, not a table",
-}
 
 
 @contextmanager
@@ -42,46 +31,37 @@ def naming(place: object) -> Iterator[None]:
 
 
 def load(path: str | os.PathLike[str]) -> bytes:
+    """The content of a file or of standard input, unzipped."""
+    if path == "-" and sys.stdin is None:
+        raise InputError("it is closed")
     try:
         if path == "-":
-            if sys.stdin is None:
-                raise InputError("it is closed")
             data = _read_limited(getattr(sys.stdin, "buffer", sys.stdin))
         else:
-            if os.path.getsize(path) > MOST_BYTES:
-                raise InputError(f"the file is {_TOO_LARGE}")
             with open(path, "rb") as file:
-                data = _read_limited(file)
+                data = _read_limited(file, os.path.getsize(path))
+        return _read_limited(gzip.open(io.BytesIO(data))) if data[:2] == b"\x1f\x8b" else data
     except FileNotFoundError:
         raise InputError("no such file") from None
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip file is damaged: {error}") from None
     except (OSError, ValueError) as error:
         raise InputError(getattr(error, "strerror", None) or str(error)) from None
-    return _unzip(data) if data.startswith(b"\x1f\x8b") else data
 
 
-def _read_limited(stream: IO[bytes] | IO[str] | io.BufferedIOBase) -> bytes:
-    chunks, size = [], 0
-    while chunk := stream.read(1 << 18):
-        chunks.append(chunk.encode() if isinstance(chunk, str) else chunk)
-        if (size := size + len(chunk)) > MOST_BYTES:
-            raise InputError(f"the content is {_TOO_LARGE}")
-    return b"".join(chunks)
-
-
-def _unzip(data: bytes) -> bytes:
-    import gzip
-
-    try:
-        return _read_limited(gzip.GzipFile(fileobj=io.BytesIO(data)))
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip file is damaged: {error}") from None
+def _read_limited(stream: IO[bytes] | IO[str] | io.BufferedIOBase, stated_size: int = 0) -> bytes:
+    data = bytearray()
+    while max(stated_size, len(data)) <= MOST_BYTES:
+        if not (chunk := stream.read(1 << 18)):
+            return bytes(data)
+        data += chunk.encode() if isinstance(chunk, str) else chunk
+    raise InputError(f"the content is over the limit of {MOST_BYTES // 10**6} MB")
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
     """The text with plain line ends, and a note if the encoding had to be guessed."""
-    for start, kind in _FOREIGN.items():
-        if data.startswith(start):
-            raise InputError(f"this is {kind}")
+    if data.startswith(b"%PDF"):
+        raise InputError("this is a PDF; save the table as .csv or .xlsx")
     notes: tuple[str, ...] = ()
     advice = "check --encoding" if encoding else "retype that row, or save the file as UTF-8"
     if (encoding := encoding or _evident_encoding(data)) is None:
@@ -105,9 +85,8 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ..
 
 
 def _evident_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+    if (marked := json.detect_encoding(data[:4])) in ("utf-32", "utf-16", "utf-8-sig"):
+        return marked.removesuffix("-sig")  # by its byte order mark
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if min(even, odd) * 10 < max(even, odd) > min(len(data), 400) // 6:
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, ParamSpec
+from typing import NamedTuple, TypeVar
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.columns import Column, find_columns
@@ -11,7 +11,7 @@ from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.reading import Broken, Reading
 from gpu_aco._model.instance import Instance
 
-_Given = ParamSpec("_Given")
+_Read = TypeVar("_Read")
 
 
 class Neighbour(NamedTuple):
@@ -50,15 +50,17 @@ class Draft:
 Found = list[Draft | Broken]  # the instances of one file
 
 
-def attempt(
-    name: str, read: Callable[_Given, Draft], *given: _Given.args, **named: _Given.kwargs
-) -> Draft | Broken:
+def attempt(name: str, read: Callable[..., _Read], *given: object) -> _Read | Broken:
     """One of a file's several instances. If it is broken, the others can still be read."""
     try:
-        draft = read(*given, **named)
+        found = read(*given)
     except InputError as error:
         return Broken(name, str(error))
-    return replace(draft, name=name or draft.name)
+    return replace(found, name=name) if name and isinstance(found, Draft) else found
+
+
+def placed(draft: Draft | Broken, place: str) -> Draft | Broken:
+    return replace(draft, cause=f"{place}: {draft.cause}") if isinstance(draft, Broken) else draft
 
 
 def noted(found: Found, *notes: str, beside: Sequence[Neighbour] = ()) -> Found:
@@ -66,7 +68,3 @@ def noted(found: Found, *notes: str, beside: Sequence[Neighbour] = ()) -> Found:
         draft.notes += notes
         draft.neighbours += beside
     return found
-
-
-def placed(draft: Draft | Broken, place: str) -> Draft | Broken:
-    return replace(draft, cause=f"{place}: {draft.cause}") if isinstance(draft, Broken) else draft

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from gpu_aco._base.choices import UNIT_SECONDS
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import counted, quoted
+from gpu_aco._files.read import vocabulary
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.ticks import (
     Exact,
@@ -22,21 +24,14 @@ from gpu_aco._model.ticks import (
 )
 
 BLANKS = ("", "-", "\u2013", "\u2014")
-_UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek"), "s"),
-    **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "minutos", "мин"), "min"),
-    **dict.fromkeys(
-        ("h", "hr", "hrs", "hour", "hours", "std", "stunden", "horas", "godz", "ч"), "h"
-    ),
-    **dict.fromkeys(("day", "days"), "d"),
-}
+UNITS = {word: unit for unit, spelled in vocabulary.UNITS.items() for word in spelled.split()}
 _NUMBER = re.compile(
     r"(?P<sign>[-+\u2212]?)"
     r"(?P<digits>[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+|"
     r"[1-9][0-9]{0,2}(?P<group>[., '\u2019])[0-9]{3}(?:(?P=group)[0-9]{3})*"
     r"(?:(?!(?P=group))[.,][0-9]+)?)"
     r"(?P<exponent>e[-+]?0?[0-9]{1,2})?"
-    rf"(?: ?(?P<unit>{'|'.join(_UNITS)})\.?)?",
+    rf"(?: ?(?P<unit>{'|'.join(UNITS)})\.?)?",
     re.IGNORECASE,
 )
 _CLOCK = re.compile(
@@ -83,11 +78,7 @@ def unit_of(heading: str) -> str:
     last = re.search(r"(?:^|[\W_])([^\W\d_]+)\.?[)\]]?$", heading[-20:].lower())
     if not last or (len(last[1]) == 1 and heading[-1] not in ")]" and heading[-1].isupper()):
         return ""  # "Machine H"
-    return _UNITS.get(last[1], "")
-
-
-def is_unit(cell: str) -> bool:
-    return cell.lower().rstrip(".") in _UNITS
+    return UNITS.get(last[1], "")
 
 
 def parse_times(
@@ -103,12 +94,11 @@ def parse_times(
     check_size(len(rows), machines)
     cells = [cell for row in rows for cell in row]
     joined, stated = "".join(cells), set(units) - {""}
-    is_whole = joined.isascii() and joined.isdigit() and all(cells)
-    if is_whole and len(stated) < 2 and max(map(len, cells)) < 12:
-        ticks = np.fromiter(map(int, cells), np.int64, len(cells)).reshape(-1, machines)
-        return Exact(ticks, 1, unit="".join(stated))
-    if len(stated) < 2 and reading.decimal != "comma" and (floats := _long_floats(cells)):
-        if quick := ticks_of_floats(np.reshape(floats, (-1, machines)), place):
+    is_whole = joined.isascii() and joined.isdigit() and all(cells) and max(map(len, cells)) < 12
+    is_computed = reading.decimal != "comma" and any(len(x) > 15 and "." in x for x in cells[:200])
+    if len(stated) < 2 and (is_whole or (is_computed and all(map(_FLOAT.fullmatch, cells)))):
+        floats = np.fromiter(map(float, cells), float).reshape(-1, machines)
+        if quick := ticks_of_floats(floats, place):
             return quick._replace(unit="".join(stated))
 
     def error(cell: str, fault: str) -> InputError:
@@ -118,9 +108,7 @@ def parse_times(
     parsed = _parse_each(cells, error, reading, separator, notes)
     column_units = list(units) or [""] * machines
     keys = list(zip(cells, column_units * len(rows), strict=True))
-    measured = {
-        key: (parsed[key[0]][0], parsed[key[0]][1] or key[1]) for key in dict.fromkeys(keys)
-    }
+    measured = {(x, own): (parsed[x][0], parsed[x][1] or own) for x, own in dict.fromkeys(keys)}
     used = {unit for value, unit in measured.values() if value}
     if "" in used and (len(used) > 2 or any(all(pair) for pair in parsed.values())):
         bare = next(key for key, (value, unit) in measured.items() if value and not unit)
@@ -147,14 +135,6 @@ def _skips(rows: Sequence[Sequence[str]], place: Place) -> NDArray[np.bool_] | N
     for job in np.flatnonzero(skips.all(axis=1))[:1].tolist():
         raise InputError(f"{place(job, 0)}: the job has no operation; all its times are empty")
     return skips if skips.any() else None
-
-
-def _long_floats(cells: list[str]) -> list[float]:
-    """The values, if a computer wrote the cells with all their digits."""
-    if any(len(cell) > 15 and "." in cell for cell in cells[:200]):
-        if all(map(_FLOAT.fullmatch, cells)):
-            return list(map(float, cells))
-    return []
 
 
 def _parse_each(
@@ -191,7 +171,7 @@ def _parse_each(
         value = without_float_noise(_magnitude(number, mark or "."))
         if value and number["sign"] not in "+":
             raise error(cell, f"{quoted(cell)} is negative")
-        parsed[cell] = value, _UNITS.get((number["unit"] or "").casefold(), "")
+        parsed[cell] = value, UNITS.get((number["unit"] or "").casefold(), "")
     return parsed
 
 
@@ -219,20 +199,26 @@ def _magnitude(number: re.Match[str], mark: str) -> Fraction:
 
 
 def _minutes(clock: re.Match[str]) -> Fraction:
-    days, hours, minutes = (
-        int(g or 0) for g in (clock[1], clock[2] or clock[5], clock[3] or clock[6])
-    )
+    days, hours, minutes = int(clock[1] or 0), int(clock[2] or clock[5]), int(clock[3] or clock[6])
     return (days * 24 + hours) * 60 + minutes + Fraction((clock[4] or "0").replace(",", ".")) / 60
 
 
 def with_units(head: list[str], below: list[str]) -> list[str]:
     """The headings with the units of the row below them. Empty if that is no row of units."""
-    own = [
-        cell for heading, cell in zip(head[1:], below[1:], strict=True) if cell not in ("", heading)
-    ]
+    pairs = [*zip(head, below, strict=True)]
+    own = [cell for heading, cell in pairs[1:] if cell not in ("", heading)]
     if not own or not all(unit_of(cell) or (cell == "-" and not below[0]) for cell in own):
         return []
-    return [
-        f"{h} ({u.strip('([])')})" if unit_of(u) and u != h else h
-        for h, u in zip(head, below, strict=True)
-    ]
+    return [f"{h} ({u.strip('([])')})" if unit_of(u) and u != h else h for h, u in pairs]
+
+
+@lru_cache(maxsize=256)
+def stated_unit(heading: str) -> str:
+    """A unit that has no fixed length is kept too, so that its numbers can be refused."""
+    loose = re.search(r"(?i)(?<![\w./-])(weeks?|months?|shifts)[)\]]?$", heading)
+    return loose[1].lower() if loose else unit_of(heading)
+
+
+def without_unit(heading: str) -> str:
+    bare = re.sub(r"\s*([(\[][^()[\]]*[)\]]|[\s_,/]+(in\s+)?\w+\.?)$", "", heading)
+    return without_unit(bare) if bare not in ("", heading) and unit_of(heading) else heading

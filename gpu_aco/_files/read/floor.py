@@ -1,5 +1,6 @@
 """The machines of a shop and their hours, from the sheets of a workbook or a JSON object."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,20 +8,15 @@ from typing import NamedTuple
 
 from gpu_aco._base.choices import FLOWS, OBJECTIVES, TIE_BREAKS
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Unread, listing, quoted
-from gpu_aco._files.read.cells import (
-    Cell,
-    Names,
-    Row,
-    cell_at,
-    find_headings,
-    key_of,
-    phrase,
-    rows_of,
-)
+from gpu_aco._base.text import Unread, listing, printable, quoted
+from gpu_aco._files.read.cells import Cell, Names, Row, cell_at, find_headings, key_of, rows_of
+from gpu_aco._files.read.decoding import naming
 from gpu_aco._files.read.durations import is_time, rough_value, unit_of
 from gpu_aco._files.read.grid import Grid, filled
-from gpu_aco._files.read.sheets import Sheet
+from gpu_aco._files.read.headings import phrase
+from gpu_aco._files.read.json_text import json_content
+from gpu_aco._files.read.reading import File
+from gpu_aco._files.read.sheets import Sheet, sheets_or_text
 from gpu_aco._model.tables import Axis, Entry
 
 MACHINE = r"(machine|stage|station|resource|work ?cent(re|er)|maschine)s?( name| id)?"
@@ -106,6 +102,10 @@ CHOICES: dict[str, Mapping[str, object]] = {  # the settings that are keywords: 
 _JSON_SETTINGS = ("start", "unit", "flow", "dates")
 _JSON_TABLES = {"shifts": "shifts", "holidays": "closures", "downtime": "closures"}
 JSON_KEYS = {2: (*_JSON_SETTINGS, *_JSON_TABLES), 3: (*_JSON_SETTINGS, *_JSON_TABLES, "overtime")}
+_JSON_KEYWORDS = {  # of a floor in a file of its own, by format
+    2: ("machine_names", "setups", "mounted", "ready", "copies", "breaks", "product_names"),
+    3: ("copy_names", "unbroken", "overtaking", "objective", "then", "progress"),
+}
 
 
 @dataclass
@@ -160,6 +160,30 @@ def sheet_grid(sheet: Sheet, prefix: str = "") -> Grid:
     return replace(sheet.grid, name=f"{prefix}sheet {sheet.title}", has_letters=True)
 
 
+def load_floor(path: File, encoding: str | None) -> Floor:
+    """From the file that --shop names."""
+    with naming(label := printable(os.fsdecode(path))):
+        content = sheets_or_text(path, encoding)
+        stated = json_content(content) if isinstance(content, str) else None
+    if not isinstance(content, str) and {*map(sheet_role, content)} - {"", "jobs", "notes"}:
+        return floor_of_sheets(content, f"{label}, ")
+    if not isinstance(stated, dict):
+        raise InputError(f"{label}: --shop takes a JSON object, or a workbook like the template")
+    if "calendar" in stated or stated.get("format_version", 2) not in (1, 2, 3):
+        raise InputError(f"{label}: it is an instance with fixed dates, or from a later gpu-aco")
+    version = 3 if stated.get("format_version") == 3 else 2
+    known = [key for since, keys in _JSON_KEYWORDS.items() for key in keys if since <= version]
+    floor = floor_of_json(stated, version, f"{label}, ")
+    floor.keywords = {key: stated[key] for key in known if stated.get(key) is not None}
+    for name, place in Entry(stated.get("machine_names", []), f"{label}, machine_names").items():
+        machine = Entry({"machine": str(name)}, place)
+        floor.tables["machines"].append(_row(machine, "machines", None))
+    used = {"format_version", "name", *JSON_KEYS[version], *known}
+    if left := [key for key in stated if key not in used]:
+        floor.notes.append(Unread(f"left out of {label}: {listing(left)}"))
+    return floor
+
+
 def floor_of_sheets(sheets: Sequence[Sheet], prefix: str = "") -> Floor:
     floor = Floor(prefix=prefix)
     for sheet in sheets:
@@ -191,10 +215,10 @@ def _settings(grid: Grid, notes: list[str]) -> Row:
     return found
 
 
-def floor_of_json(content: Mapping[str, object], prefix: str = "") -> Floor:
+def floor_of_json(content: Mapping[str, object], version: int, prefix: str = "") -> Floor:
     """The settings, and the lists of objects that are like a sheet's rows."""
     floor = Floor(prefix=prefix)
-    for key in JSON_KEYS[2 if str(content.get("format_version", 2)) in ("1", "2") else 3]:
+    for key in JSON_KEYS[version]:
         if key not in _JSON_SETTINGS:
             table = _JSON_TABLES.get(key, key)
             for record in Entry(content.get(key) or [], f"{prefix}{key}").items():
@@ -228,15 +252,11 @@ def _text(entry: Entry, names: object, is_machine: bool) -> str:
     return str(names[Axis("machine", list(map(str, names))).find(*entry)])
 
 
-def choice_in(cell: Cell, choices: tuple[str, ...]) -> str:
-    for choice in choices:
-        if re.sub(r"[\W_]", "", key_of(cell.text)) == re.sub("[- ]", "", choice):
-            return choice
+def choice_in(cell: Cell, choices: Mapping[str, object]) -> Entry:
+    for word, value in choices.items():
+        if re.sub(r"[\W_]", "", key_of(cell.text)) == re.sub("[- ]", "", word):
+            return Entry(value, cell.place)
     raise cell.error(f"{quoted(cell.text)} is not one of {', '.join(choices)}")
-
-
-def keyword_in(cell: Cell, setting: str) -> Entry:
-    return Entry(CHOICES[setting][choice_in(cell, (*CHOICES[setting],))], cell.place)
 
 
 def unit_in(cell: Cell | None) -> str:

@@ -1,6 +1,6 @@
 """Grids from data frames: pandas, polars, pyarrow, and the others that narwhals knows."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.durations import is_time
@@ -12,22 +12,20 @@ from gpu_aco._model.ticks import check_size
 if TYPE_CHECKING:
     import narwhals as nw
     import pandas as pd
-    from narwhals.typing import IntoDataFrame, IntoSeries
+    from narwhals.typing import IntoSeries
 
 
-def frame_grid(native: "IntoDataFrame", reading: Reading) -> Grid:
+def frame_grid(native: Any, reading: Reading) -> Grid:
     import narwhals as nw
 
     if getattr(native, "ndim", 2) != 2:
         if getattr(getattr(native, "index", None), "nlevels", 1) < 2:
             raise InputError("times must be a table, jobs by machines, not a series")
-        series: pd.Series = native
-        native = series.to_frame(series.name or "duration")  # indexed by job and machine
+        native = native.to_frame(native.name or "duration")  # indexed by job and machine
     headings = None
     if hasattr(native, "set_axis"):  # pandas allows any labels, and the same one twice
-        table: pd.DataFrame = native
-        headings = [cell_text(h[-1] if isinstance(h, tuple) else h) for h in table.columns]
-        native = table.set_axis(list(map(str, range(len(headings)))), axis=1)
+        headings = [cell_text(h[-1] if isinstance(h, tuple) else h) for h in native.columns]
+        native = native.set_axis(list(map(str, range(len(headings)))), axis=1)
     frame = nw.from_native(native)
     frame = frame.collect() if isinstance(frame, nw.LazyFrame) else frame
     check_size(*frame.shape)

@@ -151,19 +151,11 @@ def separator_of(text: str) -> str:
         if widths := Counter(len(row) for row in rows if len(row) > 1):
             # A later separator has to be clearly better: titles and notes hold commas too.
             share = (max(widths.values()) + widths.total()) / (2 * len(rows))
-            if share > best_share * 1.5 and (share > 0.3 or _separates_numbers(lines, separator)):
+            parts_numbers = re.search(rf"{re.escape(separator)}\s*\d", lines[-1])
+            if share > best_share * 1.5 and (share > 0.3 or parts_numbers):
                 best, best_share = separator, share
-    if best == "," and _spaces_between_decimal_commas(lines):
-        return " "
-    return best
-
-
-def _separates_numbers(lines: list[str], separator: str) -> bool:
-    return bool(re.search(rf"{re.escape(separator)}\s*\d", lines[-1]))
-
-
-def _spaces_between_decimal_commas(lines: list[str]) -> bool:
-    return all(re.search(r"\d +\d", line) for line in lines[1:]) and "," not in lines[0]
+    is_spaced = all(re.search(r"\d +\d", line) for line in lines[1:])
+    return " " if best == "," and is_spaced and "," not in lines[0] else best  # decimal commas
 
 
 def _split_at_spaces(text: str) -> Grid:

@@ -6,6 +6,8 @@ from enum import StrEnum
 from functools import lru_cache
 
 from gpu_aco._files.read import vocabulary
+from gpu_aco._files.read.durations import without_unit
+from gpu_aco._files.read.reading import JOB_COLUMNS
 
 
 class Kind(StrEnum):
@@ -38,19 +40,15 @@ def _fold(text: str) -> str:
 
 _STROKED = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "\u0131": "i", "đ": "d"})
 _WORDS = {word: kind for kind in Kind for word in _fold(getattr(vocabulary, kind.name, "")).split()}
-_PEOPLE, _SETTING, _OTHER_DATA, _MACHINE_COUNT = (
-    set(_fold(text).split())
-    for text in (
-        vocabulary.PEOPLE,
-        vocabulary.SETTING,
-        vocabulary.OTHER_DATA,
-        vocabulary.MACHINE_COUNT,
-    )
-)
+_PEOPLE = set(_fold(vocabulary.PEOPLE).split())
+_SETTING = set(_fold(vocabulary.SETTING).split())
+_OTHER_DATA = set(_fold(vocabulary.OTHER_DATA).split())
+_MACHINE_COUNT = set(_fold(vocabulary.MACHINE_COUNT).split())
 _WORDS |= dict.fromkeys(_PEOPLE, Kind.OTHER)
 _UNSPACED = [word for word in _WORDS if word >= "\u3000"]  # scripts that put no space after a word
 _FILLER = set(vocabulary.FILLER.split())
 _NUMBER_WORDS = {"no", "nr", "num", "number", "id"}
+_OF_COUNTS = {"parallel", "identical", "each", "from", "n", "nb"}
 _MACHINE_LETTERS = {"m", "p", "t", "s", "st", "ws", "line", "м"}
 
 
@@ -74,11 +72,8 @@ def _word_kind(word: str) -> Kind:
     if stem := re.fullmatch(r"(.{3,}?)(s|ing|er|ed)", word):
         if any(_WORDS.get(w) is Kind.PROCESS for w in (stem[1], stem[1] + "e", stem[1][:-1])):
             return Kind.PROCESS
-    for start, name in vocabulary.STARTS.items():
-        if word.startswith(start):
-            return Kind(name)
-    for ending, name in vocabulary.ENDINGS.items():
-        if word.endswith(ending):
+    for name, pattern in vocabulary.COMPOUNDS.items():
+        if re.fullmatch(pattern, word):
             return Kind(name)
     if word >= "\u3000" and (inside := [part for part in _UNSPACED if part in word]):
         return _WORDS[min(inside, key=lambda part: _WORDS[part] not in NOT_TIMES)]
@@ -156,9 +151,8 @@ def says_times(label: str) -> bool:
 def says_other_data(label: str) -> bool:
     found = words(label)
     is_plain = "processing" in found and "setup" not in found[:1]
-    return not is_plain and _has_word(
-        re.sub(r"(?i)\borders?\b(?!\W*$)|orders", "", label), _OTHER_DATA
-    )
+    without_orders = re.sub(r"(?i)\borders?\b(?!\W*$)|orders", "", label)
+    return not is_plain and _has_word(without_orders, _OTHER_DATA)
 
 
 def counts_machines(label: str) -> bool:
@@ -177,9 +171,28 @@ def describes_machines(label: str) -> bool:
 
 
 def _is_all_known(found: list[str]) -> bool:
-    plain = (
-        _FILLER | _SETTING | _MACHINE_COUNT | {"parallel", "identical", "each", "from", "n", "nb"}
-    )
-    return all(
-        word in plain or _word_kind(word) not in (Kind.UNKNOWN, Kind.PROCESS) for word in found
-    )
+    rest = set(found) - _FILLER - _SETTING - _MACHINE_COUNT - _OF_COUNTS
+    return {Kind.UNKNOWN, Kind.PROCESS}.isdisjoint(map(_word_kind, rest))
+
+
+def phrase(heading: str) -> str:
+    """The words of a heading, less any remark in brackets."""
+    return " ".join(words(re.sub(r"[(\[].*?[)\]]", " ", heading)))
+
+
+def template_option(heading: str) -> str:
+    said = phrase(without_unit(heading))
+    return next((key for key, own in JOB_COLUMNS.items() if re.fullmatch(own.heading, said)), "")
+
+
+def option_for(heading: str) -> str:
+    """The option that a heading suggests, if any."""
+    if re.search(r"(?i)[(\[](kg|lbs?|g|t|weeks?)[)\]]", heading):
+        return ""
+    if kind_of(heading) is Kind.QUANTITY:
+        return "quantity"
+    said = phrase(heading)
+    for option, pattern in vocabulary.SUGGESTIONS.items():
+        if re.search(rf"(?<!\w)({pattern})(?!\w)", said):
+            return option
+    return "products" if kind_of(heading) is Kind.PRODUCT else ""

@@ -1,30 +1,34 @@
-"""JSON text, parsed with errors that name the place."""
+"""JSON text, parsed with errors that name the place, and its values as cells."""
 
 import json
 import re
+from collections import Counter
 from decimal import Decimal
 from typing import Any, TypeGuard, TypeVar
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
+from gpu_aco._files.read.grid import Grid
 
 _Kind = TypeVar("_Kind")
 # A matrix as NumPy, MATLAB or a MiniZinc model prints it, which JSON does not allow.
 _PRINTED = re.compile(r"[][\d\s.,;|eE+-]*")
 _NOT_JSON = re.compile(r"[\d.]\s+\d|[;|]|\]\s*\[|\d\.\D|,\s*\]")
+_TABLE_KEYS = ("columns", "index", "data", "instances", "jobs")
+TIMES_KEY = re.compile(r"(?i)p|(proc(essing)?[_ ]?)?times?|durations?|instance|matrix|data")
 
 
 def is_json(text: str) -> bool:
     return bool(re.match(r'\s*(\{\s*["}]|\[\s*[][{"\d-]|[][{]\s*$)', text))
 
 
-def json_document(text: str) -> str:
-    """The text as one JSON value, with JSON Lines made a list. Empty if it is not JSON."""
+def json_content(text: str) -> object:
+    """The text as one JSON value, with JSON Lines made a list. None if it is not JSON."""
     if not is_json(text) or (_PRINTED.fullmatch(text) and _NOT_JSON.search(text)):
-        return ""
+        return None
     if re.fullmatch(r"(\{.*\} *\n\s*)+\{.*\}\s*", text):
-        return "[" + re.sub(r"\} *\n(?=\s*\{)", "},\n", text) + "]"
-    return text
+        text = "[" + re.sub(r"\} *\n(?=\s*\{)", "},\n", text) + "]"
+    return parse_json(text, parse_float=_exact)
 
 
 def parse_json(text: str, **hooks: Any) -> object:
@@ -37,27 +41,15 @@ def parse_json(text: str, **hooks: Any) -> object:
         raise InputError(f"broken JSON ({error})") from None
 
 
-def parse_json_cells(text: str) -> object:
-    """Numbers stay text, like the cells of a table."""
-    return parse_json(text, parse_int=str, parse_float=str, parse_constant=str)
-
-
-def parse_exact_json(text: str) -> object:
-    """Numbers keep every digit."""
-    return parse_json(text, parse_float=_exact)
-
-
 def _exact(text: str) -> float | Decimal:
     """A float stands for the shortest decimal that fits it, which up to 15 digits is the text."""
     return float(text) if len(text) <= 16 or "e" in text.lower() else Decimal(text)
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    content: dict[str, object] = {}
-    for key, value in pairs:
-        if key in content:
-            raise InputError(f"the key {quoted(key)} appears twice")
-        content[key] = value
+    if len(content := dict(pairs)) < len(pairs):
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the key {quoted(repeated)} appears twice")
     return content
 
 
@@ -77,6 +69,33 @@ def json_rows(value: object, *keys: str) -> list[list[str]]:
         return [row for key, own in value.items() for row in json_rows(own, *keys, key)]
     if is_list_of(value, list) or is_list_of(value, dict):
         return [row for own in value for row in json_rows(own, *keys)]
-    return [
-        [*keys, *(json_cell(x) or "-" for x in (value if isinstance(value, list) else [value]))]
-    ]
+    cells = value if isinstance(value, list) else [value]
+    return [[*keys, *(json_cell(cell) or "-" for cell in cells)]]
+
+
+def records_grid(content: object) -> tuple[Grid, dict[str, object]]:
+    """A list of rows, or a record for each job or operation; and the keys that stand beside it."""
+    keyed = content if isinstance(content, dict) else {}
+    rows = keyed.get("instances") or keyed.get("jobs") or content
+    if is_list_of(keyed.get("data"), list) and isinstance(keyed.get("columns"), list):
+        rows = [keyed["columns"], *keyed["data"]]
+    elif "sequence" in keyed:
+        raise InputError("this is a result; the instance is the file with the processing times")
+    elif is_list_of(rows, dict):
+        records = [_flattened(record) for record in rows]
+        keys = list(dict.fromkeys(key for record in records for key in record))
+        rows = [keys, *([record.get(key) for key in keys] for record in records)]
+    if not is_list_of(rows, list):
+        raise InputError('expected an object with "times": a list of times for each job')
+    others = {key: value for key, value in keyed.items() if key not in _TABLE_KEYS}
+    return Grid.of(enumerate([list(map(json_cell, row)) for row in rows])), others
+
+
+def _flattened(record: dict[str, object]) -> dict[str, object]:
+    flat: dict[str, object] = {}
+    for key, value in record.items():
+        if TIMES_KEY.fullmatch(key) and isinstance(value, list):
+            flat |= {f"M{n}": "/".join(json_rows(time)[0]) for n, time in enumerate(value, 1)}
+        else:
+            flat |= value if TIMES_KEY.fullmatch(key) and isinstance(value, dict) else {key: value}
+    return flat

@@ -8,19 +8,19 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from itertools import product
+from itertools import chain, product
 
 from gpu_aco._base.choices import DATE_ORDERS
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable
 from gpu_aco._files.read.cells import Cell
 from gpu_aco._files.read.constraints.dates import Dates
-from gpu_aco._files.read.decoding import decode, load, naming
+from gpu_aco._files.read.decoding import naming
 from gpu_aco._files.read.durations import rough_value
 from gpu_aco._files.read.grid import Grid, filled, is_numbering, split_text, unguarded
 from gpu_aco._files.read.headings import NAMING, Kind, kind_of, words
 from gpu_aco._files.read.json_text import is_json, parse_json
-from gpu_aco._files.read.sheets import is_workbook, workbook_sheets
+from gpu_aco._files.read.sheets import sheets_or_text
 from gpu_aco._files.write.destination import PathLike
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.order import Match, Mention, match, mentions_in, name_index
@@ -46,11 +46,8 @@ def read_order(path: PathLike, instance: Instance, *, strict: bool) -> Match:
         else:
             jobs = _without_guards(_from_text(content, known, instance), known)
         listed = [str(job) for job, _ in jobs]
-        if (
-            len(listed) == len(names)
-            and is_numbering(listed)
-            and not any(map(str.isdecimal, known))
-        ):
+        is_numbered = len(listed) == len(names) and is_numbering(listed)
+        if is_numbered and not any(map(str.isdecimal, known)):
             first = min(map(int, listed))  # row numbers, from 0 or from 1
             return Match([int(name) - first for name in listed], [])
         return match(names, jobs, strict=strict)
@@ -73,12 +70,8 @@ def read_operations(path: PathLike, shop: Instance | None = None) -> Listing:
 
 def operations_in(result: object) -> Listing:
     """Those of a Result or an Evaluation, or of its dictionary."""
-    rows = (
-        result.get("operations")
-        if isinstance(result, Mapping)
-        else getattr(result, "operations", None)
-    )
-    if not isinstance(rows := rows or [], list):
+    stated = result.get("operations") if isinstance(result, Mapping) else None
+    if not isinstance(rows := stated or getattr(result, "operations", None) or [], list):
         raise InputError("operations must be a list")
     for index, row in enumerate(rows):
         if not isinstance(row, Mapping) or not set(COLUMNS) <= set(row):
@@ -88,9 +81,8 @@ def operations_in(result: object) -> Listing:
 
 def _content(path: PathLike, only: str | None, shop: Instance | None) -> str | dict[str, Grid]:
     """The text, or the sheets by title: `only` that one, if there is one."""
-    if not is_workbook(data := load(path)):
-        return decode(data)[0]
-    sheets = workbook_sheets(data, only) or workbook_sheets(data)
+    if isinstance(sheets := sheets_or_text(path, None, only), str):
+        return sheets
     if not (shown := [sheet for sheet in sheets if sheet.title == only or not sheet.hidden]):
         raise InputError("the workbook is empty")
     return {sheet.title: _restored(sheet.grid, shop) for sheet in shown}
@@ -109,20 +101,18 @@ def _from_sheets(grids: dict[str, Grid], known: Known) -> list[Mention]:
     if "Schedule" in grids and "Jobs" in grids and "position" in grids["Jobs"].rows[0]:
         both = [_from_grid(grids[title], known) for title in ("Schedule", "Jobs")]
         common = set.intersection(*({job for job, _ in jobs} for jobs in both))
-        for one, other in zip(
-            *([x for x in jobs if x.job in common] for jobs in both), strict=False
-        ):
+        kept = ([mention for mention in jobs if mention.job in common] for jobs in both)
+        for one, other in zip(*kept, strict=False):
             if one.job != other.job:
                 raise InputError(
                     f"the sheets Schedule ({one.place}) and Jobs ({other.place}) give different "
                     "orders; delete the sheet that is out of date"
                 )
-    return _from_grid(max(grids.values(), key=lambda grid: _names_a_job(grid, known)), known)
-
-
-def _names_a_job(grid: Grid, known: Known) -> bool:
-    is_schedule = grid.rows[0][:2] == ["job", "machine"]  # which may begin with jobs that are gone
-    return is_schedule or any(cell in known for row in grid.rows[:2000] for cell in row)
+    for grid in grids.values():
+        is_schedule = grid.rows[0][:2] == ["job", "machine"]  # whose first jobs may be gone
+        if is_schedule or not known.keys().isdisjoint(chain(*grid.rows[:2000])):
+            return _from_grid(grid, known)
+    return _from_grid(next(iter(grids.values())), known)
 
 
 def _without_guards(jobs: list[Mention], known: Known) -> list[Mention]:
@@ -152,8 +142,7 @@ def _from_text(text: str, known: Known, shop: Instance) -> list[Mention]:
         whole and all(line in known or not known.keys() & _split(line, known) for line, _ in lines)
     )
     if is_list:
-        has_heading = lines[0][0] not in known and _is_heading(lines[0][0])
-        return [Mention(*line) for line in lines[has_heading:]]
+        return [Mention(*line) for line in lines[_is_heading(lines[0][0], known) :]]
     if len(lines) == 1:
         return mentions_in((), _split(lines[0][0], known))
     return _from_grid(_restored(split_text(text), shop), known)
@@ -174,14 +163,11 @@ def _from_grid(grid: Grid, known: Known) -> list[Mention]:
     if not rows:
         raise InputError("it lists no jobs")
     spots = [(r, c) for r, row in enumerate(rows[:2000]) for c, cell in enumerate(row) if cell]
-    are_all_jobs = len(spots) == len({*known.values()}) and all(
-        rows[r][c] in known for r, c in spots
-    )
-    if len(rows) == 1 or are_all_jobs:
+    jobs_listed = sum(rows[r][c] in known for r, c in spots)
+    if len(rows) == 1 or jobs_listed == len(spots) == len({*known.values()}):
         return [Mention(rows[r][c], grid.place(r, c)) for r, c in spots]
-    headed = (
-        r for r, row in enumerate(rows[:30]) if filled(row) * 2 > width and _heads(row, known)
-    )
+    wide = ((r, row) for r, row in enumerate(rows[:30]) if filled(row) * 2 > width)
+    headed = (r for r, row in wide if _is_ours(row) or any(_is_heading(x, known) for x in row))
     top = next(headed, -1)
     headings, body = rows[top] if top >= 0 else [""] * len(rows[0]), range(top + 1, len(rows))
 
@@ -216,12 +202,8 @@ def _is_ours(headings: list[str]) -> bool:
     return {"job", "start", "end"} <= {*headings} and bool({"machine", "position"} & {*headings})
 
 
-def _heads(row: list[str], known: Known) -> bool:
-    return _is_ours(row) or any(_is_heading(cell) and cell not in known for cell in row)
-
-
-def _is_heading(cell: str) -> bool:
-    return kind_of(cell) in NAMING or _is_rank(cell)
+def _is_heading(cell: str, known: Known) -> bool:
+    return cell not in known and (kind_of(cell) in NAMING or _is_rank(cell))
 
 
 def _is_rank(heading: str) -> bool:

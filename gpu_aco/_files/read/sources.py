@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
 
 from gpu_aco._base.checks import is_frame
 from gpu_aco._base.errors import InputError
@@ -15,20 +14,19 @@ from gpu_aco._base.text import listing, printable, quoted
 from gpu_aco._files.read.constraints.constrain import constrain
 from gpu_aco._files.read.decoding import decode, load, naming
 from gpu_aco._files.read.draft import Draft, Found, attempt, noted
-from gpu_aco._files.read.exact.arrays import read_json, read_tagged
+from gpu_aco._files.read.exact.arrays import read_json, read_tagged, with_other_keys
 from gpu_aco._files.read.exact.benchmarks import read_by_heading, read_by_shape
 from gpu_aco._files.read.frames import frame_grid
 from gpu_aco._files.read.guess.neighbours import with_neighbours
 from gpu_aco._files.read.guess.several import read_sheets, read_tables
+from gpu_aco._files.read.guess.table import read_table
 from gpu_aco._files.read.guess.text import guess_text
+from gpu_aco._files.read.json_text import json_content, records_grid
 from gpu_aco._files.read.reading import Broken, Reading
 from gpu_aco._files.read.sheets import is_workbook, workbook_sheets
 from gpu_aco._files.read.workbook import is_shop_workbook, read_shop_workbook
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.taillard import taillard_number, taillard_times
-
-if TYPE_CHECKING:
-    from narwhals.typing import IntoDataFrame
 
 _Entry = tuple[str, Draft | Broken]  # under the name that --instance takes
 
@@ -61,9 +59,10 @@ def read(source: object, *, instance: str | int | None = None, **reading: object
 
 def read_one(source: object, instance: str | int | None, reading: Mapping[str, object]) -> Instance:
     """`read`, for a caller that shows the warnings itself."""
-    options = Reading.of(reading)
+    entries = _entries(source, Reading.of(reading))
     with naming(_label(source)):
-        return _build(source, _choose(_entries(source, options), instance)[1])
+        draft = _choose(entries, instance)
+    return _build(source, draft)
 
 
 def read_all(source: object, **reading: object) -> list[Instance]:
@@ -84,24 +83,13 @@ def read_all(source: object, **reading: object) -> list[Instance]:
     InputError
         If any of them cannot be read.
     """
-    options = Reading.of(reading)
-    with naming(_label(source)):
-        return [_warned(_build(source, draft)) for _, draft in _entries(source, options)]
+    return [_warned(_build(source, draft)) for _, draft in _entries(source, Reading.of(reading))]
 
 
 def read_each(source: object, **reading: object) -> list[Instance | Broken]:
     """read_all, except that a broken instance does not stand in the way of the others."""
-    options = Reading.of(reading)
-    with naming(_label(source)):
-        entries = _entries(source, options)
-    found: list[Instance | Broken] = []
-    for name, draft in entries:
-        try:
-            with naming(_label(source)):
-                found.append(_build(source, draft))
-        except InputError as error:
-            found.append(Broken(name, str(error)))
-    return found
+    entries = _entries(source, Reading.of(reading))
+    return [attempt(name, _build, source, draft) for name, draft in entries]
 
 
 def _warned(shop: Instance) -> Instance:
@@ -111,11 +99,12 @@ def _warned(shop: Instance) -> Instance:
 
 
 def _build(source: object, draft: Draft | Broken) -> Instance:
-    if isinstance(draft, Broken):
-        raise InputError(draft.cause)
-    is_file = not is_frame(source) and os.path.isfile(path := _label(source))
-    shop = draft.shop._with(_path=os.path.abspath(path) if is_file else None)
-    return constrain(with_neighbours(replace(draft, shop=shop)))
+    with naming(path := _label(source)):
+        if isinstance(draft, Broken):
+            raise InputError(draft.cause)
+        if not is_frame(source) and os.path.isfile(path):
+            draft.shop = draft.shop._with(_path=os.path.abspath(path))
+        return constrain(with_neighbours(draft))
 
 
 def _label(source: object) -> str:
@@ -127,16 +116,16 @@ def _label(source: object) -> str:
 
 
 def _entries(source: object, reading: Reading) -> list[_Entry]:
-    if is_frame(source):
-        grid = frame_grid(cast("IntoDataFrame", source), reading)
-        return _numbered(read_tables(grid, replace(reading, header=True)), "instance")
-    path = _label(source)
-    if not os.path.isfile(path) and re.fullmatch(r"ta[0-9]{1,4}", path, re.IGNORECASE):
-        if (number := taillard_number(path)) is None:
-            raise InputError("no such file, and Taillard's instances are ta001 to ta120")
-        return _numbered([Draft(Instance(taillard_times(number)), reading)], path.lower())
-    stem = "stdin" if path == "-" else Path(path.removesuffix(".gz")).stem
-    return _entries_in(load(path), stem, reading)
+    with naming(path := _label(source)):
+        if is_frame(source):
+            grid = frame_grid(source, reading)
+            return _numbered(read_tables(grid, replace(reading, header=True)), "instance")
+        if not os.path.isfile(path) and re.fullmatch(r"ta[0-9]{1,4}", path, re.IGNORECASE):
+            if (number := taillard_number(path)) is None:
+                raise InputError("no such file, and Taillard's instances are ta001 to ta120")
+            return _numbered([Draft(Instance(taillard_times(number)), reading)], path.lower())
+        stem = "stdin" if path == "-" else Path(path.removesuffix(".gz")).stem
+        return _entries_in(load(path), stem, reading)
 
 
 def read_bytes(data: bytes) -> list[Instance]:
@@ -158,10 +147,13 @@ def _entries_in(data: bytes, stem: str, reading: Reading) -> list[_Entry]:
 
 def _read_text(text: str, reading: Reading) -> Found:
     """The named formats go first. Only text in none of them is guessed at."""
-    for read_format in read_json, read_tagged, read_by_shape, read_by_heading:
-        if found := read_format(text, reading):
+    if (content := json_content(text)) is not None:
+        if found := read_json(content, reading):
             return found
-    return guess_text(text, reading)
+        grid, others = records_grid(content)
+        return [with_other_keys(read_table(grid, reading), others, set())]
+    named = (read(text, reading) for read in (read_tagged, read_by_shape, read_by_heading))
+    return next(filter(None, named), None) or guess_text(text, reading)
 
 
 def _numbered(found: Found, stem: str) -> list[_Entry]:
@@ -170,18 +162,14 @@ def _numbered(found: Found, stem: str) -> list[_Entry]:
     return [(name, replace(draft, name=name)) for name, draft in zip(names, found, strict=True)]
 
 
-def _choose(entries: list[_Entry], choice: str | int | None) -> _Entry:
+def _choose(entries: list[_Entry], choice: str | int | None) -> Draft | Broken:
     if choice is None and len(entries) == 1:
-        return entries[0]
-    names = [name for name, _ in entries]
-    numbers = [str(number) for number in range(1, len(names) + 1)]
-    wanted = str(choice).strip()
-    if choice is not None:
-        for key, keys in (wanted, names), (wanted.lower(), [n.lower() for n in names]):
-            if key in keys:
-                return entries[keys.index(key)]
-        if wanted in numbers:
-            return entries[int(wanted) - 1]
-    fault = f"holds {len(names)} instances" if choice is None else f"has no {quoted(wanted)}"
-    offer = listing([f"{n} {name}" for n, name in zip(numbers, names, strict=True)], 120)
+        return entries[0][1]
+    by_number = {str(number): draft for number, (_, draft) in enumerate(entries, 1)}
+    by_name = {name.lower(): draft for name, draft in reversed(entries)} | dict(reversed(entries))
+    known, wanted = by_number | by_name, str(choice).strip()
+    if choice is not None and (draft := known.get(wanted) or known.get(wanted.lower())):
+        return draft
+    fault = f"holds {len(entries)} instances" if choice is None else f"has no {quoted(wanted)}"
+    offer = listing([f"{number} {name}" for number, (name, _) in enumerate(entries, 1)], 120)
     raise InputError(f"the file {fault}; pick one with --instance NAME_OR_NUMBER: {offer}")

@@ -84,12 +84,12 @@ MACHINE_COUNT = """
 machines stages stations processors workstations mach mch mc nbmachines nummachines maquinas
 maschinen maszyn macchine mesin станков машин
 """
-# German, Dutch and Nordic headings run their words together.
-STARTS = {"gesamt": "total", "priorit": "other", "priorid": "other", "liefer": "other"}
-ENDINGS = {
-    **dict.fromkeys(("nummer", "nr"), "job"),
-    **dict.fromkeys(("menge", "zahl", "grosse", "groesse"), "quantity"),
-    **dict.fromkeys(("termin", "datum", "dato", "frist", "gewicht", "preis", "kosten"), "other"),
+# German, Dutch and Nordic headings run their words together. By kind.
+COMPOUNDS = {
+    "total": r"gesamt.*",
+    "other": r"(priori[td]|liefer).*|.*(termin|datum|dato|frist|gewicht|preis|kosten)",
+    "job": r".*(nummer|nr)",
+    "quantity": r".*(menge|zahl|grosse|groesse)",
 }
 # As likely to be a stage of the line as a fact about the job.
 DOUBTFUL = """
@@ -121,4 +121,32 @@ sage sagen bohren frasen drehen schleifen lackieren schweissen montage ofen pruf
 zuschnitt scie sciage percage peinture decoupe soudure four corte sierra taladro pintura soldadura
 horno montaje taglio foratura verniciatura forno pila ciecie wiercenie malowanie резка покраска
 """
+UNITS = {
+    "s": "s sec secs second seconds sek",
+    "min": "min mins minute minutes minuten minutos мин",
+    "h": "h hr hrs hour hours std stunden horas godz ч",
+    "d": "day days",
+}
 FILLER = "of the in per at on by for to de del la le du da di do im pro j i"
+# What a heading suggests, by option. The first that fits wins.
+SUGGESTIONS = {
+    "": r"amount|balance|cost|price|penalty|qty|quantity|weeks?|wk|kw|months?|year|kg|lbs?"
+    r"|status|past",
+    "release": r"release[ds]?|releasedates?|ready|arrival|available|earliest|not before"
+    r"|freigabe\w*|starttermin|^r( j)?$",
+    "due": r"due|duedates?|^d( j|d)?$|deadlines?|promised?"
+    r"|(ship|needed|need|deliver|finish|required) by"
+    r"|(delivery|ship|required|requested|need) date|(liefer|end|fertig|wunsch)?termin|liefer(datum"
+    r"|frist)|frist|fa?e?llig\w*|echeance|delai|livraison|entrega|vencimiento|plazo|prazo|scadenza"
+    r"|consegna|leverdatum|срок|термін|\w*(交期|交货期|截止|納期|납기)\w*",
+    "weights": r"weights?|^w( j)?$|prio|priori\w+|importance|gewichtung"
+    r"|权重|權重|优先\w*|優先\w*|重み",
+    "setup": r"set ?up(times?|s)?|change ?overs?|ru?e?stzeit|rusten|reglage|ssd|sdst|s ?ijk?"
+    r"|\w*(换模|換模|换型|切换|准备时间|段取)\w*",
+    "products": r"family|familie|colou?r|recipe",
+    "max_waits": r"(max|maximum|longest) wait",
+    "waits": r"waits?|transport",
+    "sublots": r"sub ?lots",
+    "after": r"after|predecessors?|depends|follows|vorga?e?nger",
+    "first": r"frozen|locked",
+}

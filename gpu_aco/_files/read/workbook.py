@@ -3,13 +3,15 @@
 import io
 from dataclasses import replace
 from typing import Any
+from zipfile import ZipFile, is_zipfile
 
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import Unsure, listing
-from gpu_aco._files.read.cells import Names, find_headings, without_unit
-from gpu_aco._files.read.columns import Column, columns_of, find_columns
-from gpu_aco._files.read.constraints.staging import NUMBER
+from gpu_aco._files.read.cells import Names, find_headings
+from gpu_aco._files.read.columns import Column, columns_of, find_columns, flagged
+from gpu_aco._files.read.constraints.machines import NUMBER
 from gpu_aco._files.read.draft import Draft, Neighbour
+from gpu_aco._files.read.durations import without_unit
 from gpu_aco._files.read.floor import (
     CHANGE_HEADINGS,
     SHEETS,
@@ -21,40 +23,32 @@ from gpu_aco._files.read.floor import (
 from gpu_aco._files.read.guess.outline import find_header
 from gpu_aco._files.read.guess.parallel import stages_by_name
 from gpu_aco._files.read.guess.table import read_table
-from gpu_aco._files.read.headings import NOT_TIMES
-from gpu_aco._files.read.reading import JOB_COLUMNS, Reading, split_names
+from gpu_aco._files.read.headings import NOT_TIMES, template_option
+from gpu_aco._files.read.reading import JOB_COLUMNS, Reading
 from gpu_aco._files.read.sheets import Sheet
-from gpu_aco._files.read.suggestions import template_option
 
 MARK = "gpu-aco-shop"  # among the document's keywords
-# Headings that only a workbook made after the template is likely to have.
+# Headings that only a workbook made after the template is likely to have, and how many it takes.
 _TELLING = {
-    "machines": {"ready": "free from", "mounted": "set up for", "copies": "how many"},
-    "shifts": SHEETS["shifts"].headings,
-    "changeovers": CHANGE_HEADINGS,
+    "machines": ({"ready": "free from", "mounted": "set up for", "copies": "how many"}, 1),
+    "shifts": (SHEETS["shifts"].headings, 4),
+    "changeovers": (CHANGE_HEADINGS, 3),
 }
 _KEPT = ("settings", "progress")  # beside --shop
-_ENOUGH = {"machines": 1, "shifts": 4, "changeovers": 3}
 
 
 def is_shop_workbook(data: bytes, sheets: list[Sheet]) -> bool:
     """A workbook that merely has a sheet named Jobs is an ordinary table."""
-    roles = [sheet_role(sheet) for sheet in sheets]
-    if _is_marked(data) and any(roles):
-        return True
-    return "jobs" in roles and any(
-        len(find_headings(sheet.grid, _TELLING[role])[1]) >= _ENOUGH[role]
-        for sheet, role in zip(sheets, roles, strict=True)
-        if role in _TELLING
-    )
+    roles = {sheet: sheet_role(sheet) for sheet in sheets}
+    told = ((sheet.grid, *_TELLING[role]) for sheet, role in roles.items() if role in _TELLING)
+    is_like = any(len(find_headings(grid, own)[1]) >= enough for grid, own, enough in told)
+    return ("jobs" in roles.values() and is_like) or (any(roles.values()) and _is_marked(data))
 
 
 def _is_marked(data: bytes) -> bool:
-    import zipfile
-
-    if not zipfile.is_zipfile(io.BytesIO(data)):
+    if not is_zipfile(io.BytesIO(data)):
         return b"\0" + MARK.encode() + b"\0" in data  # an xls file
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with ZipFile(io.BytesIO(data)) as archive:
         parts = {"docProps/core.xml", "meta.xml"}.intersection(archive.namelist())
         return any(MARK.encode() in archive.read(part) for part in parts)
 
@@ -94,9 +88,8 @@ def _with_every_column(columns: list[Column], floor: Floor, reading: Reading) ->
     rows = floor.tables["machines"]
     said = [row[key].text for row in rows for key in ("machine", "stage")]
     machines = Names("machine", [*filter(None, [*said, *(NUMBER.sub("", name) for name in said)])])
-    given = [getattr(reading, key) for key in (*JOB_COLUMNS, "ignore", "names")]
-    headings = [column.heading for column in columns]
-    taken = {name.casefold() for flag in given for name in split_names(flag, headings)}
+    taken = {name.casefold() for _, name in flagged(columns, reading)}
+    taken.add(str(reading.names).casefold())
     flags: dict[str, Any] = {}
     timed = []
     for column in (c for c in columns if c.heading.casefold() not in taken):

@@ -2,27 +2,22 @@
 
 import os
 from contextlib import suppress
-from dataclasses import replace
 
 from gpu_aco._base.choices import DUE_OBJECTIVES
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import printable
 from gpu_aco._files.read.cells import Cell, entries, key_of
-from gpu_aco._files.read.columns import Chosen, asked_columns
-from gpu_aco._files.read.constraints.changes import changeover_keywords
-from gpu_aco._files.read.constraints.jobs import at_speed, job_keyword, multiplied
-from gpu_aco._files.read.constraints.machines import Machines
-from gpu_aco._files.read.constraints.progress import progress
-from gpu_aco._files.read.constraints.setups import Keywords
-from gpu_aco._files.read.constraints.side_files import load_floor
-from gpu_aco._files.read.constraints.staging import staged
+from gpu_aco._files.read.columns import Chosen, asked_columns, unasked_option
+from gpu_aco._files.read.constraints.jobs import at_speed, job_keyword, multiplied, progress
+from gpu_aco._files.read.constraints.machines import Machines, staged
+from gpu_aco._files.read.constraints.setups import Keywords, changeover_keywords
 from gpu_aco._files.read.constraints.timing import timed
 from gpu_aco._files.read.constraints.unread import column_notes
 from gpu_aco._files.read.constraints.values import Values, coded_dates, setting, values_for
 from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.floor import CHOICES, YES_OR_NO, Floor, keyword_in, unit_in
+from gpu_aco._files.read.floor import CHOICES, YES_OR_NO, Floor, choice_in, load_floor
+from gpu_aco._files.read.headings import template_option
 from gpu_aco._files.read.reading import Reading
-from gpu_aco._files.read.suggestions import template_option
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import Entry
 from gpu_aco._steps.problem import Feature
@@ -66,17 +61,15 @@ def _choose_unasked(draft: Draft, chosen: Chosen) -> None:
     if reading.setups and os.path.abspath(reading.setups) == draft.shop._path:
         draft.left = [column for column in draft.left if not column.pairs]
     used = [*ignored, *(column for own in chosen.values() for column in own)]
-    for column in draft.left if reading.shop else ():
-        option = template_option(column.heading) if column not in used and column.is_filled else ""
-        if option == "quantity" and set(column.cells) - {"", "1"}:
+    for column in (c for c in draft.left if reading.shop and c not in used and c.is_filled):
+        if template_option(column.heading) == "quantity" and set(column.cells) - {"", "1"}:
             column.question = "multiplies the times in the template, if they are for one piece"
-        elif option not in ("", "quantity", "due", "products") and getattr(reading, option) is None:
+        elif (option := unasked_option(column, reading)) and getattr(reading, option) is None:
             chosen.setdefault(option, []).append(column)
 
 
 def _with_due(shop: Instance, reading: Reading, cells: list[Cell]) -> Instance:
-    values = values_for(shop._unit, reading, {}, [])
-    dated = shop.replace(due=values.moments(cells, signed=True))
+    dated = shop.replace(due=Values(shop._unit, reading.decimal).moments(cells, signed=True))
     is_beyond = min(filter(None, dated.due or ()), default=0) * shop.scale > shop._problem.horizon
     is_too_fine = dated.scale > _MOST_FINER * shop.scale
     if not dated.due or is_too_fine or (is_beyond and coded_dates(cells)):
@@ -104,7 +97,7 @@ def _constrained(draft: Draft, floor: Floor, chosen: Chosen) -> Instance:
         raise InputError("its dates are fixed, so --start, --shop and --setups do not apply")
     notes += floor.notes
     dated = {key: chosen[key][0].by_job() for key in ("due", "release") if chosen.get(key)}
-    values, floor_values = _values(draft, floor, [cell for own in dated.values() for cell in own])
+    values = values_for(draft, floor, [cell for own in dated.values() for cell in own])
     if values.unit != shop._unit:
         notes.append(f"times in {values.unit}")
     shop = shop._with(_unit=values.unit)
@@ -120,20 +113,7 @@ def _constrained(draft: Draft, floor: Floor, chosen: Chosen) -> Instance:
     if floor.tables["progress"]:
         keywords["progress"] = progress(shop, machines, values)
     keywords |= _settings(draft, machines)
-    return timed(draft, keywords, dated, values, machines, floor_values)
-
-
-def _values(draft: Draft, floor: Floor, job_dates: list[Cell]) -> tuple[Values, Values]:
-    """For the jobs' cells, and for the floor's."""
-    rows = floor.rows("closures", "machines", "overtime", "shifts")
-    dates = [row[key] for row in rows for key in ("from", "to", "ready", "days") if key in row]
-    dates += (Cell(str(x), "") for x, _ in floor.by_stage("ready", draft.shop.machine_names))
-    dates += floor.settings.values()
-    if not floor.prefix:  # one file has one way of writing dates
-        job_dates = dates = job_dates + dates
-    said = setting("unit", draft.reading, (draft.floor or floor).settings)
-    values = values_for(draft.shop._unit or unit_in(said), draft.reading, floor.settings, dates)
-    return replace(values, dates=values.dates.among(job_dates)), values
+    return timed(draft, keywords, dated, values, machines)
 
 
 def _settings(draft: Draft, machines: Machines) -> Keywords:
@@ -145,7 +125,7 @@ def _settings(draft: Draft, machines: Machines) -> Keywords:
         found[key] = floor.by_stage(key, machines.names)
     for key in CHOICES:
         if cell := setting(key, draft.reading, floor.settings):
-            found[key] = keyword_in(cell, key)
+            found[key] = choice_in(cell, CHOICES[key])
     if cell := setting("unbroken", draft.reading, floor.settings):
         word = {True: "all", False: "none", None: cell.text}[YES_OR_NO.get(key_of(cell.text))]
         named = () if Cell(word, "").is_blank else machines.meant(cell._replace(text=word))

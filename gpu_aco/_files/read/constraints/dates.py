@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -122,10 +123,9 @@ class Dates:
     def __init__(self, cells: Iterable[Cell], order: str | None, near: datetime | None) -> None:
         self._near, self._order, self._is_told = near, order, order is not None
         for match in [] if order else filter(None, (_match(cell.text) for cell in cells)):
-            if "one" in match.groupdict() and (int(match["one"]) > 12) != (
-                int(match["other"]) > 12
-            ):
-                self._order = "day-first" if int(match["one"]) > 12 else "month-first"
+            is_day = [int(match.groupdict().get(key, 0)) > 12 for key in ("one", "other")]
+            if sum(is_day) == 1:
+                self._order = "day-first" if is_day[0] else "month-first"
                 break
 
     def among(self, cells: Iterable[Cell]) -> "Dates":
@@ -144,10 +144,8 @@ class Dates:
         found = []
         for year in years:
             year += (2000 if year < 100 else 0) if match["year"] else near.year
-            try:
+            with suppress(ValueError, OverflowError):
                 found.append(datetime(year, month, day) + seconds)
-            except (ValueError, OverflowError):
-                continue
         if not found:
             way = f", read {self._order} (see --dates)" if "one" in match.groupdict() else ""
             raise cell.error(f"there is no such day as {quoted(cell.text)}{way}")

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from gpu_aco._base.text import Unsure, quoted
 from gpu_aco._files.read.cells import Cell, Row, key_of
 from gpu_aco._files.read.constraints.dates import Dates, is_date, seconds_of_day, weekdays
-from gpu_aco._files.read.constraints.machines import Machines
-from gpu_aco._files.read.constraints.staging import NUMBER
+from gpu_aco._files.read.constraints.machines import NUMBER, Machines
 from gpu_aco._model.calendar import DAY, SECOND, WEEK, Hours, Span, gaps, merged, weekly
 from gpu_aco._model.shifts import LONGEST_PLAN
 
@@ -27,7 +26,7 @@ def machine_hours(
 ) -> list[Hours]:
     """By machine. A row of Shifts that has a date is overtime."""
     tables = machines.floor.tables
-    monday = -(start.weekday() * DAY + start.hour * 3600 + start.minute * 60 + start.second)
+    monday = -((start - datetime.min) // SECOND % WEEK)  # datetime.min is a Monday
     rules: dict[str, list[_Rule]] = {"shifts": [], "overtime": [], "closures": [], "dated": []}
     for kind, row in [(title, row) for title in rules for row in tables.get(title, ())]:
         if kind == "closures":
@@ -54,7 +53,7 @@ def machine_hours(
         down = _spans(x for x in own["closures"] if x.whose[machine] or ":" in x.row["from"].text)
         overtime = [gap for span in _spans(own["dated"]) for gap in gaps(down, *span)]
         found.append(Hours(tuple(week), tuple(_spans(own["closures"])), tuple(overtime)))
-        _require_work(found[-1], own["closures"], f"machine {quoted(name)} never works")
+        _require_work(found[-1], own["closures"], name)
     return found
 
 
@@ -74,13 +73,12 @@ def _shifts(rules: list[_Rule], machine: int, notes: list[str]) -> list[Span]:
     return _spans(own)
 
 
-def _require_work(hours: Hours, stops: list[_Rule], never: str) -> None:
-    if hours.closures and hours.closures[-1][1] >= _FOREVER:
-        row = max(stops, key=lambda stop: stop.spans[0][1]).row
-        if hours.idle(0, _FOREVER) == [(0, _FOREVER)]:
-            raise row["to"].error(f"{never}: it is down until {row['to'].text}")
-        if hours.closures[-1][1] >= LONGEST_PLAN > hours.closures[-1][0]:
-            raise row["to"].error(f"{never} again after {row['from'].text}")
+def _require_work(hours: Hours, stops: list[_Rule], name: str) -> None:
+    since, until = hours.closures[-1] if hours.closures else (0, 0)
+    is_always_down = until >= _FOREVER and hours.idle(0, _FOREVER) == [(0, _FOREVER)]
+    if is_always_down or until >= LONGEST_PLAN > since:
+        last = max(stops, key=lambda stop: stop.spans[0][1]).row["to"]
+        raise last.error(f"machine {quoted(name)} never works again: it is down until {last.text}")
 
 
 def _shift(row: Row, monday: int) -> list[Span]:
@@ -117,8 +115,7 @@ def _closure(row: Row, start: datetime, dates: Dates) -> Span:
     if last.is_blank:
         end = begin + DAY
     elif first.has_time and (seconds := seconds_of_day(last.text)) is not None:
-        midnight = first.moment.replace(hour=0, minute=0, second=0)
-        end = begin + ((seconds - (first.moment - midnight) // SECOND) % DAY or DAY)
+        end = begin + ((seconds - (first.moment - datetime.min).seconds) % DAY or DAY)
     else:
         end = (dates.read(last).end - start) // SECOND
     if end <= begin:

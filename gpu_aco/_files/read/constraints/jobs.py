@@ -1,4 +1,4 @@
-"""Reads the columns of job constraints."""
+"""Reads what is stated job by job: the columns of constraints, and the rows of Progress."""
 
 import math
 import re
@@ -10,18 +10,26 @@ import numpy as np
 from gpu_aco._base.choices import UNIT_SECONDS
 from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import listing, printable, quoted
-from gpu_aco._files.read.cells import Cell, Names, entries, key_of, phrase, without_unit
+from gpu_aco._files.read.cells import Cell, Names, Row, entries, key_of
 from gpu_aco._files.read.columns import Column
 from gpu_aco._files.read.constraints.machines import Machines
-from gpu_aco._files.read.constraints.staging import times_of
 from gpu_aco._files.read.constraints.values import Values
 from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.floor import Floor
+from gpu_aco._files.read.durations import without_unit
+from gpu_aco._files.read.floor import Floor, choice_in
+from gpu_aco._files.read.headings import phrase
 from gpu_aco._files.read.reading import JOB_COLUMNS
+from gpu_aco._files.read.stages import times_of
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import Entry
+from gpu_aco._model.work_done import FINISHED, NOT_BEGUN
 
 _TICKS = {"x", "yes", "y", "true"}
+_STATES = {
+    **dict.fromkeys(("finished", "done"), FINISHED),
+    **dict.fromkeys(("not begun", "not started"), NOT_BEGUN),
+    "running": "",
+}
 _WAIT_WORDS = r"(?i)(?<![^\W_])(max(imum)?\.?|longest|waits?|after)(?![^\W_])"
 
 
@@ -93,9 +101,9 @@ def _stage_before(column: Column, draft: Draft, machines: Machines) -> int:
     rest = re.sub(_WAIT_WORDS, "", without_unit(column.heading)).strip(" _-:")
     left = [c for c in draft.columns if 0 <= c.index < column.index and "waits" not in c.option]
     is_named = "after" in phrase(column.heading).split()
-    for name in rest, *(c.heading for c in left[-1:] if not is_named):
-        if machines.is_known(name) and (stages := machines.meant(Cell(name, ""), whole=False)):
-            return min(stages)
+    stage = machines.stage_of(rest, *(c.heading for c in left[-1:] if not is_named))
+    if stage is not None:
+        return stage
     raise InputError(
         f"{column.place}: {quoted(column.heading)} names none of the stages "
         f"({listing(machines.names)}); head it as in 'Wait after {printable(machines.names[0])}'"
@@ -118,3 +126,32 @@ def _frozen(cells: Sequence[Cell], values: Values) -> list[Entry]:
     )
     ranked = sorted((number, job) for job, number in enumerate(numbers) if number)
     return [Entry(job, cells[job].place) for job in [*(job for _, job in ranked), *ticked]]
+
+
+def progress(shop: Instance, machines: Machines, values: Values) -> list[dict[int, Entry]]:
+    """By job and stage. A row without a machine speaks of the whole job."""
+    jobs, found = Names("job", shop.job_names), [dict[int, Entry]() for _ in shop.job_names]
+    for row in machines.floor.tables["progress"]:
+        job, cell, state = jobs.find(row["job"]), row["machine"], _state(row, values)
+        stages = machines.meant(cell, whole=False)
+        if stages is None and state.value not in (FINISHED, NOT_BEGUN):
+            raise cell.error("say at which machine that much is left")
+        skips = shop._problem.skips
+        route = {s for s in range(shop.machines) if skips is None or not skips[job, s]}
+        for stage in route if stages is None else stages:
+            if stage not in route or stage in found[job]:
+                fault = "has another row for" if stage in route else "does not visit"
+                raise cell.error(f"job {quoted(row['job'].text)} {fault} {machines.names[stage]}")
+            found[job][stage] = state
+    return found
+
+
+def _state(row: Row, values: Values) -> Entry:
+    status, time, pieces = row["state"], row["time"], row["pieces"]
+    word = "" if status.is_blank else choice_in(status, _STATES).value
+    left, count = values.durations([time])[0], values.numbers([pieces])[0]
+    if bool(word) + (left is not None) + (count is not None) != 1:
+        raise status.error("give one of: finished, not begun, the time left, or the pieces left")
+    if count is not None:
+        return Entry(f"{float(count):.15g} pieces", pieces.place)
+    return Entry(word, status.place) if word else Entry(left, time.place)

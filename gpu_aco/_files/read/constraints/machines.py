@@ -1,17 +1,22 @@
-"""Finds the stages and machines that a cell names, and what the floor says of each machine."""
+"""Matches a floor's machines with the jobs' stages, and finds those that a cell names."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import TypeVar
 
-from gpu_aco._base.text import quoted
-from gpu_aco._files.read.cells import Cell, Names, without_unit
-from gpu_aco._files.read.constraints.staging import NUMBER
+from gpu_aco._base.text import Doubt, Unsure, listing, quoted
+from gpu_aco._files.read.cells import Cell, Names, Row, key_of
+from gpu_aco._files.read.durations import rough_value, without_unit
 from gpu_aco._files.read.floor import Floor
-from gpu_aco._model.declaration import is_list
+from gpu_aco._files.read.stages import times_of
+from gpu_aco._model.constraints import MOST_COPIES
+from gpu_aco._model.declaration import copy_labels, is_list
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.tables import Axis, Entry
 
+NUMBER = re.compile(r" ?# ?\d+$")  # as in Paint #2
 _Value = TypeVar("_Value")
 _SHOP, _STAGE, _ITSELF = range(3)  # how closely a name picks a machine out
 
@@ -58,6 +63,11 @@ class Machines(Names):
             raise cell.error(f"this holds for a whole stage, so write {quoted(self.names[stage])}")
         return None if _SHOP in named.values() else stages
 
+    def stage_of(self, *names: str) -> int | None:
+        """That of the first name which is a stage's or a machine's."""
+        named = (self.meant(Cell(name, ""), whole=False) for name in names if self.is_known(name))
+        return next(map(min, filter(None, named)), None)
+
     def by_stage(self, values: Sequence[_Value]) -> list[list[_Value]]:
         return [[values[machine] for machine in own] for own in self.stages]
 
@@ -78,3 +88,91 @@ class Machines(Names):
             for x, own in zip(self.floor.by_stage(key, self.names), self._labels, strict=True)
             for entry in (Axis("machine", own).entries(x) if is_list(x) else [x] * len(own))
         ]
+
+
+def staged(shop: Instance, floor: Floor, notes: list[str]) -> Instance:
+    """Columns whose machines have the same Stage become one, in the place of the first."""
+    if keys := [key for key in ("copies", "copy_names") if key in floor.keywords]:
+        shop = shop.replace(**{key: floor.by_stage(key, shop.machine_names) for key in keys})
+    if not floor.tables["machines"]:
+        return shop
+    said = Counter(key_of(row["stage"].text) for row in floor.tables["machines"])
+    shared = {key_of(row["stage"].text): row["stage"].text for row in floor.tables["machines"]}
+    stages: dict[str, list[tuple[str, int]]] = {}  # each machine's name, and its old number
+    for column, rows in enumerate(_rows_by_column(shop, floor, notes)):
+        key = key_of(rows[0]["stage"].text) if rows else ""
+        stage = shared[key] if key and said[key] > 1 else shop.machine_names[column]
+        stages.setdefault(stage, []).extend(_machines(shop, column, rows))
+    names = [[name for name, _ in own] for own in stages.values()]
+    changes: dict[str, object] = {"machine_names": [*stages], "copies": [*map(len, names)]}
+    changes["copy_names"] = [
+        None if {*map(key_of, own)} == {*copy_labels(key_of(stage), len(own), None)} else own
+        for stage, own in zip(stages, names, strict=True)
+    ]
+    if len(stages) < shop.machines:
+        notes[:] = [note for note in notes if "a job visits each of" not in note]
+        changes["times"] = times_of(shop, [[old for _, old in own] for own in stages.values()])
+    for stage, own in zip(stages, names, strict=True):
+        notes += [f"{stage} is {' or '.join(own)}"] * (stage not in shop.machine_names)
+    return shop.replace(**changes)
+
+
+def _rows_by_column(shop: Instance, floor: Floor, notes: list[str]) -> list[list[Row]]:
+    """A floor in a file of its own may have machines that these jobs do not need."""
+    names, listed = shop.machine_names, floor.tables["machines"]
+    known, found, spare = Machines(shop, Floor()), dict[int, list[Row]](), []
+    for row in listed:
+        said = row["machine"].text, NUMBER.sub("", row["machine"].text), row["stage"].text
+        if (column := known.stage_of(*said)) is not None:
+            found.setdefault(column, []).append(row)
+        else:
+            spare.append(row["machine"])
+    unlisted = [name for column, name in enumerate(names) if column not in found]
+    if spare and (unlisted or not floor.prefix):
+        known.find(spare[0])
+    if spare:
+        notes.append(Doubt(f"no job needs {listing([cell.text for cell in spare])}"))
+    if [*found] != sorted(found):
+        notes.append(Doubt("the line runs in the order of the jobs' table, not of the floor's"))
+    if 0 < len(unlisted) <= len(found):
+        way = "" if floor.prefix else ", or add it to the row Ignore of sheet Settings"
+        doubt = f"{listing(unlisted)} is taken for a machine, though it is not listed as one"
+        notes.append(Unsure(f"{doubt}; if not, give --ignore '{','.join(unlisted)}'{way}"))
+    for rows in found.values():
+        _number_repeats(rows, may_repeat=not unlisted)
+    return [found.get(column, []) for column in range(len(names))]
+
+
+def _number_repeats(rows: list[Row], may_repeat: bool) -> None:
+    """Two rows for Paint are Paint #1 and Paint #2, unless one may be meant for another column."""
+    keys = [key_of(row["machine"].text) for row in rows]
+    for at, (row, key) in enumerate(zip(rows, keys, strict=True)):
+        cell, number = row["machine"], keys[: at + 1].count(key)
+        if keys.count(key) > 1 and (_count(row) > 1 or (number > 1 and not may_repeat)):
+            raise cell.error(f"{quoted(cell.text)} is listed twice")
+        row["machine"] = cell._replace(text=cell.text + f" #{number}" * (keys.count(key) > 1))
+
+
+def _machines(shop: Instance, column: int, rows: list[Row]) -> list[tuple[str, int]]:
+    """Beside a row for Paint, one for Paint #2 adds no machine, but speaks of one."""
+    heading, names = shop.machine_names[column], shop._copy_labels(column)
+    first, width = int(shop._problem.by_machine.starts[column]), len(names)
+    rows = [row for row in rows if not NUMBER.search(row["machine"].text)] or rows
+    listed = list[str]()
+    for row in rows:
+        is_heading = Names("machine", [heading]).get(row["machine"].text) is not None
+        listed += copy_labels(heading if is_heading else row["machine"].text, _count(row), None)
+    is_counted = len(rows) > 1 or any(not row["copies"].is_blank for row in rows)
+    if is_counted and len(listed) != width > 1 and shop._problem.own_times is not None:
+        raise rows[0]["copies"].error(f"the jobs have times for {width} machines here")
+    is_named = shop.copy_names and shop.copy_names[column]
+    if listed and not is_named and (is_counted or width == 1):
+        names = tuple(listed)
+    return [(name, first + copy % width) for copy, name in enumerate(names)]
+
+
+def _count(row: Row) -> int:
+    cell, count = row["copies"], rough_value(row["copies"].text)
+    if count == 0:
+        raise cell.error(f"machine {quoted(row['machine'].text)} never works: there are 0 of it")
+    return 1 if cell.is_blank else Entry(count or cell.text, cell.place).count(MOST_COPIES)

@@ -1,19 +1,42 @@
 """Tables of changeovers: a matrix by product, one for each machine, or a row for each change."""
 
+import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import Doubt, Unread, listing, quoted
-from gpu_aco._files.read.cells import Cell, cell_at, find_headings, is_remark, key_of, phrase
+from gpu_aco._base.text import Doubt, Unread, listing, printable, quoted
+from gpu_aco._files.read.cells import Cell, cell_at, find_headings, is_remark, key_of
 from gpu_aco._files.read.constraints.machines import Machines
+from gpu_aco._files.read.decoding import naming
 from gpu_aco._files.read.durations import is_time, unit_of, with_units
-from gpu_aco._files.read.floor import CHANGE_HEADINGS
-from gpu_aco._files.read.grid import Grid, filled
-from gpu_aco._files.read.headings import NOT_TIMES, Kind, kind_of, words
-from gpu_aco._files.read.suggestions import option_for
+from gpu_aco._files.read.floor import CHANGE_HEADINGS, holds_changeovers, sheet_grid, sheet_role
+from gpu_aco._files.read.grid import Grid, filled, split_text
+from gpu_aco._files.read.headings import NOT_TIMES, Kind, kind_of, option_for, phrase, words
+from gpu_aco._files.read.json_text import is_json
+from gpu_aco._files.read.reading import File
+from gpu_aco._files.read.sheets import sheets_or_text
 
 ANY = "*"
+_OF_JOBS = re.compile(r"(\w+ )?(job|order)( \D+)?")
+
+
+def load_changeovers(path: File, encoding: str | None) -> list[Grid]:
+    """From the file that --setups names."""
+    with naming(label := printable(os.fsdecode(path))):
+        if not isinstance(content := sheets_or_text(path, encoding), str):
+            shown = [sheet for sheet in content if not sheet.hidden]
+            titled = [sheet for sheet in shown if sheet_role(sheet) == "changeovers"]
+            sheets = titled or [sheet for sheet in shown if holds_changeovers(sheet.grid)] or shown
+            grids = [sheet_grid(sheet, f"{label}, ") for sheet in sheets]
+        elif is_json(content):
+            raise InputError("--setups takes a table; give JSON with --shop")
+        else:
+            grids = [replace(split_text(content), name=label)]
+        if not any(grid.rows for grid in grids):
+            raise InputError("there are no changeovers in it")
+    return grids
 
 
 def _says_time(heading: str) -> bool:
@@ -35,15 +58,14 @@ def _without_totals(grid: Grid) -> Grid:
 class SetupTable:
     """The changeovers that some grids state. The machine None stands for all."""
 
-    def __init__(self, grids: Sequence[Grid], machines: Machines, jobs: Sequence[str]) -> None:
-        self.name = listing([grid.name for grid in grids], 1) if len(grids) > 1 else grids[0].name
+    def __init__(self, grids: list[Grid], line: Machines, jobs: Sequence[str], unit: str) -> None:
+        """`unit` is that of a bare number, if it is not that of the times."""
+        self.name = listing([grid.name for grid in grids], 1) if len(grids) != 1 else grids[0].name
         self.changes: dict[int | None, dict[tuple[str, str], Cell]] = {}
         self.products: dict[str, str] = {}  # as first spelled, by key
-        self._machines, self._left = machines, list[str]()
+        self.machines, self._unit, self._left = line, unit, list[str]()
         headings = (cell for grid in grids for row in grid.rows[:2] for cell in row[:4])
-        self.is_by_job = any(
-            re.fullmatch(r"(\w+ )?(job|order)( \D+)?", phrase(h)) for h in headings
-        )
+        self.is_by_job = any(map(_OF_JOBS.fullmatch, map(phrase, headings)))
         for grid in map(_without_totals, grids):
             top, columns = find_headings(grid, CHANGE_HEADINGS)
             title = grid.name.rpartition("sheet ")[2] if grid.has_letters else ""
@@ -81,7 +103,7 @@ class SetupTable:
     def _named_in(self, text: str) -> Cell | None:
         """The machine in a title such as "Changeovers Saw"."""
         titles = text, text.partition(" ")[2].strip(" -:()"), text.rpartition(" ")[0].strip(" -:")
-        return next((Cell(t, "") for t in titles if t and self._machines.is_known(t)), None)
+        return next((Cell(t, "") for t in titles if t and self.machines.is_known(t)), None)
 
     def _key(self, product: Cell) -> str:
         if not product.text:
@@ -94,6 +116,7 @@ class SetupTable:
     def _add(self, whose: set[int] | None, pair: tuple[str, str], time: Cell) -> None:
         if time.is_blank and any(map(str.isalpha, time.text)) and pair[0] != pair[1]:
             raise time.error(f"{quoted(time.text)} is not a time; write 0 for no changeover")
+        time = time if time.unit else time._replace(unit=self._unit)
         for machine in () if not time.text else [None] if whose is None else whose:
             stated = self.changes.setdefault(machine, {}).setdefault(pair, time)
             if stated.text != time.text:
@@ -101,7 +124,7 @@ class SetupTable:
 
     def _read_changes(self, grid: Grid, top: int, fields: dict[str, int], owner: Cell) -> None:
         folded = with_units(*grid.rows[top : top + 2]) if grid.rows[top + 1 :] else []
-        header, machines = folded or grid.rows[top], self._machines
+        header, machines = folded or grid.rows[top], self.machines
         rest = [c for c, name in enumerate(header) if name and c not in fields.values()]
         timed = [
             c for c in rest if not is_remark(header[c]) and kind_of(header[c]) not in NOT_TIMES
@@ -134,9 +157,9 @@ class SetupTable:
     def _read_bare(self, grid: Grid, jobs: Sequence[str], owner: Cell) -> None:
         """Numbers alone: a row and a column for each job, once or for each machine in turn."""
         count, keys = len(jobs), [self._key(Cell(job, "")) for job in jobs]
-        if len(grid.rows) not in (count, count * len(self._machines.names)):
+        if len(grid.rows) not in (count, count * len(self.machines.names)):
             raise InputError(f"{grid.name}: {len(grid.rows)} rows do not fit {count} jobs")
-        shared = self._machines.meant(owner)
+        shared = self.machines.meant(owner)
         for row in range(len(grid.rows)):
             whose = shared if len(grid.rows) == count else {row // count}
             for column, after in enumerate(keys):
@@ -172,8 +195,7 @@ class SetupTable:
             keys = [self._key(cell_at(grid, top, column)) for column in columns]
             for row in (row for row in wide if begin < row < end):
                 machine = cell_at(grid, row, 0) if labels and grid.rows[row][0] else machine
-                whose, before = self._machines.meant(machine), self._key(cell_at(grid, row, labels))
+                whose, before = self.machines.meant(machine), self._key(cell_at(grid, row, labels))
                 for column, after in zip(columns, keys, strict=True):
-                    self._add(
-                        whose, (before, after), cell_at(grid, row, column)._replace(unit=unit)
-                    )
+                    time = cell_at(grid, row, column)._replace(unit=unit)
+                    self._add(whose, (before, after), time)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 
 from gpu_aco._base.choices import UNIT_SECONDS
 from gpu_aco._base.text import Doubt, Unsure
@@ -19,40 +20,39 @@ from gpu_aco._files.read.floor import unit_in
 from gpu_aco._model.calendar import SECOND, Calendar
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.shifts import shared_calendar, with_hours
-from gpu_aco._steps.problem import NEVER_DUE, Whole
+from gpu_aco._steps.problem import NEVER_DUE
 
 
 def timed(
-    draft: Draft,
-    keywords: Keywords,
-    cells: dict[str, list[Cell]],
-    values: Values,
-    machines: Machines,
-    floor_values: Values,
+    draft: Draft, keywords: Keywords, cells: dict[str, list[Cell]], values: Values, line: Machines
 ) -> Instance:
     """The shop with `keywords` and its calendar. `cells` hold the due and release dates."""
-    shop, notes, floor = draft.shop, draft.notes, machines.floor
-    moments = {key: values.moments(own, signed=key == "due") for key, own in cells.items()}
-    if ready := _ready_cells(machines, values.unit):
-        cells["ready"], moments["ready"] = ready, floor_values.moments(ready)
+    shop, notes, floor = draft.shop, draft.notes, line.floor
+    dates = values.dates.among(chain(*cells.values())) if floor.prefix else values.dates
+    of_jobs = replace(values, dates=dates)
+    moments = {key: of_jobs.moments(own, signed=key == "due") for key, own in cells.items()}
+    if ready := _ready_cells(line, values.unit):
+        cells["ready"], moments["ready"] = ready, values.moments(ready)
     if not values.start:
         for row in floor.rows("shifts", "overtime", "closures")[:1]:
             raise row["from"].error(f"shifts and holidays need a calendar; {ASK_FOR_START}")
         if any(coded_dates(own) for own in cells.values()):
             notes.append(Doubt("numbers that look like dates are read as times, without --start"))
-        return shop.replace(**keywords, **_by_key(moments, cells, machines))
+        return shop.replace(**keywords, **_by_key(moments, cells, line))
 
     seconds = UNIT_SECONDS[values.unit]
-    hours = machine_hours(machines, values.start, floor_values.dates, notes)
-    stages = [own if len(set(own)) > 1 else own[:1] for own in machines.by_stage(hours)]
+    hours = machine_hours(line, values.start, values.dates, notes)
+    stages = [own if len(set(own)) > 1 else own[:1] for own in line.by_stage(hours)]
     calendar = shared_calendar(values.start, Fraction(seconds, shop.scale), stages)
     worked = {key: _working_times(own, calendar, seconds, key) for key, own in moments.items()}
-    shop = shop._with(_calendar=calendar)._rebuilt(**keywords, **_by_key(worked, cells, machines))
+    shop = shop._with(_calendar=calendar)._rebuilt(**keywords, **_by_key(worked, cells, line))
     assert shop._calendar
-    due_dates = _due_dates(shop._calendar, shop._problem.due, moments.get("due"), shop.jobs)
+    ticks = [NEVER_DUE] * shop.jobs if shop._problem.due is None else shop._problem.due.tolist()
+    typed = moments.get("due") or [None] * shop.jobs
+    due_dates = tuple(map(partial(_due_date, shop._calendar), ticks, typed))
     shop = shop._with(_calendar=replace(shop._calendar, due_dates=due_dates))
     told = {key: keywords[key] for key in keywords.keys() & {"flow"}}
-    shop = with_hours(shop, place=partial(_place, draft, machines), **told)
+    shop = with_hours(shop, place=partial(_place, draft, line), **told)
     is_cut = shop._calendar and not shop._calendar.is_clock
     notes.append(f"starting {values.start:%Y-%m-%d %H:%M}{', in working time' * bool(is_cut)}")
     if late := sum(date < values.start for date in filter(None, due_dates)):
@@ -72,10 +72,8 @@ def _by_key(
 
 def _place(draft: Draft, machines: Machines, job: int, stage: int) -> str:
     """The cell of an operation's time."""
-    for column in (c for c in draft.taken if machines.is_known(c.heading) and c.cells[job]):
-        if machines.meant(Cell(column.heading, ""), whole=False) == {stage}:
-            return column.where(job)
-    return f"times[{job}][{stage}]"
+    own = (c for c in draft.taken if machines.stage_of(c.heading) == stage and c.cells[job])
+    return next((column.where(job) for column in own), f"times[{job}][{stage}]")
 
 
 def _ready_cells(machines: Machines, unit: str) -> list[Cell]:
@@ -97,16 +95,8 @@ def _working_times(moments: list[Moment], calendar: Calendar, unit: int, key: st
     return [Fraction(worked(x), unit) if isinstance(x, Typed) else x for x in moments]
 
 
-def _due_dates(
-    calendar: Calendar, due: Whole | None, typed: list[Moment] | None, jobs: int
-) -> tuple[datetime | None, ...]:
+def _due_date(calendar: Calendar, ticks: int, typed: Moment) -> datetime | None:
     """The end of a day is shown as its last second, so that it keeps its date."""
-    found: list[datetime | None] = []
-    for ticks, moment in zip(
-        [NEVER_DUE] * jobs if due is None else due.tolist(), typed or [None] * jobs, strict=True
-    ):
-        if isinstance(moment, Typed):
-            found.append(moment.end if moment.end == moment.moment else moment.end - SECOND)
-        else:
-            found.append(None if ticks == NEVER_DUE else calendar.moment(ticks, ending=ticks != 0))
-    return tuple(found)
+    if isinstance(typed, Typed):
+        return typed.end if typed.end == typed.moment else typed.end - SECOND
+    return None if ticks == NEVER_DUE else calendar.moment(ticks, ending=ticks != 0)

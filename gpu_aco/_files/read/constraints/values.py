@@ -1,5 +1,6 @@
 """From the cells of constraints and settings to numbers, moments and choices."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,15 +12,18 @@ from gpu_aco._base.errors import InputError
 from gpu_aco._base.text import quoted
 from gpu_aco._files.read.cells import Cell, Row
 from gpu_aco._files.read.constraints.dates import EXAMPLE, Dates, Typed, is_date, seconds_of_day
+from gpu_aco._files.read.draft import Draft
 from gpu_aco._files.read.durations import is_time, parse_times, shown_decimal
-from gpu_aco._files.read.floor import choice_in, unit_in
+from gpu_aco._files.read.floor import Floor, choice_in, unit_in
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.calendar import DAY, SECOND
+from gpu_aco._model.instance import Instance
 
 ASK_FOR_START = f'say when the plan begins, as in --start "{EXAMPLE}"'
 ASK_FOR_UNIT = "the times state no unit; give --unit s, min, h or d"
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _DAY_FORMS = {6: ("%y%m%d", "%d%m%y", "%m%d%y"), 8: ("%Y%m%d", "%d%m%Y", "%m%d%Y")}  # by length
+_NO_DATES = Dates([], None, None)
 _NEAR = timedelta(days=3 * 365)
 
 Moment = Fraction | Typed | None  # a number is working time since the start
@@ -28,18 +32,16 @@ Moment = Fraction | Typed | None  # a number is working time since the start
 @dataclass(frozen=True)
 class Values:
     unit: str  # of the times; empty where nothing states it
-    start: datetime | None
-    dates: Dates
     decimal: str | None
+    start: datetime | None = None
+    dates: Dates = _NO_DATES
 
     def numbers(self, cells: Sequence[Cell]) -> list[Fraction | None]:
         """For cells that are not times, such as weights. None where a cell is blank."""
         for cell in cells:
             if not cell.is_blank and (not is_time(cell.text) or not cell.text[-1].isdigit()):
                 raise cell.error(f"{quoted(cell.text)} is not a number")
-        return Values("", None, self.dates, self.decimal).durations(
-            [cell._replace(unit="") for cell in cells]
-        )
+        return Values("", self.decimal).durations([cell._replace(unit="") for cell in cells])
 
     def durations(self, cells: Sequence[Cell]) -> list[Fraction | None]:
         """A bare number is in its heading's unit, or else in that of the times."""
@@ -101,12 +103,9 @@ class Values:
             if not self.start:
                 raise cell.error(f"{quoted(cell.text)} is a date; {ASK_FOR_START}")
             return self.dates.read(cell)
-        is_clock = (":" in cell.text and not are_durations) or cell.text.lower().endswith(
-            ("am", "pm")
-        )
+        is_clock = (":" in cell.text and not are_durations) or re.search("(?i)[ap]m$", cell.text)
         if self.start and is_clock and (seconds := seconds_of_day(cell.text)) is not None:
-            midnight = self.start.replace(hour=0, minute=0, second=0)
-            wait = (seconds - (self.start - midnight) // SECOND) % DAY
+            wait = (seconds - (self.start - datetime.min).seconds) % DAY
             return Typed(self.start + wait * SECOND, True)
         if not cell.is_blank and not is_time(cell.text):
             raise cell.error(
@@ -153,14 +152,42 @@ def setting(name: str, reading: Reading, stated: Row) -> Cell | None:
     return stated.get(name) if flag is None else Cell(str(flag).strip(), f"--{name}")
 
 
-def values_for(unit: str, reading: Reading, stated: Row, dated: list[Cell]) -> Values:
-    """`unit` is the one that the times state. `dated` are the cells of one file that hold dates."""
-    unit = unit or unit_in(setting("unit", reading, stated))
+def values_for(draft: Draft, floor: Floor, job_dates: list[Cell]) -> Values:
+    """Its dates are the floor's. If the jobs are in the same file, theirs are written alike."""
+    reading, stated = draft.reading, floor.settings
+    rows = floor.rows("closures", "machines", "overtime", "shifts")
+    dated = [row[key] for row in rows for key in ("from", "to", "ready", "days") if key in row]
+    dated += (Cell(str(x), "") for x, _ in floor.by_stage("ready", draft.shop.machine_names))
+    dated = [*job_dates * (not floor.prefix), *dated, *stated.values()]
+    own = draft.floor.settings if draft.floor else {}
+    unit = draft.shop._unit or unit_in(setting("unit", reading, stated | own))
     said, begins = (setting(name, reading, stated) for name in ("dates", "start"))
-    order, start = said and choice_in(said, DATE_ORDERS), None
+    order, start = said and str(choice_in(said, {way: way for way in DATE_ORDERS}).value), None
     if begins:
         evidence = [begins] if reading.start is not None else [begins, *dated]
         start = Dates(evidence, order, None).read(begins).moment
         if not unit:
             raise InputError(f"a plan with dates needs a unit, but {ASK_FOR_UNIT}")
-    return Values(unit, start, Dates(dated, order, start), reading.decimal)
+    return Values(unit, reading.decimal, start, Dates(dated, order, start))
+
+
+def now_and_hold(shop: Instance, now: object, hold: object) -> tuple[datetime | Fraction, ...]:
+    """The moment of a replan, and the end of its hold: dates if the shop has them."""
+    start = shop._calendar.start if shop._calendar else None
+    if now is None:
+        raise InputError(f'--from needs the clock, as in --now "{EXAMPLE if start else 480}"')
+    cell = Cell(str(now).strip(), "--now")
+    values = Values(shop._unit, None, start, Dates([cell], None, start))
+    if isinstance(hold, timedelta):
+        hold = f"{hold.total_seconds()} s"
+    length = values.durations([Cell(str(hold or 0).strip(), "--hold")])[0] or Fraction(0)
+    if start is None:
+        number = values.moments([cell])[0]
+        if not isinstance(number, Fraction):
+            raise cell.error("give a number")
+        return number, number + length
+    date = values.dates.read(cell).moment
+    if date < start:
+        raise cell.error(f"{cell.text} is before the shop's start, {start:%Y-%m-%d %H:%M}")
+    seconds = min(float(length * UNIT_SECONDS[shop._unit]), (datetime.max - date).days * 86_400)
+    return date, date + timedelta(seconds=seconds)

@@ -6,59 +6,44 @@ from dataclasses import replace
 from typing import Any
 
 from gpu_aco._base.errors import InputError
-from gpu_aco._base.text import quoted
 from gpu_aco._files.read.cells import Cell
 from gpu_aco._files.read.columns import Column, column_of
 from gpu_aco._files.read.draft import Draft, Found, Neighbour, attempt, placed
-from gpu_aco._files.read.exact.format_two import read_format_two
+from gpu_aco._files.read.exact.format_two import FORMATS, read_format_two
 from gpu_aco._files.read.grid import Grid, is_numbering
-from gpu_aco._files.read.json_text import (
-    is_list_of,
-    json_cell,
-    json_document,
-    json_rows,
-    parse_exact_json,
-    parse_json_cells,
-)
+from gpu_aco._files.read.json_text import TIMES_KEY, is_list_of, json_cell, json_rows
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._files.read.stages import as_stage, draft_of, require_one_route
-from gpu_aco._model.constraints import CONSTRAINTS, LATEST_FORMAT
+from gpu_aco._model.constraints import CONSTRAINTS
 
-TIMES_KEY = re.compile(r"(?i)p|(proc(essing)?[_ ]?)?times?|durations?|instance|matrix|data")
 _JOBS = re.compile(r"job_names|index|n|(n_|num_)?jobs")
 _MACHINES = re.compile(r"machine_names|m|(n_|num_)?machines")
 _STAGES = re.compile(r"stage_names|(n_|num_)?stages")
-_SAYS_TWO = re.compile(r'"format_version"\s*:\s*"?[2-9]')
 _TAG = re.compile(r"\[\s*(\w+)\s*=([^][]*)\]")
 
 
-def read_json(text: str, reading: Reading) -> Found | None:
+def read_json(content: object, reading: Reading) -> Found | None:
     """One object with times, a list of such objects, or a bare array of numbers."""
-    if not (text := json_document(text)):
-        return None
-    content = (parse_exact_json if _SAYS_TWO.search(text) else parse_json_cells)(text)
     if isinstance(content, dict) and isinstance(content.get("instances"), list):
         content = content["instances"]
     if is_list_of(content, dict) and all(map(_times_key, content)):
         found = [attempt("", _read_object, item, reading) for item in content]
         return [placed(own, f"instance {number}") for number, own in enumerate(found, 1)]
-    if isinstance(content, dict) and (_times_key(content) or _is_format_two(content)):
+    if isinstance(content, dict) and (_times_key(content) or _version(content) in FORMATS):
         return [_read_object(content, reading)]
     if not is_list_of(content, list) or re.search(r"[^\d.eE+-]", "".join(json_rows(content[0])[0])):
         return None
     return [_read_array({"times": content}, "times", "jobs", reading)]
 
 
-def _is_format_two(item: Mapping[str, object]) -> bool:
-    known = [form(version) for version in range(2, LATEST_FORMAT + 1) for form in (int, str)]
-    return "sequence" not in item and item.get("format_version") in known
+def _version(item: Mapping[str, object]) -> str:
+    """That of an instance. A result has a sequence, and its own versions."""
+    return "1" if "sequence" in item else str(item.get("format_version", 1)).removesuffix(".0")
 
 
 def _read_object(item: dict[str, Any], reading: Reading) -> Draft:
-    if _is_format_two(item):
-        return read_format_two(item, reading)
-    if (version := str(item.get("format_version", 1))) not in ("1", "1.0"):
-        raise InputError(f"format_version {quoted(version)} needs a newer gpu-aco")
+    if _version(item) != "1":
+        return read_format_two(item, _version(item), reading)
     return _read_array(item, _times_key(item), "jobs", reading)
 
 
@@ -113,7 +98,7 @@ def _read_array(item: Mapping[str, Any], key: str, usual: str, reading: Reading)
         next((list(map(json_cell, s)) for s in stated if isinstance(s, list)), None)
         for stated in (jobs, stages)
     )
-    columns, notes = [], [f"a row for each {layout[:-1]}"]
+    columns = []
     for at, cells in enumerate(zip(*table, strict=True) if layout == "jobs" else table):
         place = f"{key}[{{}}][{at}]" if layout == "jobs" else f"{key}[{at}][{{}}]"
         lists = [cell if isinstance(cell, list) else [cell] for cell in cells if is_nested]
@@ -122,8 +107,8 @@ def _read_array(item: Mapping[str, Any], key: str, usual: str, reading: Reading)
         name = stage_names[at] if stage_names else f"M{at + 1}"
         texts = [list(map(json_cell, own)) for own in [*zip(*lists, strict=True)] or [(*cells,)]]
         group = [Column(at, "", name, own, place.format) for own in texts]
-        columns += as_stage(group, reading, notes, "unlike")
-    draft = draft_of(columns, reading, notes, job_names)
+        columns += as_stage(group, reading.parallel or "unlike")
+    draft = draft_of(columns, reading, [f"a row for each {layout[:-1]}"], job_names)
     draft.name = json_cell(item.get("name", item.get("NAME"))).encode(errors="replace").decode()
     sizes = (k for k in item if any(axis.fullmatch(k.lower()) for axis in (*axes, _MACHINES)))
     counts = (k for k in item if is_nested and "machine" in k.lower())

@@ -10,8 +10,8 @@ import numpy as np
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.draft import Draft, Found, attempt
 from gpu_aco._files.read.lines import Line, plain_lines
+from gpu_aco._files.read.matrix import read_sized, sized_at
 from gpu_aco._files.read.reading import Reading
-from gpu_aco._files.read.sized import read_sized, sized_at
 from gpu_aco._model.changeovers import check_setups_size
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.ticks import Ticks

@@ -8,19 +8,22 @@ from gpu_aco._base.text import Unread, listing, quoted
 from gpu_aco._files.read.cells import Cell
 from gpu_aco._files.read.columns import column_of
 from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.floor import JSON_KEYS, floor_of_json, keyword_in, unit_in
+from gpu_aco._files.read.floor import CHOICES, JSON_KEYS, choice_in, floor_of_json, unit_in
 from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.calendar_json import calendar_of
-from gpu_aco._model.constraints import CONSTRAINTS
+from gpu_aco._model.constraints import CONSTRAINTS, LATEST_FORMAT
 from gpu_aco._model.instance import Instance
 from gpu_aco._model.shifts import with_hours
 from gpu_aco._model.tables import Axis, Entry
 
+FORMATS = [str(version) for version in range(2, LATEST_FORMAT + 1)]
 _NAMES = ("job_names", "machine_names", "product_names")
 
 
-def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
-    version = int(str(content["format_version"]))
+def read_format_two(content: Mapping[str, object], stated: str, reading: Reading) -> Draft:
+    if stated not in FORMATS:
+        raise InputError(f"format_version {quoted(stated)} needs a newer gpu-aco")
+    version = int(stated)
     known = [*_NAMES, *(key for key, each in CONSTRAINTS.items() if each.since_format <= version)]
     keys = ("format_version", "name", "times", "calendar", *known, *JSON_KEYS[min(version, 3)])
     keys += ("hours",) * ("calendar" in content)
@@ -35,10 +38,10 @@ def read_format_two(content: Mapping[str, object], reading: Reading) -> Draft:
         for meant in difflib.get_close_matches(key.lower(), keys, 1, 0.85):
             if meant not in content:
                 raise InputError(f"there is no key {quoted(key)}; is it {quoted(meant)}?")
-    floor = floor_of_json(content)
+    floor = floor_of_json(content, min(version, 3))
     keywords = {key: content[key] for key in known if content.get(key) is not None}
     if "flow" in floor.settings:
-        keywords["flow"] = keyword_in(floor.settings.pop("flow"), "flow")
+        keywords["flow"] = choice_in(floor.settings.pop("flow"), CHOICES["flow"])
     dated = {k: keywords.pop(k) for k in ("due", "release", "ready") if _has_text(keywords.get(k))}
     unit = unit_in(floor.settings.pop("unit", None))
     keywords["times"] = content["times"]

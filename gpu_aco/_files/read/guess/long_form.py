@@ -19,32 +19,25 @@ from gpu_aco._files.read.columns import (
     named,
 )
 from gpu_aco._files.read.draft import Draft
-from gpu_aco._files.read.durations import (
-    ASK_ABOUT_EMPTY,
-    is_time,
-    rough_value,
-    shown_decimal,
-    unit_of,
-)
+from gpu_aco._files.read.durations import ASK_ABOUT_EMPTY, is_time, rough_value, shown_decimal
 from gpu_aco._files.read.grid import Grid
 from gpu_aco._files.read.guess.parallel import grouped, stages_by_name
 from gpu_aco._files.read.guess.roles import names_column
 from gpu_aco._files.read.guess.rows import without_totals
-from gpu_aco._files.read.guess.units import spelled_out
 from gpu_aco._files.read.headings import MACHINES, NAMING, NOT_TIMES, Kind, kind_of, words
 from gpu_aco._files.read.reading import Reading, split_names
-from gpu_aco._files.read.stages import as_stage, draft_of
+from gpu_aco._files.read.stages import apply_units, as_stage, draft_of
 from gpu_aco._model.ticks import check_size
 
 _STEP_WORDS = set(vocabulary.STEP.split())
+_Routes = dict[str, dict[str, int]]  # for each job, the row of each of its machines
 
 
 def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Draft | None:
     """The instance, or None if the table is not of this form."""
     kinds = [kind_of(heading) for heading in grid.rows[0]]
-    if reading.rows or not (Kind.MACHINE in kinds or len(kinds) == 3):
-        return None
-    if _roles(columns_of(grid, True), reading) is None:
+    may_be_long = not reading.rows and (Kind.MACHINE in kinds or len(kinds) == 3)
+    if not may_be_long or _roles(columns_of(grid, True), reading) is None:
         return None
     grid = without_totals(grid, True, reading, notes)
     columns = columns_of(grid, True)
@@ -63,15 +56,15 @@ def read_long_form(grid: Grid, reading: Reading, notes: list[str]) -> Draft | No
     for column in columns:
         column.operations, column.decimal = rows, shown_decimal(time.cells[:SAMPLE])
     left = [column for column in columns if column not in roles]
-    time.cells = spelled_out(time, left)
+    apply_units([time], left, notes)
     pivoted = [
-        replace(column_of(name, cells), separator=grid.separator, unit=unit_of(time.heading))
+        replace(column_of(name, cells), separator=grid.separator, unit=time.unit)
         for name, cells in zip(line, zip(*time.by_operation(), strict=True), strict=True)
     ]
     stage_of = dict(zip(machine.cells, stage.cells, strict=True)) if stage else {}
     groups = grouped([stage_of[n] for n in line]) if stage else stages_by_name(line, reading, notes)
     groups = [[at] for at in range(len(line))] if reading.parallel == "series" else groups
-    stages = [c for own in groups for c in as_stage([pivoted[at] for at in own], reading, notes)]
+    stages = [c for own in groups for c in as_stage([pivoted[at] for at in own], reading.parallel)]
     for name, own in zip(routes, rows, strict=True) if reading.empty in (None, "error") else ():
         for group in (group for group in groups if all(own[at] < 0 for at in group)):
             fault = f"job {quoted(name)} has no row for machine {quoted(line[group[0]])}"
@@ -122,9 +115,8 @@ def _roles(
     job = min(jobs, key=lambda c: (c.is_distinct, c.kind is Kind.PRODUCT))
     rest = [c for c in columns if c not in (job, machine) and c.has_times]
     steps = [c for c in rest if _STEP_WORDS & {*words(c.heading)} and c.kind is not Kind.DURATION]
-    times = [
-        c for c in rest if c not in steps and (c.kind not in NOT_TIMES or c.heading == "value")
-    ]
+    times = [c for c in rest if c not in steps]
+    times = [c for c in times if c.kind not in NOT_TIMES or c.heading == "value"]
     if job.is_distinct and not any(column.kind is Kind.DURATION for column in times):
         return None
     if not times and {"start", "end"} <= {column.heading.lower() for column in rest}:
@@ -138,9 +130,9 @@ def _roles(
     return job, machine, times[0], steps[0] if steps else None
 
 
-def _routes(job: Column, machine: Column, step: Column | None) -> dict[str, dict[str, int]]:
-    """For each job, the row of each of its machines, in the order of its steps."""
-    routes: dict[str, dict[str, int]] = {}
+def _routes(job: Column, machine: Column, step: Column | None) -> _Routes:
+    """In the order of each job's steps."""
+    routes: _Routes = {}
     name = ""
     for row, station in enumerate(machine.cells):
         name = job.cells[row] or name  # merged cells give the name once
@@ -163,11 +155,7 @@ def _routes(job: Column, machine: Column, step: Column | None) -> dict[str, dict
 
 
 def _line(
-    routes: dict[str, dict[str, int]],
-    machine: Column,
-    step: Column | None,
-    reading: Reading,
-    notes: list[str],
+    routes: _Routes, machine: Column, step: Column | None, reading: Reading, notes: list[str]
 ) -> list[str]:
     """The machines in the one order that all jobs follow."""
     names = list(dict.fromkeys(machine.cells))
@@ -190,9 +178,7 @@ def _line(
                 f"the jobs do not pass {listing(cycle.args[1][1:])} in one order, as a flow shop "
                 "needs; if the rows are only shuffled, give the order with --columns"
             ) from None
-        notes.append(
-            Doubt("rows are in no one order, so assumed that machines go by their numbers")
-        )
+        notes.append(Doubt("rows are in no one order, so assumed that machines go by number"))
         return by_number
     # Sorting rows as text puts M10 before M2.
     return by_number if numbered and not step and line == sorted(line) else line

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_aco._files.read.cells import Cell, Names, cell_at, key_of, phrase
+from gpu_aco._files.read.cells import Cell, Names, cell_at, key_of
 from gpu_aco._files.read.columns import SAMPLE, Column, column_of
 from gpu_aco._files.read.draft import Draft, Neighbour
 from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.floor import holds_changeovers
 from gpu_aco._files.read.grid import Grid, counts_up, is_numbering
-from gpu_aco._files.read.headings import NAMING, NOT_TIMES, counts_machines
-from gpu_aco._files.read.suggestions import option_for
+from gpu_aco._files.read.headings import NAMING, NOT_TIMES, counts_machines, option_for, phrase
 from gpu_aco._model.instance import Instance
 
 _FACTORIES = r"(.* )?(n?factor(y|ies)|plants|lines|fabricas)( .*)?|n? ?f"

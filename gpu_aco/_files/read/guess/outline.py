@@ -60,11 +60,8 @@ def _under_stages(upper: list[str], lower: list[str]) -> list[str]:
     stages = list(accumulate(upper, _carried_on))
     spanned = [s for s, m in zip(stages, lower, strict=True) if m and kind_of(m) not in NOT_TIMES]
     spanned = [stage for stage in spanned if kind_of(stage) is Kind.NUMBERED_MACHINE]
-    if any(map(is_time, lower)) or not 1 < len(set(spanned)) < len(spanned):
-        return []
-    if not all(
-        kind_of(m) in MACHINES for s, m in zip(stages, lower, strict=True) if s in spanned[:-1]
-    ):
+    kinds = {kind_of(m) for s, m in zip(stages, lower, strict=True) if s in spanned[:-1]}
+    if any(map(is_time, lower)) or not 1 < len(set(spanned)) < len(spanned) or kinds - MACHINES:
         return []
     return [
         f"{stage} {own}" if stage in spanned and kind_of(own) not in NOT_TIMES else own or top

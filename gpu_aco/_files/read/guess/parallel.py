@@ -72,7 +72,7 @@ def without_parallel(columns: list[Column], reading: Reading, notes: list[str]) 
             if len(places) > 1:
                 stages |= {timed[at].index: [] for at in places}
                 stages[timed[places[0]].index] = [timed[at] for at in places]
-    return [own for c in columns for own in as_stage(stages.get(c.index, [c]), reading, notes)]
+    return [own for c in columns for own in as_stage(stages.get(c.index, [c]), reading.parallel)]
 
 
 def _choices(column: Column) -> list[Column]:

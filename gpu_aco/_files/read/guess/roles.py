@@ -56,7 +56,7 @@ def _first_column_names_jobs(first: Column, rest: list[Column], reading: Reading
         return True
     elif reading.columns is not None:
         return first.is_distinct
-    elif _is_one_of_a_series(first, rest):
+    elif _is_one_of_a_series(first, rest[:1]):
         return False
     elif len(first.cells) > 2 and counts_up(first.cells):
         return True
@@ -68,13 +68,10 @@ def _first_column_names_jobs(first: Column, rest: list[Column], reading: Reading
     )
 
 
-def _is_one_of_a_series(column: Column, rest: list[Column]) -> bool:
+def _is_one_of_a_series(column: Column, beside: list[Column]) -> bool:
     """As A is beside B, or Cell 1 beside Cell 2."""
-
-    def stem(heading: str) -> str:
-        return re.sub(r"\d+|\b\w$", "", heading)
-
-    return bool(rest) and stem(column.heading) == stem(rest[0].heading)
+    own, *others = (re.sub(r"\d+|\b\w$", "", c.heading) for c in (column, *beside))
+    return own in others
 
 
 def machine_columns(columns: list[Column], notes: list[str]) -> list[Column]:
@@ -130,7 +127,7 @@ def _stands_out(column: Column, others: list[Column]) -> bool:
     """A heading that we do not know, beside some that we do or over far smaller numbers."""
     if not column.heading or column.kind is not Kind.UNKNOWN or not others:
         return False
-    if _is_one_of_a_series(column, others) or _is_one_of_a_series(column, others[-1:]):
+    if _is_one_of_a_series(column, [others[0], others[-1]]):
         return False
     is_small = all(3 * max(column.values) < median(other.values) for other in others)
     return is_small or all(other.kind in MACHINES for other in others)
@@ -146,12 +143,12 @@ def _should_hold_times(column: Column) -> bool:
 
 def _is_index(column: Column, columns: list[Column]) -> bool:
     is_leading = column.index == 0 and (not column.heading or len(column.cells) > 2)
-    return is_leading and _is_row_counter(column) and not _is_one_of_a_series(column, columns[1:])
+    return is_leading and _is_row_counter(column) and not _is_one_of_a_series(column, columns[1:2])
 
 
 def _is_sum_of(column: Column, others: list[Column]) -> bool:
     is_plausible = len(column.cells) > 3 or column.kind is Kind.DURATION or not column.heading
-    if len(others) < 2 or not is_plausible or _is_one_of_a_series(column, others):
+    if len(others) < 2 or not is_plausible or _is_one_of_a_series(column, others[:1]):
         return False
     rows = zip(column.values, *(other.values for other in others), strict=True)
     return any(column.values) and all(math.isclose(total, sum(rest)) for total, *rest in rows)
@@ -168,7 +165,7 @@ def _doubt(column: Column, others: list[Column]) -> str:
         return "it has no heading (or a row has too many cells)"
     if column.kind in (Kind.DOUBTFUL, Kind.DURATION, Kind.MACHINE):
         return "its heading could mean something else"
-    if _is_one_of_a_series(column, others) or _is_one_of_a_series(column, others[-1:]):
+    if _is_one_of_a_series(column, [others[0], others[-1]]):
         return ""
     if sum(other.kind is Kind.NUMBERED_MACHINE for other in others) > 1:
         return "the other machines are numbered"
@@ -176,11 +173,9 @@ def _doubt(column: Column, others: list[Column]) -> str:
         return "that letter usually stands for a due date, weight, release or quantity"
     if any(re.fullmatch(r"0\d{2,}", cell) for cell in column.cells[:SAMPLE]):
         return "its numbers have leading zeros"
-    jobs = len(column.values)
-    if jobs > 4 and sorted(column.values) == list(range(1, jobs + 1)):
+    is_shuffled = sorted(column.values) == [*range(1, max(len(column.values), 5) + 1)]
+    if is_shuffled or (len(column.values) > 3 and counts_up(column.cells)):
         return "it numbers the jobs"
-    if jobs > 3 and counts_up(column.cells):
-        return "it counts up by one"
     if _is_far_larger(column, others):
         return "its numbers are far larger than the other times"
     return ""

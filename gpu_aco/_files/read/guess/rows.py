@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ from gpu_aco._files.read.reading import Reading, split_names
 _FOOTERS = {"capacity", "available", "availability", "utilisation", "utilization", "count"}
 _COMMENT = re.compile(r"#(?!\W*\d)|//")  # "#1042" is an order
 Rows = list[list[str]]
+_Summary = Callable[[list[float]], float]
 
 
 class _Verdict(NamedTuple):
@@ -108,21 +109,23 @@ def _note_odd_rows(grid: Grid, has_header: bool, gone: list[int], notes: list[st
 def _found(grid: Grid, has_header: bool) -> list[int]:
     heads = grid.rows[0] if has_header else [""] * len(grid.rows[0])
     columns = [c for c in range(1, len(heads)) if kind_of(heads[c]) not in NOT_TIMES]
-    doubts: list[tuple[int, str]] = []
-    gone, jobs, section = list[int](), Rows(), 0
-    for index in range(has_header, len(grid.rows)):
-        row = grid.rows[index]
-        after_total = index == has_header or gone[-1:] == [index - 1]
+    doubts, jobs, section = dict[int, str](), Rows(), 0  # the doubts are by total
+    for index, row in enumerate(grid.rows[has_header:], has_header):
+        after_total = index == has_header or index - 1 in doubts
         verdict = _judge(row, columns, jobs, section, after_total, len(grid.rows) - 1 - index)
         if verdict.is_total:
-            doubts += [(index, verdict.doubt)] * bool(verdict.doubt)
-            gone.append(index)
-            section = len(jobs)
+            doubts[index], section = verdict.doubt, len(jobs)
         else:
             jobs.append(row)
-    if doubts:
-        raise _doubt(grid, *doubts[0], gone)
-    return gone
+    for index in filter(doubts.get, doubts):
+        label, numbers = _label(grid.rows[index]), [str(grid.row_numbers[at]) for at in doubts]
+        copies = "; --parallel copies takes it for the machines at each stage"
+        raise InputError(
+            f"{grid.row_place(index)}, {quoted(label)}, may not be a job: {doubts[index]}; list "
+            f"the rows that are not jobs, as in --totals {','.join(numbers[:30])}, or give "
+            f"--totals none{copies * counts_machines(label)}"
+        )
+    return [*doubts]
 
 
 def _judge(
@@ -137,13 +140,13 @@ def _judge(
             return _Verdict(is_sum)
         is_plain = _is_total_label(label) and not re.search(r"\d", label)
         if is_sum:
-            return _Verdict(
-                True, "it repeats the row above" * (len(jobs) - section == 1 and not is_plain)
-            )
+            is_repeat = len(jobs) - section == 1 and not is_plain
+            return _Verdict(True, "it repeats the row above" * is_repeat)
         is_expected = is_last or after_total
         return _Verdict(is_plain, "" if is_expected else "it is not the sum of the rows above")
     if jobs and (kind_of(label) is Kind.STATISTIC or _FOOTERS.intersection(words(label)[:1])):
-        if after_total or _summarises(row, jobs, columns, (min, max, fmean, median)):
+        ways: list[_Summary] = [min, max, fmean, median]
+        if after_total or any(_summarises(row, jobs, columns, way) for way in ways):
             return _Verdict(True)
         return _Verdict(is_last, "its name could be a summary's")
     if (len(jobs) < 3 or left < 4) and describes_machines(label):
@@ -153,16 +156,6 @@ def _judge(
         doubt = "it is the sum of the rows above" if label and len(columns) < 3 else ""
         return _Verdict(_summarises(row, jobs, columns), doubt)
     return _Verdict(False)
-
-
-def _doubt(grid: Grid, row: int, reason: str, suspects: list[int]) -> InputError:
-    label = _label(grid.rows[row])
-    numbers = ",".join(str(grid.row_numbers[suspect]) for suspect in suspects[:30])
-    copies = "; --parallel copies takes it for the machines at each stage" * counts_machines(label)
-    return InputError(
-        f"{grid.row_place(row)}, {quoted(label)}, may not be a job: {reason}; list the rows that "
-        f"are not jobs, as in --totals {numbers}, or give --totals none{copies}"
-    )
 
 
 def _label(row: list[str]) -> str:
@@ -185,19 +178,8 @@ def _is_total_label(cell: str) -> bool:
     return Kind.TOTAL in kinds and strange <= 0
 
 
-def _summarises(
-    row: list[str],
-    above: Rows,
-    columns: list[int],
-    ways: tuple[Callable[[list[float]], float], ...] = (sum,),
-) -> bool:
-    values = {c: value for c in columns if (value := rough_value(row[c]))}
-    return bool(values and above) and any(
-        all(
-            math.isclose(
-                value, way([rough_value(r[c]) or 0 for r in above]), abs_tol=0.5 * (way is fmean)
-            )
-            for c, value in values.items()
-        )
-        for way in ways
-    )
+def _summarises(row: list[str], above: Rows, columns: list[int], way: _Summary = sum) -> bool:
+    values = {c: value for c in columns if above and (value := rough_value(row[c]))}
+    found = (way([rough_value(own[c]) or 0 for own in above]) for c in values)
+    is_close = partial(math.isclose, abs_tol=0.5 * (way is fmean))
+    return bool(values) and all(map(is_close, values.values(), found))

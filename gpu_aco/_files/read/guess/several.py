@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,34 +12,19 @@ from gpu_aco._files.read.durations import is_time, rough_value
 from gpu_aco._files.read.floor import holds_changeovers, sheet_grid
 from gpu_aco._files.read.grid import Grid, counts_up, filled
 from gpu_aco._files.read.guess.table import read_table
-from gpu_aco._files.read.headings import NAMING, NOT_TIMES, Kind, kind_of, says_other_data, words
+from gpu_aco._files.read.headings import (
+    NAMING,
+    NOT_TIMES,
+    Kind,
+    kind_of,
+    option_for,
+    says_other_data,
+    words,
+)
 from gpu_aco._files.read.reading import Broken, Reading
 from gpu_aco._files.read.sheets import Sheet
-from gpu_aco._files.read.suggestions import option_for
 
 _INSTANCE = {"instance", "instancia", "instanz", "instancja", "istanza", "scenario", "dataset"}
-
-
-class Part(NamedTuple):
-    grid: Grid
-    name: str = ""
-
-    @property
-    def header(self) -> list[str]:
-        return self.grid.rows[_header_row(self.grid)]
-
-    @property
-    def title(self) -> str:
-        above = self.grid.rows[: _header_row(self.grid)]
-        return self.name or next((next(filter(None, row)) for row in reversed(above)), "")
-
-    @property
-    def label(self) -> str:
-        return self.title or f"the table at {self.grid.place(0, 0)}"
-
-    @property
-    def holds_other_data(self) -> bool:
-        return says_other_data(self.title) or _holds_constraints(self.title, self.grid)
 
 
 def read_sheets(sheets: list[Sheet], reading: Reading) -> dict[str, Found]:
@@ -57,9 +41,9 @@ def read_sheets(sheets: list[Sheet], reading: Reading) -> dict[str, Found]:
     found: dict[str, Found] = {}
     for sheet in tables:
         name = f"sheet {sheet.title}"
-        own = [placed(draft, name) for draft in _read_parts(_split_tables(sheet.grid), reading)]
+        own = _read_several(sheet.grid, reading) or [attempt("", read_table, sheet.grid, reading)]
         said = [*sheet.notes, *[name] * (len(sheets) > 1), *notes]
-        found[sheet.title] = noted(own, *said, beside=neighbours)
+        found[sheet.title] = noted([placed(draft, name) for draft in own], *said, beside=neighbours)
     return found
 
 
@@ -74,27 +58,29 @@ def _holds_constraints(title: str, grid: Grid) -> bool:
 
 
 def read_tables(grid: Grid, reading: Reading) -> Found:
-    parts = _split_tables(grid)
-    return _read_parts(parts, reading) if parts[1:] else [read_table(grid, reading)]
+    return (_read_several(grid, reading) if grid.rows else []) or [read_table(grid, reading)]
 
 
-def _split_tables(grid: Grid) -> list[Part]:
-    if not grid.rows:
-        return [Part(grid)]
-    grids = [beside for below in _stacked(grid) for beside in _side_by_side(below)]
-    return [Part(part) for part in grids] if len(grids) > 1 else _by_instance_column(grid)
+def _read_several(whole: Grid, reading: Reading) -> Found:
+    """The tables of processing times, with the others as neighbours. Empty for a single table."""
+    grids = [beside for below in _stacked(whole) for beside in _side_by_side(below)]
+    if len(grids) == 1:
+        return [attempt(name, read_table, grid, reading) for name, grid in _by_instance(whole)]
+    wanted = [grid for grid in grids if not says_other_data(_title(grid))]
+    wanted = [grid for grid in wanted if not _holds_constraints(_title(grid), grid)]
+    main, found, others = max(wanted or grids[:1], key=_timed_cells), Found(), []
+    for grid in grids:
+        draft = attempt(_title(grid), read_table, grid, reading)
+        is_alike = grid is main or (grid in wanted and _is_like(grid, draft, main))
+        if is_alike and not (found and _is_schedule(draft, found[0])):
+            found.append(draft)
+        else:
+            others.append(Neighbour(_title(grid) or f"the table at {grid.place(0, 0)}", grid, True))
+    return noted(found if found[1:] else [replace(found[0], name="")], beside=others)
 
 
-def _read_parts(parts: list[Part], reading: Reading) -> Found:
-    """The tables that hold processing times. The others are their neighbours."""
-    drafts = [attempt(part.title, read_table, part.grid, reading) for part in parts]
-    wanted = [i for i, part in enumerate(parts) if part.name or not part.holds_other_data]
-    main = max(wanted or [0], key=lambda i: (_timed_cells(parts[i].grid), -i))
-    alike = [i for i in wanted or [0] if _is_like(parts[i], drafts[i], parts[main])]
-    kept = [i for i in alike if parts[i].name or not _is_schedule(drafts[i], drafts[alike[0]])]
-    found = [drafts[i] if kept[1:] else replace(drafts[i], name="") for i in kept]
-    others = [Neighbour(p.label, p.grid, True) for i, p in enumerate(parts) if i not in kept]
-    return noted(found, beside=others)
+def _title(grid: Grid) -> str:
+    return next((next(filter(None, row)) for row in reversed(grid.rows[: _header_row(grid)])), "")
 
 
 def _timed_cells(grid: Grid) -> int:
@@ -104,11 +90,10 @@ def _timed_cells(grid: Grid) -> int:
     return sum(is_time(row[c]) for row in grid.rows[:200] for c in columns)
 
 
-def _is_like(part: Part, draft: Draft | Broken, main: Part) -> bool:
-    own, other = set(part.header) - {""}, set(main.header) - {""}
-    if part is main or len(own & other) > max(1, len(own) // 2):
-        return True
-    return isinstance(draft, Draft) and min(draft.shop.ticks.shape) > 1
+def _is_like(grid: Grid, draft: Draft | Broken, main: Grid) -> bool:
+    own, other = (set(table.rows[_header_row(table)]) - {""} for table in (grid, main))
+    is_table = isinstance(draft, Draft) and min(draft.shop.ticks.shape) > 1
+    return is_table or len(own & other) > max(1, len(own) // 2)
 
 
 def _is_schedule(draft: Draft | Broken, first: Draft | Broken) -> bool:
@@ -178,9 +163,8 @@ def _side_by_side(grid: Grid) -> list[Grid]:
         is_box = has_labels and not has_header and not any(body[-1][right] if body else "-")
         if start - cuts[-1] > 1 and (repeats or (end - start > 1 and (is_box or sticks_out))):
             cuts.append(start)
-    turned = grid.transpose() if cuts[1:] else None
-    spans = pairwise([*cuts, len(numbers)])
-    return [turned.keep(range(*span)).transpose() for span in spans] if turned else [grid]
+    spans = [range(*span) for span in pairwise([*cuts, len(numbers)])]
+    return [grid.transpose().keep(span).transpose() for span in spans] if cuts[1:] else [grid]
 
 
 def _restates(left: list[list[str]], right: list[list[str]]) -> bool:
@@ -189,17 +173,16 @@ def _restates(left: list[list[str]], right: list[list[str]]) -> bool:
         return False
     if len(left[0]) == len(right[0]) and not any(is_time(row[0]) for row in left):
         return {row[0] for row in left} == {row[0] for row in right}
-    times, ends = (
-        np.array([[rough_value(c) or 0 for c in r] for r in rows]) for rows in (left, right)
-    )
+    times, ends = (np.array([[rough_value(c) or 0 for c in r] for r in x]) for x in (left, right))
     if times.shape[1] - ends.shape[1] not in (0, 1):
         return False
     return bool((np.diff(ends) > 0).all() and ends.max() > times.sum(axis=0).max())
 
 
-def _by_instance_column(grid: Grid) -> list[Part]:
+def _by_instance(grid: Grid) -> list[tuple[str, Grid]]:
+    """The rows of each name in a column headed Instance, if there is one."""
     head = _header_row(grid)
-    for column, heading in enumerate(grid.rows[head][:60]):
+    for column, heading in enumerate(grid.rows[head][:60] if _is_header(grid.rows[head]) else ()):
         found = words(heading)
         if found and found[0] in _INSTANCE and all(kind_of(w) is Kind.JOB for w in found[1:]):
             groups: dict[str, list[int]] = {}
@@ -209,5 +192,5 @@ def _by_instance_column(grid: Grid) -> list[Part]:
                 groups.setdefault(name, []).append(index)
             if 1 < len(groups) <= (len(grid.rows) - head) // 2:
                 rest = replace(grid, rows=[[*r[:column], "", *r[column + 1 :]] for r in grid.rows])
-                return [Part(rest.keep([head, *rows]), name) for name, rows in groups.items()]
-    return [Part(grid)]
+                return [(name, rest.keep([head, *rows])) for name, rows in groups.items()]
+    return []

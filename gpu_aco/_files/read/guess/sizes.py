@@ -9,7 +9,7 @@ from gpu_aco._base.text import quoted
 from gpu_aco._files.read.draft import Draft, Found, attempt
 from gpu_aco._files.read.durations import is_time
 from gpu_aco._files.read.grid import Grid
-from gpu_aco._files.read.guess.keywords import read_keywords
+from gpu_aco._files.read.guess.model_data import read_model_data
 from gpu_aco._files.read.guess.table import read_table
 from gpu_aco._files.read.lines import (
     Line,
@@ -19,9 +19,8 @@ from gpu_aco._files.read.lines import (
     stated_sizes,
     without_code_comments,
 )
-from gpu_aco._files.read.matrix import Size
+from gpu_aco._files.read.matrix import Size, Sized, read_sized, sections, sized_at
 from gpu_aco._files.read.reading import Reading
-from gpu_aco._files.read.sized import Sized, read_sized, sections, sized_at
 
 _SIZE_LINE = re.compile(r"\s*[0-9]+((\s+[0-9]+){1,4}|(?P<comma> ?[,;] ?[0-9]+)?[,;]*)\s*")
 _MOST_TITLES = 12
@@ -113,7 +112,7 @@ def _titled(text: str, lines: list[Line], own: Sized, reading: Reading) -> Found
     size, row = own.size, lines[own.below].number
     stated = "\n" * (size.row - 1) + f"jobs = {size.jobs}; machines = {size.machines};"
     rest = "\n" * (row - size.row) + text.split("\n", row - 1)[-1]
-    return read_keywords(stated + rest, reading, if_sure=False)
+    return read_model_data(stated + rest, reading, if_sure=False)
 
 
 def _by_convention(found: list[Sized], rows: list[str]) -> list[Sized]:

@@ -17,10 +17,9 @@ from gpu_aco._files.read.guess.outline import find_header, rows_are_machines
 from gpu_aco._files.read.guess.parallel import without_parallel, without_stage_rows
 from gpu_aco._files.read.guess.roles import machine_columns, names_column
 from gpu_aco._files.read.guess.rows import without_remarks, without_totals
-from gpu_aco._files.read.guess.units import heading_units, spelled_out
 from gpu_aco._files.read.headings import Kind
 from gpu_aco._files.read.reading import Reading, split_names
-from gpu_aco._files.read.stages import draft_of, require_one_route
+from gpu_aco._files.read.stages import apply_units, draft_of, require_one_route
 
 _PAIR = re.compile(r"(?i)(m|mc|ma[cqs]\w*?)[ _]?(\d+)\|(t|p|pt|d|proc\w*?|time|dur\w*?)[ _]?\2\b.*")
 
@@ -73,15 +72,13 @@ def _read_columns(grid: Grid, columns: list[Column], reading: Reading, notes: li
     if grid.separator and not grid.transposed:
         _refuse_split_decimals(columns)
     left = [column for column in columns if column not in (*machines, names)]
-    timed = [
-        replace(c, heading=unguarded(c.heading), cells=spelled_out(c, left), unit=unit)
-        for c, unit in zip(machines, heading_units(machines, notes), strict=True)
-    ]
+    apply_units([own for stage in machines for own in stage.choices or [stage]], left, notes)
     if any(c.heading and c.kind is not Kind.NUMBERED_MACHINE for c in machines):
         notes.insert(0, f"machines {listing([c.label for c in machines], 30)}")
     if names:
         kind = names.place.split()[0]
         notes.insert(0, f"names from {kind} {shorten(names.heading or names.place.split()[1])}")
+    timed = [replace(column, heading=unguarded(column.heading)) for column in machines]
     draft = draft_of(timed, reading, notes, _job_names(names, notes) if names else None)
     decimal = shown_decimal(cell for column in machines for cell in column.cells[:SAMPLE])
     for column in left:

@@ -5,14 +5,13 @@ import re
 from gpu_aco._base.errors import InputError
 from gpu_aco._files.read.draft import Draft, Found, Neighbour, attempt, noted
 from gpu_aco._files.read.grid import MOST_CELLS, Grid, separator_of, split_text
-from gpu_aco._files.read.guess.keywords import read_keywords
+from gpu_aco._files.read.guess.model_data import read_model_data
 from gpu_aco._files.read.guess.pasted import plain_table
-from gpu_aco._files.read.guess.records import read_records
 from gpu_aco._files.read.guess.several import read_tables
 from gpu_aco._files.read.guess.sizes import read_by_size
 from gpu_aco._files.read.guess.table import read_table
 from gpu_aco._files.read.lines import stated_sizes
-from gpu_aco._files.read.reading import Broken, Reading
+from gpu_aco._files.read.reading import Reading
 from gpu_aco._model.ticks import MOST_OPERATIONS, check_size
 
 _SAMPLE = 20_000
@@ -30,32 +29,24 @@ def guess_text(text: str, reading: Reading) -> Found:
 
 
 def _guess(text: str, reading: Reading) -> Found:
-    if found := read_records(text, reading) or read_keywords(text, reading, if_sure=True):
+    if found := read_model_data(text, reading, if_sure=True):
         return found
-    is_short = len(text) < MOST_OPERATIONS
+    is_short, notes = len(text) <= MOST_OPERATIONS, list[str]()
     try:
-        found = read_by_size(text, reading) or _tables(text, reading)
+        if not (found := read_by_size(text, reading)):
+            if not is_short:
+                _refuse_oversize(text, reading)
+            found = noted(read_tables(split_text(plain_table(text, notes)), reading), *notes)
     except InputError:
-        if is_short and (second := read_keywords(text, reading, if_sure=False)):
+        if is_short and (second := read_model_data(text, reading, if_sure=False)):
             return second
         raise
-    is_open = is_short and not (reading.columns or reading.quantity)
-    if is_open and _belies_stated_size(found[0], text):
-        return read_keywords(text, reading, if_sure=False) or found
-    return found
-
-
-def _belies_stated_size(draft: Draft | Broken, text: str) -> bool:
     stated = {noun: count for _, noun, count in reversed(stated_sizes(text[:_SAMPLE]))}
-    shape = draft.shop.ticks.shape if isinstance(draft, Draft) else None
-    return len(stated) == 2 and (stated["jobs"], stated["machines"]) != shape
-
-
-def _tables(text: str, reading: Reading) -> Found:
-    if len(text) > MOST_OPERATIONS:
-        _refuse_oversize(text, reading)
-    notes: list[str] = []
-    return noted(read_tables(split_text(plain_table(text, notes)), reading), *notes)
+    shape = found[0].shop.ticks.shape if isinstance(found[0], Draft) else None
+    belies_stated_size = len(stated) == 2 and (stated["jobs"], stated["machines"]) != shape
+    if belies_stated_size and is_short and not (reading.columns or reading.quantity):
+        return read_model_data(text, reading, if_sure=False) or found
+    return found
 
 
 def _refuse_oversize(text: str, reading: Reading) -> None:
