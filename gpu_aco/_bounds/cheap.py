@@ -127,13 +127,9 @@ def _queues(problem: Problem, shop: Relaxed) -> Iterator[tuple[Queue, Whole, boo
     loads = shop.times.sum(axis=0) // shop.copies
     busiest = np.argsort(-loads, kind="stable")[: max(1, _LOOP_WORK // len(shop.jobs))].tolist()
     staggered = bool(problem.features & _STAGGERED)
-    through = np.zeros(len(shop.jobs), np.int64)  # when one, two and more jobs have come this far
     for stage in np.flatnonzero(shop.visits.any(axis=0)).tolist():
         queue = Queue(shop, stage, staggered and stage in busiest)
-        arrivals = through[: len(queue.rows)] + shop.lags[queue.rows, stage].min()
-        ends = np.maximum(queue.ends(), arrivals + queue.times.min())
+        ends = queue.ends()
         if problem.features & _UNLIKE and stage in busiest:
             ends[-1] = max(ends[-1], queue.last_unlike_end())
-        if len(ends) == len(through):
-            through = ends
         yield queue, ends, stage in busiest

@@ -7,26 +7,27 @@ import numpy as np
 from gpu_aco._bounds.blend import Blend
 from gpu_aco._bounds.cheap import cheap_bound
 from gpu_aco._bounds.fluid import Fluid
-from gpu_aco._bounds.lag_graph import Floats, Network, Table, magnitude
+from gpu_aco._bounds.lag_graph import Floats, Network, magnitude
 from gpu_aco._bounds.prices import PriceSearch
-from gpu_aco._bounds.prover import LEAST_SHARE, SLICE, LagGuide, Prover
+from gpu_aco._bounds.prover import SLICE, Prover
 from gpu_aco._bounds.relaxed import relax
 from gpu_aco._bounds.scope import Scope
-from gpu_aco._steps.problem import COST_LIMIT, Feature, Problem
+from gpu_aco._steps.problem import COST_LIMIT, Feature, Problem, Whole
+from gpu_aco.kernels.cpu.lag_paths import count_uses, fill_rows
+from gpu_aco.kernels.cpu.set_bounds import LagGuide
 
 SCOPE = Scope(Feature.PLAIN, ("flowtime", "makespan"))
 _FEWEST_LAGS, _MOST_LAGS = 33, 2049
-_MOST_ARCS = 8 * 10**9  # positions x kinds of job x lags: a few seconds for one proof
-_FIRST_STEPS, _MOST_STEPS = 40, 20_000
-_LONG_ORDER = 300  # jobs, from which the first prices are good enough to use as they are
+_MOST_ARCS = 8 * 10**9  # positions x kinds of job x lags: a few seconds for one pass
+_FIRST_STEPS, _MOST_STEPS = 20, 20_000
 _TOO_COARSE = 0.8  # a table that proves less than this share of the cheap bound is no use
-_WORTHWHILE = 0.02  # the share of the gap that two stages must close for the search to go on
+_WORTHWHILE = 0.05  # the share of the gap that doubling the steps must close, or the search ends
 
 
-def prices_for(problem: Problem, memory: int) -> Prover | None:
+def prices_for(problem: Problem, memory: int) -> "Lagrangian | None":
     if not (problem.machines == 2 and SCOPE.covers(problem) and problem.objective.flowtime):
         return None
-    by_memory = memory // (32 * (problem.jobs + 1))  # three tables, and a sum of two
+    by_memory = memory // (32 * (problem.jobs + 1))  # four tables
     lags = min(_MOST_LAGS, by_memory, _MOST_ARCS // problem.jobs**2, 500_000 // problem.jobs + 257)
     fits = lags >= _FEWEST_LAGS and magnitude(problem) < COST_LIMIT
     return Lagrangian(problem, lags) if fits else None
@@ -36,58 +37,46 @@ class Lagrangian(Prover):
     """Floats only choose the prices. The bound is exact integer arithmetic on any prices."""
 
     def __init__(self, problem: Problem, lags: int) -> None:
-        super().__init__()
-        self._problem, self._network, self._too_coarse = problem, Network(problem, lags), False
+        super().__init__(problem)
+        self.guide: LagGuide | None = None  # from the prices that gave the bound
+        self._network = Network(problem, lags)
 
     def share(self, search_work: int) -> float:
         # It all but closes the gap. On long orders the first pass does nearly all of that, and
         # later ones are slow.
         jobs = self._network.jobs
-        if self._too_coarse:
-            return LEAST_SHARE
-        if self.guide is None:
-            return max(8 * min(5000 / jobs, 1) ** 4, LEAST_SHARE)
-        return max(2 * min(400 / jobs, 1) ** 2, LEAST_SHARE)
+        return min(400 / jobs, 1) ** 2 if self.guide else min(5000 / jobs, 1) ** 4
 
     def _pieces(self) -> Iterator[int]:
-        """First prices, and then ever longer stages of search, each ending in a proof."""
-        network, values = self._network, list[int]()
+        """First prices, and then ever longer stages of search."""
         second = float(Blend.of(relax(self._problem)).best_shares()[1])
-        search = PriceSearch(network, *(yield from Fluid(network).solve(second)))
-        if network.jobs >= _LONG_ORDER:
-            yield from self._prove(search.average, search.slopes)
-            self.written_off = self.work
-        while search.steps < _MOST_STEPS:
-            for _ in range(max(_FIRST_STEPS, min(search.steps // 4, 1000))):
-                yield search.step()
-            value = yield from self._prove(search.average, search.slopes)
-            gap = (self.best_cost - self.bound) * network.scale
-            if values and value < values[-1] - 0.05 * gap:
-                search.recover()
-            values.append(value)
-            settled = search.steps > 1000 and max(values) - max(values[:-2]) < _WORTHWHILE * gap
-            if gap <= 0 or settled:
+        prices, slopes = yield from Fluid(self._network).solve(second)
+        yield from self._prove(prices, slopes)
+        if self._network.unit > 1 and self.bound < _TOO_COARSE * cheap_bound(self._problem):
+            self.guide = None  # one very long job makes the lag's unit too coarse for the others
+            return
+        search = PriceSearch(self._network, prices)
+        while self.bound < self.best_cost and search.steps < _MOST_STEPS:
+            before = self.bound
+            for _ in range(max(_FIRST_STEPS, search.steps)):
+                search.move((yield from self._prove(search.prices, slopes)))
+                if search.steps % _FIRST_STEPS == 0:
+                    yield from self._prove(search.average, slopes)
+            if search.steps > 300 and self.bound - before < _WORTHWHILE * (self.best_cost - before):
                 return
 
-    def _prove(self, wanted: Floats, slopes: Floats) -> Generator[int, None, int]:
-        """A pass over every job at every position. Only a finished one counts."""
-        network, table = self._network, Table(self._network, np.int64)
-        graph, prices = network.graph(wanted, slopes)
-        kinds = np.arange(len(network.kinds), dtype=np.int32)
-        choices = np.broadcast_to(kinds, (network.jobs, len(kinds)))
-        row_work = (len(kinds) + 20) * (network.lags + 50) // 4
-        for high in range(network.jobs, 0, -(SLICE // row_work + 1)):
-            low = max(high - SLICE // row_work - 1, 0)
-            table.fill(graph, choices, low, high)
-            yield (high - low) * row_work
-        value = table.value(network, prices)
-        bound, before = -(-value // network.scale), self.bound
-        self.bound = max(bound, before)
-        # One very long job makes the lag's unit too coarse for all the others.
-        far_behind = self.bound < _TOO_COARSE * cheap_bound(self._problem)
-        self._too_coarse = network.unit > 1 and far_behind
-        if bound > before and not self._too_coarse:
-            table.values += table.offsets[:, None] + graph.slopes[:, None] * np.arange(network.lags)
-            to_go = np.column_stack([table.values, graph.slopes])
-            self.guide = LagGuide(prices[network.kind_of], to_go, network.scale, network.unit)
-        return value
+    def _prove(self, wanted: Floats, slopes: Floats) -> Generator[int, None, Whole]:
+        """A pass over every job at every position. Returns each kind's uses on the best path."""
+        network, table = self._network, self._network.table(slopes)
+        graph, prices = network.graph(wanted)
+        row_work = (len(prices) + 20) * (network.lags + 50) // 2
+        scratch, rows = np.empty(4 * network.lags, np.int64), SLICE // row_work + 1
+        for high in range(network.jobs, 0, -rows):
+            fill_rows(graph, table, scratch, max(high - rows, 0), high)
+            yield 100_000 + min(rows, high) * row_work
+        value = int(table[0, 0]) + int(prices @ network.counts) + network.constant
+        if (bound := -(-value // network.scale)) > self.bound:
+            self.bound = bound
+            self.guide = LagGuide(prices[network.kind_of], table, network.scale, network.unit)
+        count_uses(graph, table, uses := np.zeros_like(prices))
+        return uses

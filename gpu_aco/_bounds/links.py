@@ -1,14 +1,17 @@
 """The precedence that an exact search may keep to and still meet an optimal order."""
 
-from gpu_aco._steps.problem import Problem
+import numpy as np
+
+from gpu_aco._steps.problem import Problem, Whole
 
 
-def earlier_jobs(problem: Problem) -> list[list[int]]:
-    """[job]: those of `after`, and its last twin, since twins can trade places."""
-    before = [sorted(set(jobs)) for jobs in problem.after or ((),) * problem.jobs]
-    last: dict[int, int] = {}
+def links_among(problem: Problem, jobs: Whole) -> Whole:
+    """(earlier, later) rows of `jobs`: from `after`, and between twins, which can trade places."""
+    rows, last = {job: row for row, job in enumerate(jobs.tolist())}, dict[int, int]()
+    pairs = [(earlier, job) for job, before in enumerate(problem.after) for earlier in before]
     for job, kind in enumerate(problem.kinds.tolist()):
         if kind in last:
-            before[job].append(last[kind])
+            pairs.append((last[kind], job))
         last[kind] = job
-    return before
+    links = [(rows[earlier], rows[job]) for earlier, job in pairs if {earlier, job} <= rows.keys()]
+    return np.array(links, np.int64).reshape(-1, 2)

@@ -4,17 +4,16 @@ import numpy as np
 
 from gpu_aco._bounds.blend import Blend
 from gpu_aco._bounds.cheap import due_dates_of, weights_of
-from gpu_aco._bounds.links import earlier_jobs
+from gpu_aco._bounds.links import links_among
 from gpu_aco._bounds.one_machine import by_ratio
-from gpu_aco._bounds.prover import LagGuide
 from gpu_aco._bounds.relaxed import Relaxed, relax
 from gpu_aco._bounds.scope import Scope
 from gpu_aco._steps.problem import COST_LIMIT, NOTHING_MOUNTED, Feature, Problem, Whole
 from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.line import Line
 from gpu_aco.kernels import layout as header
-from gpu_aco.kernels.cpu.set_bounds import LAG_UNIT, PRICE, SCALE, STATE, Outlook
-from gpu_aco.kernels.cpu.set_layers import Layer
+from gpu_aco.kernels.cpu.set_bounds import STATE, LagGuide, Outlook
+from gpu_aco.kernels.cpu.set_layers import MOST_RIVALS, Layer, Rivals
 
 # With no more than these, the machines' queues say more than each job on its own.
 _QUEUED = Feature.WEIGHTS | Feature.READY | Feature.AFTER | Feature.FIRST | Feature.SETUPS
@@ -29,15 +28,14 @@ _LINEAR = Scope(_LINE | Feature.SKIPS, ("flowtime", "makespan", "tardiness", "ma
 # With no more than these, no job starts on a machine before it has come from the one before.
 _TIGHT = schedule.TEXTBOOK_TIMING | Feature.RELEASE | Feature.READY | Feature.BREAKS
 _SHARE_BITS = 8
-_WINDOWS = (3, 6)
 
 
 def outlook_of(problem: Problem, number: np.dtype) -> Outlook:
     shop, goal = relax(problem), problem.objective
     weights, due = weights_of(problem)[shop.jobs], due_dates_of(problem)[shop.jobs]
     release = 0 * due if problem.release is None else problem.release[shop.jobs]
-    bits, before = {job: 1 << row for row, job in enumerate(shop.jobs)}, earlier_jobs(problem)
-    needs = [sum(bits.get(other, 0) for other in before[job]) for job in shop.jobs]
+    needs, (earlier, later) = 0 * due, links_among(problem, shop.jobs).T
+    np.bitwise_or.at(needs, later, 1 << earlier)
     # A copy that holds no product yet needs no setup, and after one job that takes copies or skips.
     owed = shop.setups * problem.within(IN_ORDER)
     work, times = (np.where(shop.visits, x, -1) for x in (shop.times + owed, shop.times))
@@ -54,28 +52,20 @@ def outlook_of(problem: Problem, number: np.dtype) -> Outlook:
     flags = not problem.within(_QUEUED), problem.within(_TIGHT), problem.within(_MONOTONE)
     constant = goal.makespan * int(problem.times[:, 0].sum())
     return Outlook(
-        numbers=np.array([*rates, share_bits, *flags, 1, 1, constant], np.int64),
-        jobs=np.column_stack([weights, due, release, 0 * due, needs, shop.jobs]),
+        numbers=np.array([*rates, share_bits, *flags, constant], np.int64),
+        jobs=np.column_stack([weights, due, release, needs, shop.jobs]),
         machines=np.array([work.T, shop.tails.T, times.T, urgent.T], order="C"),
         blends=blends,
         shares=shares,
-        cost_to_go=np.zeros((0, 0), np.int64),
+        guide=LagGuide(0 * due, np.zeros((0, 0), np.int64), 1, 1),
         paths=np.zeros((0, 0), number),
     )
 
 
-def with_prices(outlook: Outlook, guide: LagGuide) -> Outlook:
-    numbers, jobs = outlook.numbers.copy(), outlook.jobs.copy()
-    numbers[SCALE], numbers[LAG_UNIT], jobs[:, PRICE] = guide.scale, guide.lag_unit, guide.prices
-    return outlook._replace(numbers=numbers, jobs=jobs, cost_to_go=guide.cost_to_go)
-
-
 def _shares(shop: Relaxed, weights: Whole, whole: int, wanted: bool) -> Whole:
-    """Outlook.shares: the best blend, even ones of a few neighbours, then single machines."""
+    """Outlook.shares: the best blend, then single machines."""
     machines, line = shop.times.shape[1], shop.in_line
-    groups = [line[k : k + size] for size in _WINDOWS for k in range(len(line) - size + 1)]
-    groups += [[i] for i in range(machines) if shop.visits[:, i].all()]
-    blends = [(group, np.full(len(group), 1 / len(group))) for group in groups if wanted]
+    blends = [([i], np.ones(1)) for i in range(machines) if wanted and shop.visits[:, i].all()]
     if wanted and len(line) > 1:
         blends.insert(0, (line, Blend.of(shop, weights).best_shares()))
     table = np.zeros((len(blends), 2 + machines), np.int64)
@@ -86,8 +76,7 @@ def _shares(shop: Relaxed, weights: Whole, whole: int, wanted: bool) -> Whole:
     return table
 
 
-def marks_of(problem: Problem, layout: Whole) -> tuple[Whole, Whole]:
-    """Rivals.cells and Rivals.signs."""
+def rivals_of(problem: Problem, layout: Whole, number: np.dtype) -> Rivals:
     goal, slots = problem.objective, layout[header.SLOTS]
     times = [cell for cell, rate in enumerate((goal.makespan, goal.max_tardiness)) if rate]
     times += range(STATE, STATE + slots)
@@ -95,7 +84,9 @@ def marks_of(problem: Problem, layout: Whole) -> tuple[Whole, Whole]:
     # Where a delay has no price, as at a break or with late jobs, no saving can make up for it.
     sign = int(not _LINEAR.covers(problem) or _highest_mark(problem) >= 2**63)
     signs = [sign] * len(times) + [1] * len(held) + [-1] * len(held)
-    return np.array(times + held + held, np.int64), np.array(signs, np.int64)
+    cells = np.array(times + held + held, np.int64)
+    marks = np.empty((len(cells) + 1, MOST_RIVALS + 16), number)
+    return Rivals(cells, np.array(signs, np.int64), marks, np.empty(len(marks), number))
 
 
 def first_layer(problem: Problem, layout: Whole) -> Layer:

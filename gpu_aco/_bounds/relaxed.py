@@ -65,7 +65,6 @@ class Relaxed(NamedTuple):
     visits: NDArray[np.bool_]  # [row, stage]: whether an operation is still to be planned there
     setups: Whole  # [row, stage]: owed by all but the job that a copy with no product takes
     entries: Whole  # [row, stage]: the same, but one job of each product pays to change to it
-    lags: Whole  # [row, stage]: from the end of the job's operation before to this one's start
     heads: Whole  # [row, stage]: when the work starts
     tails: Whole  # [row, stage]: from its end until the job is complete
     ends: Whole  # [row]
@@ -82,35 +81,41 @@ def relax(problem: Problem) -> Relaxed:
     line = Line(problem)
     jobs, visits, now, longest, settled = _still_to_plan(problem, line)
     times = np.asfortranarray(problem.times[jobs] * visits)  # it is read a stage at a time
-    setups, entries, lags, heads, steps = (np.zeros(times.shape, np.int64, "F") for _ in range(5))
+    setups, entries, heads, steps = (np.zeros(times.shape, np.int64, "F") for _ in range(4))
     waits = 0 * times if problem.waits is None else problem.waits[jobs] * visits
     parts = 1 if problem.sublots is None else problem.sublots[jobs, None]
-    links, waited = _links(problem, jobs), 0 * now
+    links = _links(problem, jobs)
     stages = [_stage(problem, line, index, jobs, here) for index, here in enumerate(visits.T)]
     for index, stage in enumerate(stages):
-        here, can = visits[:, index], stage.times != CANNOT
+        here = visits[:, index]
+        # Of machines that are alike and in one state, the first speaks for all.
+        differ = (
+            problem.own_times is not None or len({*zip(stage.free, stage.held, strict=True)}) > 1
+        )
+        some = slice(None if differ else 1)
+        own, free, held = stage.times[:, some], stage.free[some], stage.held[some]
         if problem.setups is not None and problem.products is not None and here.any():
             owed = _least_setups(problem.setups[index], problem.products[jobs[here]], stage.held)
             setups[here, index], entries[here, index] = owed
-        shorter = np.minimum(stage.times, longest[:, None])
+        shorter = np.minimum(own, longest[:, None])
         overlaps = shorter + -shorter // parts
-        set_up = stage.free + setups[:, [index]] * np.not_equal(stage.held, NOTHING_MOUNTED)
+        set_up = free + setups[:, [index]] * np.not_equal(held, NOTHING_MOUNTED)
         starts = np.maximum(now[:, None] - overlaps, set_up)  # [row, copy]
         for earlier, later in links if len(stage.free) == 1 else ():
             if here[earlier] and here[later]:
-                free = starts[earlier, 0] + times[earlier, index] + setups[later, index]
-                starts[later, 0] = max(starts[later, 0], free)
-        ends = np.maximum(starts, stage.clock.first_shows(stage.clock.at(starts) + stage.times))
-        heads[:, index], end, steps[:, index], lags[:, index] = (
-            table.min(axis=1, where=can, initial=COST_LIMIT) * here
-            for table in (starts, ends, stage.times - overlaps, waited[:, None] - overlaps)
+                behind = starts[earlier, 0] + times[earlier, index] + setups[later, index]
+                starts[later, 0] = max(starts[later, 0], behind)
+        ends = np.maximum(starts, stage.clock.first_shows(stage.clock.at(starts) + own))
+        heads[:, index], end, steps[:, index] = (
+            table.min(axis=1, where=own != CANNOT, initial=COST_LIMIT) * here
+            for table in (starts, ends, own - overlaps)
         )
-        now, waited = np.where(here, [end + waits[:, index], waits[:, index]], [now, waited])
-        longest = np.where(here, stage.times.max(axis=1), longest)
+        now = np.where(here, end + waits[:, index], now)
+        longest = np.where(here, own.max(axis=1), longest)
     tails = (steps + waits)[:, ::-1].cumsum(axis=1)[:, ::-1] - steps
     singly = visits.all(axis=0) & (np.diff(problem.by_machine.starts) == 1)
     in_line = np.flatnonzero(singly).tolist() if problem.within(ONE_ORDER) else []
-    tables = times, visits, setups, entries, lags, heads, tails
+    tables = times, visits, setups, entries, heads, tails
     return Relaxed(jobs, *tables, now, stages, in_line, settled)
 
 
@@ -137,7 +142,7 @@ def _stage(problem: Problem, line: Line, index: int, jobs: np.ndarray, here: np.
     machines = slice(*problem.by_machine.starts[index : index + 2])
     times = np.where(here[:, None], problem.machine_times[jobs, machines], CANNOT)
     breaks = problem.by_machine.breaks[machines]
-    is_shared = all(np.array_equal(own, breaks[0]) for own in breaks)
+    is_shared = not problem.own_breaks or all(np.array_equal(own, breaks[0]) for own in breaks)
     clock = WorkingTime(breaks[0] if is_shared else breaks[0][:0])
     return Stage(times, line.free[index], line.held[index], breaks, clock)
 

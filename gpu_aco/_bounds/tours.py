@@ -3,23 +3,17 @@
 How soon a job can start after another depends on those two alone. City 0 is the shop at the start.
 """
 
-from collections.abc import Generator, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 import numpy as np
 
 from gpu_aco._bounds.costing import cost_of
-from gpu_aco._bounds.prover import SLICE, Prover, share_by_prospects
+from gpu_aco._bounds.prover import PIECE, Prover
 from gpu_aco._bounds.refuting import Refuting
 from gpu_aco._bounds.scope import Scope
-from gpu_aco._bounds.tree import copy_of, root_status
-from gpu_aco._steps.problem import NOTHING_MOUNTED, Feature, Order, Problem, Whole
+from gpu_aco._steps.problem import NOTHING_MOUNTED, Feature, Problem, Whole
 from gpu_aco.cpu_reference.line import Line
-from gpu_aco.kernels.cpu.team import Team
-from gpu_aco.kernels.cpu.tree import BEST, DEPTH, FRESH, WORK
-
-if TYPE_CHECKING:
-    from gpu_aco.kernels.cpu.subtours import Lane
+from gpu_aco.kernels.cpu.subtours import BEST, DEPTH, FAR, LOST, VALUE, WORK, Tree, search
 
 _EXACT = Feature.NO_WAIT | Feature.SETUPS | Feature.READY | Feature.FIRST
 # It ignores two more, which only make orders end later, and so gives a bound alone.
@@ -27,61 +21,63 @@ SCOPE = Scope(_EXACT | Feature.RELEASE | Feature.AFTER, ("makespan",))
 _DEEPEST = 300
 
 
-def tours_for(problem: Problem, team: Team, memory: int) -> Prover | None:
+def tours_for(problem: Problem, memory: int) -> Prover | None:
     """On one machine no job has anything to wait for."""
     lone = problem.machines == 1 and problem.setups is not None
     if not ((lone or problem.flow == "no-wait") and SCOPE.covers(problem)):
         return None
-    size = np.dtype(_number(problem)).itemsize * problem.jobs * (problem.jobs + 4 * _DEEPEST)
-    if problem.objective.makespan != 1 or 2 * size > memory or problem.horizon >> 57:
-        return None
-    tours = Tours(problem, team, memory - size)
-    tours.exact = problem.within(_EXACT)
-    return tours
+    fits = 8 * problem.jobs * (problem.jobs + 5 * _DEEPEST) < memory and problem.horizon < FAR >> 3
+    return Tours(problem) if fits and problem.objective.makespan == 1 else None
 
 
-class Tours(Refuting["Lane"]):
+class Tours(Refuting):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.exact, self._found = problem.within(_EXACT), -1  # the cost of its own last order
+        self._jobs = np.delete(np.arange(problem.jobs), problem.first)
+        self._tree = Tree.of(len(self._jobs) + 1, _DEEPEST)
+
     def share(self, search_work: int) -> float:
         # Its patched tours can beat the colony's orders long before a proof is in sight.
-        share = share_by_prospects(8, 30, self._climb.needed(self.best_cost), search_work)
-        return max(share, 1) if self._found == self.best_cost else share
+        return 1 if self._found == self.best_cost else self._prospects(85, search_work)
 
     def _pieces(self) -> Iterator[int]:
-        cities = Cities(self._problem)
-        yield from cities.measure()
-        self._climb.bound = self.bound = max((yield from cities.assign()), self._climb.bound)
-        if not self.exact:
-            return
-        if (cost := cost_of(self._problem, order := cities.patched())) < self.best_cost:
-            self._keep(order, cost)
-        yield from self._passes(cities)
+        yield from self._measure()
+        while True:
+            # With no room to branch, it completes the root's assignment, or goes back up to it.
+            while self._tree.status[DEPTH] >= 0:
+                yield self._search(0)
+            self.bound = max(self.bound, int(self._tree.stack[0, VALUE]))
+            if not self.exact or self.bound >= self.best_cost:
+                return
+            yield from self._refute(self._pass())
 
+    def _pass(self) -> Iterator[int]:
+        status = self._tree.status
+        status[[DEPTH, LOST]] = 0
+        while status[DEPTH] >= 0:
+            work = self._search(self._cutoff)
+            self.finished = bool(status[DEPTH] < 0 and status[LOST])  # such a pass proves nothing
+            yield work
 
-class Cities:
-    shift = 0
+    def _search(self, cutoff: int) -> int:
+        """Go on for a piece of work, and keep any better order."""
+        problem, tree = self._problem, self._tree
+        tree.status[BEST] = before = min(self.best_cost, FAR // 2)
+        search(tree, cutoff, PIECE)
+        if self.exact and tree.status[BEST] < before:
+            after, cities = tree.tour.tolist(), [0]
+            while after[cities[-1]]:
+                cities.append(after[cities[-1]])
+            order = np.array([*problem.first, *self._jobs[np.array(cities[1:]) - 1]], np.int32)
+            self._found = cost_of(problem, order)
+            self.learn(order, self._found)
+            tree.status[WORK] += 100_000 + 20 * problem.times.size
+        return int(tree.status[WORK]) + 20_000
 
-    def __init__(self, problem: Problem) -> None:
-        from gpu_aco.kernels.cpu import subtours as kernel
-
-        self._problem, self._kernel = problem, kernel
-        self._jobs = np.delete(np.arange(problem.jobs), problem.first)
-        number, count = _number(problem), len(self._jobs) + 1
-        self._far, stride = np.iinfo(number).max // 4, count + 7 & -8
-        depths = min(count * count, _DEEPEST)
-        levels = np.zeros((depths, 4, stride), number)
-        levels[0, kernel.NEXT], levels[0, kernel.KEPT, count:] = -1, 1
-        self._root = kernel.Lane(
-            status=root_status(),
-            stack=np.zeros((depths, kernel.STACK_COLUMNS), np.int64),
-            costs=np.full((count, stride), self._far, number),
-            levels=levels,
-            scratch=np.zeros((kernel.SCRATCH_ROWS, stride), number),
-            tour=np.zeros(count, number),
-        )
-
-    def measure(self) -> Iterator[int]:
+    def _measure(self) -> Iterator[int]:
         """Fill in the time from each job's start to the next one's, or to its own end."""
-        problem, costs, count = self._problem, self._root.costs, len(self._jobs) + 1
+        problem, costs, count = self._problem, self._tree.costs, len(self._tree.costs)
         line, ends = Line(problem), problem.times[self._jobs].cumsum(axis=1)
         for job in problem.first:
             line.place(job)
@@ -93,34 +89,9 @@ class Cities:
             for machine, start in enumerate(starts):
                 set_up = frees[rows, machine, None] + self._setups(machine, rows, held[machine])
                 np.maximum(gaps, set_up - start, out=gaps)
-            costs[rows, 0], costs[rows, 1:count] = frees[rows, -1], gaps
-            costs[rows, rows] = self._far
+            costs[rows, 0], costs[rows, 1:] = frees[rows, -1], gaps
+            costs[rows, rows] = FAR
             yield problem.machines * (10_000 + gaps.size * (2 if problem.setups is None else 8))
-
-    def assign(self) -> Generator[int, None, int]:
-        """Solve the root's assignment and patch it. Returns its cost."""
-        root = self._root
-        root.status[BEST] = self._far // 2
-        while root.status[DEPTH] >= 0:
-            self.search(root, 0, SLICE)
-            yield int(root.status[WORK])
-        root.status[[DEPTH, FRESH]] = 0, 1
-        return int(root.stack[0, self._kernel.VALUE])
-
-    def patched(self) -> Order:
-        return self.order(self._root)
-
-    def root(self) -> "Lane":
-        return copy_of(self._root)
-
-    def search(self, lane: "Lane", cutoff: int, budget: int) -> None:
-        self._kernel.search(self._far, lane, cutoff, budget)
-
-    def order(self, lane: "Lane") -> Order:
-        after, cities = lane.tour.tolist(), [0]
-        while after[cities[-1]]:
-            cities.append(after[cities[-1]])
-        return np.array([*self._problem.first, *self._jobs[np.array(cities[1:]) - 1]], np.int32)
 
     def _setups(self, machine: int, rows: Whole, held: int) -> Whole | int:
         """[row, job]."""
@@ -130,7 +101,3 @@ class Cities:
         sources = np.append(held, products)[rows]
         table = self._problem.setups[machine][np.ix_(sources, products)]
         return table * (sources != NOTHING_MOUNTED)[:, None]
-
-
-def _number(problem: Problem) -> type[np.signedinteger]:
-    return np.int32 if problem.horizon < 1 << 26 else np.int64

@@ -10,19 +10,29 @@ from numpy.typing import NDArray
 
 from gpu_aco._steps.problem import COST_LIMIT, Whole
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
+from gpu_aco.kernels.cpu.lag_paths import to_go
 from gpu_aco.kernels.cpu.simd import at, lowest_bit
 from gpu_aco.kernels.cpu.vectors import wide
 from gpu_aco.kernels.memory import Cells
 
 # Cells of Outlook.numbers. The first five are the objective's rates.
 FLOW, SPAN, TARDY, LATE, WORST = range(5)
-BITS, ALONE, TIGHTEN, COMPARE, SCALE, LAG_UNIT, CONSTANT = range(5, 12)
-WEIGHT, DUE, RELEASE, PRICE, NEEDS, JOB = range(6)  # columns of Outlook.jobs
+BITS, ALONE, TIGHTEN, COMPARE, CONSTANT = range(5, 10)
+WEIGHT, DUE, RELEASE, NEEDS, JOB = range(5)  # columns of Outlook.jobs
 WORK, TAIL, TIME, URGENT = range(4)  # planes of Outlook.machines
 RANKED, BLEND_WORK, BLEND_TAIL = range(3)  # planes of Outlook.blends
 # A summary of the jobs left. These cells are followed by three for each machine and one a blend.
 COUNT, WEIGHTS, DATES, PRICES, PER_MACHINE = range(5)
 SPAN_CELL, WORST_CELL, STATE = range(3)  # a prefix's row; the rule's state begins at STATE
+
+
+class LagGuide(NamedTuple):
+    """On two machines: after k jobs, the rest cost their prices and what `table` says, or more."""
+
+    prices: Whole  # [job]
+    table: Whole  # as lag_paths.py fills it; or empty
+    scale: int  # of both
+    lag_unit: int
 
 
 class Outlook(NamedTuple):
@@ -31,7 +41,7 @@ class Outlook(NamedTuple):
     machines: Whole  # [plane, machine, job]: WORK is -1 for a skip; URGENT lists jobs by date
     blends: Whole  # [plane, blend, rank], in Smith's order, with times << BITS
     shares: Whole  # [blend]: its first machine, the one past its last, then each machine's share
-    cost_to_go: Whole  # a LagGuide's, with its slopes as one more column; or empty
+    guide: LagGuide
     paths: NDArray[np.integer]  # [set, machine], as set_paths.py fills it; or empty
 
 
@@ -43,9 +53,9 @@ def summarise(outlook: Outlook, left: int, summary: Cells, copies: Cells) -> Non
     count = weights = dates = prices = 0
     rest = left
     while rest:
-        job, rest = at(jobs, lowest_bit(rest) * columns), rest & rest - 1
-        count, weights, prices = count + 1, weights + job[WEIGHT], prices + job[PRICE]
-        dates += job[WEIGHT] * job[DUE]
+        other, rest = lowest_bit(rest), rest & rest - 1
+        job, prices = at(jobs, other * columns), prices + outlook.guide.prices[other]
+        count, weights, dates = count + 1, weights + job[WEIGHT], dates + job[WEIGHT] * job[DUE]
     summary[COUNT], summary[WEIGHTS] = count, weights
     summary[DATES], summary[PRICES] = dates, prices
     for machine in range(machines):
@@ -78,12 +88,10 @@ def summarise(outlook: Outlook, left: int, summary: Cells, copies: Cells) -> Non
 @inline_helper
 def _priced(outlook: Outlook, summary: Cells, cost: int, free: Cells) -> int:
     """The two-machine bound of docs/bounds.md, from this prefix on."""
-    numbers, last = at(outlook.numbers, 0), outlook.cost_to_go.shape[1] - 2
-    row = at(outlook.cost_to_go, (len(outlook.jobs) - summary[COUNT]) * (last + 2))
-    lag = (free[1] - free[0]) // numbers[LAG_UNIT]
-    to_go = summary[PRICES] + row[min(lag, last)] + row[last + 1] * max(lag - last, 0)
+    numbers, guide = at(outlook.numbers, 0), outlook.guide
+    position, lag = len(outlook.jobs) - summary[COUNT], (free[1] - free[0]) // guide.lag_unit
     so_far = cost + numbers[FLOW] * summary[COUNT] * free[0] + numbers[CONSTANT]
-    return so_far - (-to_go // numbers[SCALE])
+    return so_far - (-(summary[PRICES] + to_go(guide.table, position, lag)) // guide.scale)
 
 
 @inline_helper
@@ -99,7 +107,7 @@ def can_beat(
     span, worst = wide(row[SPAN_CELL]), wide(row[WORST_CELL])
     flow = tardiness = late = 0
     if left:
-        if len(outlook.cost_to_go) and _priced(outlook, summary, cost, free) >= cutoff:
+        if len(outlook.guide.table) and _priced(outlook, summary, cost, free) >= cutoff:
             return False
         for machine in range(machines):
             if machine and numbers[TIGHTEN]:

@@ -103,14 +103,14 @@ def _move(out: Layer, source: int, target: int) -> None:
 
 
 @inline_helper
-def _next_set(outlook: Outlook, sets: Cells, cursors: Cells, stops: Cells) -> int:
+def _next_set(outlook: Outlook, sets: Cells, cursors: Cells, stop: int) -> int:
     least = _NO_SET
     for job in range(len(outlook.jobs)):
         needs, cursor = outlook.jobs[job, NEEDS], cursors[job]
-        while cursor < stops[job] and sets[cursor] & (needs | 1 << job) != needs:
+        while cursor < stop and sets[cursor] & (needs | 1 << job) != needs:
             cursor += 1
         cursors[job] = cursor
-        if cursor < stops[job]:
+        if cursor < stop:
             least = min(least, sets[cursor] | 1 << job)
     return least
 
@@ -124,22 +124,23 @@ def extender(shape: Shape) -> Callable[..., tuple[int, int]]:
         outlook: Outlook,
         rivals: Rivals,
         layer: Layer,
-        spans: Whole,
+        cursors: Whole,
         out: Layer,
         scratch: Whole,
         cutoff: int,
+        budget: int,
     ) -> tuple[int, int]:
-        """Add each job to the prefixes from spans[0, job] up to spans[1, job].
+        """Add each job to the prefixes from its cursor on, until `out` or `budget` is used up.
 
         Returns how many it has put in `out`, and its work in estimated nanoseconds.
         """
         layout, numbers, size = at(table, 0), at(outlook.numbers, 0), len(outlook.jobs)
         machines, slots, cells = layout[MACHINES], at(layout, FIRST_SLOTS), layer.rows.shape[1]
-        sets, cursors, stops = at(layer.sets, 0), at(spans, 0), at(spans, size)
+        sets, stop = at(layer.sets, 0), len(layer.sets)
         free, summary = at(scratch, 0), at(scratch, machines)
         count = work = 0
         while True:
-            placed = _next_set(outlook, sets, cursors, stops)
+            placed = _next_set(outlook, sets, at(cursors, 0), stop)
             if placed == _NO_SET:
                 return count, work
             left, first = placed ^ (1 << size) - 1, count
@@ -150,7 +151,9 @@ def extender(shape: Shape) -> Callable[..., tuple[int, int]]:
             slope += numbers[SPAN] + numbers[WORST]
             for job in range(size):
                 known = facts(layout, outlook.jobs[job, JOB])
-                while cursors[job] < stops[job] and sets[cursors[job]] + (1 << job) == placed:
+                while cursors[job] < stop and sets[cursors[job]] + (1 << job) == placed:
+                    if count == len(out.sets) or work >= budget:
+                        return count, work
                     parent = cursors[job]
                     cursors[job], work = parent + 1, work + each
                     row, old = at(out.rows, count * cells), at(layer.rows, parent * cells)

@@ -7,194 +7,157 @@ one augmenting path. Every node's subtours are patched into a tour (Karp and Ste
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import at, lowest_bit
-from gpu_aco.kernels.cpu.tree import BEST, DEPTH, FRESH, HIGH, LOST, LOW, TAKEN, WORK
-from gpu_aco.kernels.cpu.vectors import fetch, lanes_where, lowest, plus, put, spread, wide, width
+from gpu_aco._steps.problem import Whole
+from gpu_aco.kernels.cpu.jit import lean_helper, lean_kernel
+from gpu_aco.kernels.cpu.simd import smaller
 
-VALUE = 3  # one more column of the stack: the cost of the depth's assignment
-STACK_COLUMNS = 4
-# A depth's rows. ARCS lists the cities whose arcs it branches on; KEPT marks a kept arc's end.
-NEXT, PRICE, KEPT, ARCS = range(4)
-DISTANCE, PENALTY, OWNER, SCANNED, REACHED, CYCLE, SIZE, PATCHED = range(8)  # rows of the scratch
-SCRATCH_ROWS = 8
+FAR = 1 << 60  # what barring an arc adds to its cost
+# Cells of the status. DEPTH is -1 when no branch is left. BEST is the cost that a tour must beat,
+# and LOST says that a branch was too deep to follow.
+DEPTH, WORK, BEST, LOST = range(4)
+# Columns of the stack. Branches LOW to HIGH - 1 are still open, and the arc from TAKEN is barred,
+# or it is -1 in a node that is yet to be opened. VALUE is the cost of the depth's assignment.
+LOW, HIGH, TAKEN, VALUE = range(4)
+# A depth's rows. NEXT and PREVIOUS are -1 until they are assigned. KEPT marks a kept arc's end,
+# and ARCS lists the cities whose arcs the node branches on.
+NEXT, PREVIOUS, PRICE, KEPT, ARCS = range(5)
 
 
-class Lane(NamedTuple):
-    """Rows are padded to whole vectors, and a padding city counts as kept."""
+class Tree(NamedTuple):
+    status: Whole
+    stack: Whole  # [depth, column]
+    levels: Whole  # [depth, row, city]
+    costs: Whole  # [from, to]
+    scratch: Whole  # [3, city]
+    tour: Whole  # [city]: the next, in the best tour
 
-    status: NDArray[np.int64]
-    stack: NDArray[np.int64]
-    costs: NDArray[np.integer]  # [from, to], and `far` more where the arc is barred
-    levels: NDArray[np.integer]  # [depth, row, city]; NEXT is -1 until a city is assigned
-    scratch: NDArray[np.integer]
-    tour: NDArray[np.integer]  # [city]: the next, in the best tour
+    @classmethod
+    def of(cls, cities: int, depths: int) -> "Tree":
+        """With no city assigned, and the costs still to be filled in."""
+        shapes = 4, (depths, 4), (depths, 5, cities), (cities, cities), (3, cities), cities
+        tree = cls(*(np.zeros(shape, np.int64) for shape in shapes))
+        tree.stack[:, TAKEN] = tree.levels[0, [NEXT, PREVIOUS]] = -1
+        return tree
 
 
 @lean_helper
-def _augment(lane: Lane, far: int, depth: int, source: int, limit: int) -> int:
+def _augment(tree: Tree, level: Whole, source: int, limit: int) -> int:
     """Assign `source` by the shortest path. Returns its length, or `limit` if none is shorter."""
-    cities, stride = lane.costs.shape
-    costs, level = at(lane.costs, 0), at(lane.levels, depth * 4 * stride)
-    after, price = at(level, NEXT * stride), at(level, PRICE * stride)
-    scratch = at(lane.scratch, 0)
-    distance, penalty = at(scratch, DISTANCE * stride), at(scratch, PENALTY * stride)
-    owner, scanned = at(scratch, OWNER * stride), at(scratch, SCANNED * stride)
-    reached = at(scratch, REACHED * stride)
-    for city in range(stride):
-        distance[city], owner[city] = far, -1
-        penalty[city] = far if level[KEPT * stride + city] else price[city]
-    for city in range(cities):
-        if after[city] >= 0:
-            owner[after[city]] = city
-    city, offset, count, length, target = source, 0, 0, 0, 0
+    costs, cities, price = tree.costs, len(tree.costs), level[PRICE]
+    distance, via, closed = tree.scratch[0], tree.scratch[1], tree.scratch[2]
+    for other in range(cities):
+        distance[other], closed[other] = FAR, level[KEPT, other] * FAR
+    city, offset, length, target = source, 0, 0, 0
     while city >= 0:
-        nearest, base, added = spread(costs, far), 0, spread(costs, offset)
-        while base < stride:
-            through = plus(plus(fetch(costs, city * stride + base), fetch(penalty, base)), added)
-            through = min(through, fetch(distance, base))
-            put(distance, base, through)
-            nearest, base = min(nearest, through), base + width(costs)
-        lane.status[WORK] += 20 + stride // 4
-        length, base = lowest(nearest), 0
-        if length >= limit:
+        length = limit
+        for other in range(cities):
+            through = offset + costs[city, other] + price[other] + closed[other]
+            via[other] = city if through < distance[other] else via[other]
+            distance[other] = smaller(distance[other], through)
+            length = min(length, distance[other] + closed[other])
+        tree.status[WORK] += 20 + 3 * cities // 2
+        if length == limit:
             return limit
-        while not lanes_where(fetch(distance, base) < length + 1):
-            base += width(costs)
-        target = base + lowest_bit(lanes_where(fetch(distance, base) < length + 1))
-        scanned[count], reached[count], distance[target], penalty[target] = target, length, far, far
-        city, count = wide(owner[target]), count + 1
-        if city >= 0:
-            offset = length - costs[city * stride + target] - price[target]
-    for step in range(count):
-        price[scanned[step]] += length - reached[step]
-    # At the new prices the path's arcs are as cheap as their cities' own, which retraces it.
-    step = count - 1
-    while costs[source * stride + target] + price[target] != length:
-        tight = False
-        while not tight:
-            step -= 1
-            city, own = wide(owner[scanned[step]]), scanned[step]
-            row = at(costs, city * stride)
-            tight = row[target] + price[target] == row[own] + price[own]
-        after[city], target = target, wide(scanned[step])
-    after[source] = target
+        target = 0
+        while distance[target] + closed[target] != length:
+            target += 1
+        city, closed[target] = level[PREVIOUS, target], FAR
+        offset = length - costs[max(city, 0), target] - price[target]
+    for other in range(cities):
+        price[other] += max(length - distance[other], 0)
+    while target >= 0:
+        city = level[PREVIOUS, target] = via[target]
+        level[NEXT, city], target = target, level[NEXT, city]
     return length
 
 
 @lean_helper
-def _patch(lane: Lane, depth: int, value: int, cycles: int) -> None:
+def _patch(tree: Tree, level: Whole, value: int, cycles: int) -> None:
     """Join the smallest cycle to another at least cost, until there is one or it is too dear."""
-    cities, stride = lane.costs.shape
-    costs, price = at(lane.costs, 0), at(lane.levels, (depth * 4 + PRICE) * stride)
-    scratch = at(lane.scratch, 0)
-    cycle, size = at(scratch, CYCLE * stride), at(scratch, SIZE * stride)
-    after, owner = at(scratch, PATCHED * stride), at(scratch, OWNER * stride)
-    firsts = at(scratch, SCANNED * stride)
+    costs, cities = tree.costs, len(tree.costs)
+    cycle, size, after = tree.scratch[0], tree.scratch[1], tree.scratch[2]
     for city in range(cities):
-        after[city] = lane.levels[depth, NEXT, city]
-        owner[after[city]] = city
+        after[city] = level[NEXT, city]
     for _ in range(cycles - 1):
-        small = 0
-        for other in range(cycles):
-            small = other if size[other] < size[small] else small
-        least, one, two, city = lane.status[BEST] - value, -1, -1, wide(firsts[small])
-        for _ in range(size[small]):
-            row, own, base = at(costs, city * stride), after[city], 0
-            while base < cities:  # only arcs of low reduced cost are worth a closer look
-                reduced = fetch(row, base) - (row[own] + price[own])
-                near = lanes_where(plus(reduced, fetch(price, base)) < least)
-                while near:
-                    target = base + lowest_bit(near)
-                    near &= near - 1
-                    if cycle[target] != small:
-                        other = wide(owner[target])
-                        change = costs[other * stride + own] - costs[other * stride + target]
-                        if change + row[target] - row[own] < least:
-                            least, one, two = change + row[target] - row[own], city, other
-                base += width(costs)
-            city = wide(own)
-        lane.status[WORK] += size[small] * (30 + stride // 3)
+        small, least, one, two = size[:cycles].argmin(), tree.status[BEST] - value, -1, -1
+        for city in range(cities):
+            for other in range(cities if cycle[city] == small else 0):
+                added = costs[city, after[other]] + costs[other, after[city]]
+                change = added - costs[city, after[city]] - costs[other, after[other]]
+                if change < least and cycle[other] != small:
+                    least, one, two = change, city, other
+        tree.status[WORK] += 2 * cities * (size[small] + 1)
         if one < 0:
             return
-        for _ in range(size[small]):
-            cycle[city], city = cycle[two], wide(after[city])
+        for city in range(cities):
+            cycle[city] = cycle[two] if cycle[city] == small else cycle[city]
         size[cycle[two]] += size[small]
         size[small], value = cities + 1, value + least
         after[one], after[two] = after[two], after[one]
-        owner[after[one]], owner[after[two]] = one, two
-    if value < lane.status[BEST]:
-        lane.status[BEST] = value
+    if value < tree.status[BEST]:
+        tree.status[BEST] = value
         for city in range(cities):
-            lane.tour[city] = after[city]
+            tree.tour[city] = after[city]
 
 
-@inline_helper
-def _open(lane: Lane, depth: int) -> int:
+@lean_helper
+def _open(tree: Tree, level: Whole, value: int) -> int:
     """List the free arcs of the subtour that has fewest. Returns how many."""
-    cities, stride = lane.costs.shape
-    level, scratch = at(lane.levels, depth * 4 * stride), at(lane.scratch, 0)
-    after, kept = at(level, NEXT * stride), at(level, KEPT * stride)
-    cycle = at(scratch, CYCLE * stride)
-    for city in range(cities):
-        cycle[city] = -1
+    cities, cycle, size = len(tree.costs), tree.scratch[0], tree.scratch[1]
+    after, kept = level[NEXT], level[KEPT]
+    cycle[:] = -1
     cycles, fewest, chosen = 0, cities + 1, 0
     for first in range(cities):
         if cycle[first] < 0:
-            city, size, free = first, 0, 0
+            city, size[cycles], free = first, 0, 0
             while cycle[city] < 0:
-                cycle[city], size, free = cycles, size + 1, free + 1 - kept[city]
-                city = wide(after[city])
-            scratch[SIZE * stride + cycles], scratch[SCANNED * stride + cycles] = size, first
+                size[cycles] += 1
+                cycle[city], free, city = cycles, free + 1 - kept[city], after[city]
             cycles += 1
             if free < fewest:
                 fewest, chosen = free, first
-    _patch(lane, depth, lane.stack[depth, VALUE], cycles)
+    _patch(tree, level, value, cycles)
     count = 0
     while cycles > 1 and count < fewest:
-        level[ARCS * stride + count] = chosen
-        chosen = wide(after[chosen])
+        level[ARCS, count], chosen = chosen, after[chosen]
         count += 1 - kept[chosen]
     return count
 
 
 @lean_kernel
-def search(far: int, lane: Lane, cutoff: int, budget: int) -> None:
+def search(tree: Tree, cutoff: int, budget: int) -> None:
     """Go on for `budget` estimated nanoseconds. It first completes the root's assignment."""
-    cities, stride = lane.costs.shape
-    status, depth, fresh = lane.status, lane.status[DEPTH], lane.status[FRESH]
+    cities, status, depth = len(tree.costs), tree.status, tree.status[DEPTH]
     status[WORK] = 0
-    for city in range(cities if fresh and depth == 0 else 0):
-        if lane.levels[0, NEXT, city] < 0 and status[WORK] < budget:
-            lane.stack[0, VALUE] += _augment(lane, far, 0 * depth, city, far)
+    for city in range(cities):
+        if tree.levels[0, NEXT, city] < 0 and status[WORK] < budget:
+            tree.stack[0, VALUE] += _augment(tree, tree.levels[0], city, FAR)
     while depth >= 0 and status[WORK] < budget:
-        row, level = at(lane.stack, depth * STACK_COLUMNS), at(lane.levels, depth * 4 * stride)
-        room = min(cutoff, status[BEST]) - row[VALUE]
-        if fresh:
-            fresh, row[LOW], row[HIGH] = 0, 0, _open(lane, depth)
-            status[WORK] += 4 * cities
-            if depth + 1 == len(lane.stack) and row[HIGH]:
-                status[LOST], row[HIGH] = 1, 0
-        elif row[TAKEN] >= 0:
-            lane.costs[row[TAKEN], level[NEXT * stride + row[TAKEN]]] -= far
-        row[TAKEN] = -1
-        if row[LOW] == row[HIGH] or room <= 0:
-            depth -= 1
+        node, level = tree.stack[depth], tree.levels[depth]
+        if node[TAKEN] < 0:
+            node[LOW], node[HIGH] = 0, _open(tree, level, node[VALUE])
+            if depth + 1 == len(tree.stack) and node[HIGH]:
+                status[LOST], node[HIGH] = 1, 0
+        else:
+            tree.costs[node[TAKEN], level[NEXT, node[TAKEN]]] -= FAR
+        room = min(cutoff, status[BEST]) - node[VALUE]
+        if node[LOW] == node[HIGH] or room <= 0:
+            node[TAKEN], depth = -1, depth - 1
             continue
-        child = at(level, 4 * stride)
-        for cell in range(ARCS * stride):
-            child[cell] = level[cell]
-        for arc in range(row[LOW]):
-            child[KEPT * stride + level[NEXT * stride + level[ARCS * stride + arc]]] = 1
-        city = row[TAKEN] = wide(level[ARCS * stride + row[LOW]])
-        row[LOW] += 1
-        target, child[NEXT * stride + city] = level[NEXT * stride + city], -1
-        saved = lane.costs[city, target] + level[PRICE * stride + target]
-        lane.costs[city, target] += far
-        status[WORK] += 50 + 2 * cities
-        rise = _augment(lane, far, depth + 1, city, saved + room) - saved
+        child = tree.levels[depth + 1]
+        for row in range(ARCS):
+            for city in range(cities):
+                child[row, city] = level[row, city]
+        for arc in range(node[LOW]):
+            child[KEPT, level[NEXT, level[ARCS, arc]]] = 1
+        city = node[TAKEN] = level[ARCS, node[LOW]]
+        target, node[LOW] = level[NEXT, city], node[LOW] + 1
+        child[NEXT, city] = child[PREVIOUS, target] = -1
+        saved = tree.costs[city, target] + level[PRICE, target]
+        tree.costs[city, target] += FAR
+        status[WORK] += 100 + 6 * cities
+        rise = _augment(tree, child, city, saved + room) - saved
         if rise < room:
-            row[STACK_COLUMNS + VALUE], depth, fresh = row[VALUE] + rise, depth + 1, 1
-    status[DEPTH], status[FRESH] = depth, fresh
+            tree.stack[depth + 1, VALUE], depth = node[VALUE] + rise, depth + 1
+    status[DEPTH] = depth

@@ -11,42 +11,35 @@ from numpy.typing import NDArray
 
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
 from gpu_aco.kernels.cpu.simd import at, lowest_bit
-from gpu_aco.kernels.cpu.tree import BEST, DEPTH, FRESH, HIGH, LOW, TAKEN, WORK
 from gpu_aco.kernels.cpu.vectors import fetch, lanes_where, plus, put, spread, wide, width
 
-SIDE, JOB, END = range(3, 6)  # more columns of the stack; END is past the depth's last branch
-STACK_COLUMNS = 6
+# Columns of the stack. Branches LOW to HIGH - 1 are still open, and JOB came from slot TAKEN.
+LOW, HIGH, TAKEN, SIDE, JOB = range(5)
+STACK_COLUMNS = 5
 SLOT_BITS = 16
-_ORDERED = 12  # with fewer jobs left, the order of the branches is not worth working out
 
 
-class Shop(NamedTuple):
+class Tree(NamedTuple):
     times: NDArray[np.integer]  # [job, machine], then the earliest start on each side
-    link_starts: NDArray[np.int64]  # [side, job], and one more: where its links begin
-    links: NDArray[np.int64]  # jobs that this side may take only after that one
-
-
-class Lane(NamedTuple):
-    status: NDArray[np.int64]
-    stack: NDArray[np.int64]
-    typical: NDArray[np.int64]  # [1]: the time of the job that ranks suppose to come next
-    branches: NDArray[np.int64]  # rank << SLOT_BITS | slot
+    link_starts: NDArray[np.int64]  # [side * jobs + job], and one more: where its links begin
+    links: NDArray[np.int64]  # cells of `waiting`: jobs that this side may take only after that one
+    stack: NDArray[np.int64]  # [depth, column]
+    branches: NDArray[np.int64]  # bound << SLOT_BITS | slot
     table: NDArray[np.integer]  # `times` as [column, slot], with a vector to spare in each row
     jobs: NDArray[np.int64]  # [slot]
     fronts: NDArray[np.integer]  # [depth, 3, machine]: each side's front, and the work left
-    waiting: NDArray[np.int64]  # [side, job]: the jobs that it still waits for
-    bounds: NDArray[np.integer]  # [side, slot]
-    scratch: NDArray[np.int64]  # [3, slot or machine]: each side's branches, and prices
+    waiting: NDArray[np.int64]  # [side * jobs + job]: the jobs that it still waits for
+    bounds: NDArray[np.integer]  # [slot]: scratch
 
 
 @inline_helper
-def _survivors(lane: Lane, depth: int, side: int, left: int, cutoff: int) -> tuple[int, int]:
-    """List the jobs that a side can take next. Returns how many, and their slack in all."""
-    machines, stride = lane.fronts.shape[2], lane.table.shape[1]
-    table, fronts = at(lane.table, 0), at(lane.fronts, depth * 3 * machines)
-    bounds, listed = at(lane.bounds, side * stride), at(lane.scratch, side * lane.scratch.shape[1])
-    jobs, waiting = at(lane.jobs, 0), at(lane.waiting, side * lane.waiting.shape[1])
-    limit, count, slack, base = spread(table, cutoff), 0, 0, 0
+def _branch(tree: Tree, depth: int, side: int, low: int, cutoff: int) -> tuple[int, int]:
+    """List from `low` the jobs that a side can take next. Returns the end, and their slack."""
+    machines, stride = tree.fronts.shape[2], tree.table.shape[1]
+    table, fronts = at(tree.table, 0), at(tree.fronts, depth * 3 * machines)
+    bounds, branches, left = at(tree.bounds, 0), at(tree.branches, 0), len(tree.jobs) - depth
+    jobs, waiting = at(tree.jobs, 0), at(tree.waiting, side * len(tree.jobs))
+    limit, high, slack, base = spread(table, cutoff), low, 0, 0
     while base < left:
         end, bound = fetch(table, (machines + side) * stride + base), spread(table, 0)
         for step in range(machines):
@@ -56,92 +49,61 @@ def _survivors(lane: Lane, depth: int, side: int, left: int, cutoff: int) -> tup
             bound = max(bound, plus(start, spread(table, rest)))
             end = plus(start, fetch(table, machine * stride + base))
         real = (1 << min(left - base, width(table))) - 1
-        if real & ~lanes_where(
-            plus(end, fetch(table, (machines + 1 - side) * stride + base)) < limit
-        ):
-            return 0, 0  # a job that is too late now is too late in any place
+        last = plus(end, fetch(table, (machines + 1 - side) * stride + base))
+        if real & ~lanes_where(last < limit):
+            return low, 0  # a job that is too late now is too late in any place
         put(bounds, base, bound)
         alive = real & lanes_where(bound < limit)
         while alive:
             slot = base + lowest_bit(alive)
             alive &= alive - 1
             if not waiting[jobs[slot]]:
-                listed[count] = slot
-                count += 1
+                branches[high] = min(wide(bounds[slot]), 1 << 46) << SLOT_BITS | slot
+                high += 1
                 slack += cutoff - bounds[slot]
         base += width(table)
-    return count, slack
+    return high, slack
 
 
 @inline_helper
-def _rank(shop: Shop, lane: Lane, depth: int, side: int, cutoff: int) -> None:
-    """Rank the branches by the share of each machine's slack that they would idle away.
-
-    A typical job is placed behind each as well, or the idle time would only be put off.
-    """
-    machines, row = lane.fronts.shape[2], at(lane.stack, depth * STACK_COLUMNS)
-    fronts, branches = at(lane.fronts, depth * 3 * machines), at(lane.branches, 0)
-    prices, typical = at(lane.scratch, 2 * lane.scratch.shape[1]), lane.typical[0]
-    for machine in range(machines):
-        used = fronts[machine] + fronts[machines + machine] + fronts[2 * machines + machine]
-        prices[machine] = (1 << 36) // (cutoff - wide(used) + typical // 2)
-    for branch in range(row[LOW], row[HIGH]):
-        times = at(shop.times, lane.jobs[branches[branch]] * (machines + 2))
-        end, next_end, rank = wide(times[machines + side]), 0, 0
-        for step in range(machines):
-            machine = machines - 1 - step if side else step
-            front = wide(fronts[side * machines + machine])
-            idle, end = max(end - front, 0), max(end, front) + times[machine]
-            rank += (idle + max(next_end - end, 0)) * prices[machine]
-            next_end = max(next_end, end) + typical
-        branches[branch] |= min(rank, 1 << 46) << SLOT_BITS
-
-
-@inline_helper
-def _seat(shop: Shop, lane: Lane, slot: int, job: int) -> None:
-    columns, stride = lane.table.shape
-    table, times = at(lane.table, 0), at(shop.times, job * columns)
+def _seat(tree: Tree, slot: int, job: int) -> None:
+    columns, stride = tree.table.shape
+    table, times = at(tree.table, 0), at(tree.times, job * columns)
     for column in range(columns):
         table[column * stride + slot] = times[column]
-    lane.jobs[slot] = job
+    tree.jobs[slot] = job
 
 
 @inline_helper
-def _release(shop: Shop, lane: Lane, side: int, job: int, change: int) -> None:
-    offset = side * len(shop.times)
-    starts, waiting = at(shop.link_starts, offset), at(lane.waiting, offset)
+def _release(tree: Tree, side: int, job: int, change: int) -> None:
+    starts, waiting = at(tree.link_starts, side * len(tree.times)), at(tree.waiting, 0)
     for link in range(starts[job], starts[job + 1]):
-        waiting[shop.links[link]] += change
+        waiting[tree.links[link]] += change
 
 
 @lean_kernel
-def search(shop: Shop, lane: Lane, cutoff: int, budget: int) -> None:
-    """Go on for `budget` estimated nanoseconds. An order that it finds is on the stack."""
-    machines, size = lane.fronts.shape[2], len(lane.jobs)
-    table, jobs, branches = at(lane.table, 0), at(lane.jobs, 0), at(lane.branches, 0)
-    depth, fresh, work = lane.status[DEPTH], lane.status[FRESH], 0
-    while depth >= 0 and work < budget:
-        row, left = at(lane.stack, depth * STACK_COLUMNS), size - depth
+def search(tree: Tree, depth: int, cutoff: int, budget: int) -> tuple[int, int]:
+    """Go on from an unopened node for `budget` estimated nanoseconds. Returns a depth and the work.
+
+    The depth is -1 when no branch is left, and the number of jobs when the stack holds an order.
+    """
+    machines, size = tree.fronts.shape[2], len(tree.jobs)
+    table, jobs, branches = at(tree.table, 0), at(tree.jobs, 0), at(tree.branches, 0)
+    fresh, work = True, 0
+    while depth >= 0 and not (fresh and work >= budget):
+        row, left = at(tree.stack, depth * STACK_COLUMNS), size - depth
         if fresh:
-            fresh, side = 0, 0
             work += 60 + machines * (6 + 3 * (left // width(table)))
-            count, slack = _survivors(lane, depth, 0, left, cutoff)
-            if count:
-                other, other_slack = _survivors(lane, depth, 1, left, cutoff)
+            fresh, low = False, tree.stack[depth - 1, HIGH] if depth else 0
+            high, slack = _branch(tree, depth, 0, low, cutoff)
+            row[LOW], row[HIGH], row[SIDE] = low, high, 0
+            if slack:
+                other_high, other_slack = _branch(tree, depth, 1, high, cutoff)
                 if other_slack < slack:
-                    count, side = other, 1
-            low = lane.stack[depth - 1, END] if depth else 0
-            row[LOW], row[HIGH], row[END], row[SIDE] = low, low + count, low + count, side
-            listed = at(lane.scratch, side * lane.scratch.shape[1])
-            for branch in range(count):
-                branches[low + branch] = listed[branch]
-            if count > 1 and left > _ORDERED:
-                _rank(shop, lane, depth, side, cutoff)
-                work += (2 * count + 6) * machines
-        elif row[TAKEN] >= 0:
-            _seat(shop, lane, row[TAKEN], row[JOB])
-            _release(shop, lane, row[SIDE], row[JOB], 1)
-        row[TAKEN] = -1
+                    row[LOW], row[HIGH], row[SIDE] = high, other_high, 1
+        else:
+            _seat(tree, row[TAKEN], row[JOB])
+            _release(tree, row[SIDE], row[JOB], 1)
         if row[LOW] == row[HIGH]:
             depth -= 1
             continue
@@ -153,9 +115,8 @@ def search(shop: Shop, lane: Lane, cutoff: int, budget: int) -> None:
         row[LOW] += 1
         row[TAKEN], row[JOB] = slot, jobs[slot]
         if left == 1:
-            lane.status[BEST] = cutoff - 1  # or less
-            break
-        times, fronts = at(shop.times, jobs[slot] * (machines + 2)), at(lane.fronts, 0)
+            return size, work
+        times, fronts = at(tree.times, jobs[slot] * (machines + 2)), at(tree.fronts, 0)
         old, new = depth * 3 * machines, (depth + 1) * 3 * machines
         end = wide(times[machines + side])
         for step in range(machines):
@@ -165,7 +126,7 @@ def search(shop: Shop, lane: Lane, cutoff: int, budget: int) -> None:
             fronts[new + near], fronts[new + far] = end, fronts[old + far]
             rest = 2 * machines + machine
             fronts[new + rest] = fronts[old + rest] - times[machine]
-        _release(shop, lane, side, jobs[slot], -1)
-        _seat(shop, lane, slot, jobs[left - 1])
-        depth, fresh = depth + 1, 1
-    lane.status[DEPTH], lane.status[FRESH], lane.status[WORK] = depth, fresh, work
+        _release(tree, side, jobs[slot], -1)
+        _seat(tree, slot, jobs[left - 1])
+        depth, fresh = depth + 1, True
+    return depth, work

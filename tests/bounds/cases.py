@@ -13,7 +13,6 @@ from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._steps.plan import NO_COPY, Plan
 from gpu_aco._steps.precedence import nearest_allowed
 from gpu_aco.cpu_reference.line import Line
-from gpu_aco.kernels.cpu.team import Team
 
 _TIMED = {"times", "due", "release", "ready", "setups", "breaks", "waits", "max_waits"}
 BY_JOB = {"times", "due", "release", "weights", "products", "waits", "max_waits", "sublots"}
@@ -127,7 +126,7 @@ def check_provers(problem, cost, optimum, memory):
     assert cheap_bound(problem) <= optimum
     if (known := known_optimum(problem)) is not None:
         assert cost(known) == cheap_bound(problem) == optimum
-    provers = provers_for(problem, Team(1), memory)
+    provers = provers_for(problem, memory)
     for prover in provers:
         prover.learn(start, int(cost(start)))
         prover.advance()

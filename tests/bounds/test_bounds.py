@@ -18,7 +18,6 @@ from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._steps.objective import Objective
 from gpu_aco._steps.problem import COST_LIMIT, Problem
 from gpu_aco.cpu_reference import schedule
-from gpu_aco.kernels.cpu.team import Team
 
 
 @st.composite
@@ -54,19 +53,18 @@ def test_two_searches_agree_beyond_brute_force_and_in_little_memory(features, ob
     for seed, family in enumerate(["uniform", "skewed", "repeated"]):
         shop = shops.instance_of(shops.dress(family, 10, 6, seed, features))
         problem, optima = pose(shop, choose_objective(objective)), []
-        with Team(2) as team:
-            for prover in provers_for(problem, team, 1 << 18):
-                prover.learn(None, 2 * problem.horizon)
-                while prover.exact and not prover.finished:
-                    prover.advance()
-                if prover.exact:
-                    optima += [prover.bound, schedule.cost(problem, prover.best_order)]
+        for prover in provers_for(problem, 1 << 18):
+            prover.learn(None, 2 * problem.horizon)
+            while prover.exact and not prover.finished:
+                prover.advance()
+            if prover.exact:
+                optima += [prover.bound, schedule.cost(problem, prover.best_order)]
         assert optima == optima[:1] * 4
 
 
 def test_a_search_that_outgrows_its_memory_stays_within_it_and_exact():
     problem, memory = pose(gpu_aco.read("ta003"), choose_objective("flowtime")), 24_000_000
-    search = provers_for(problem, Team(1), memory)[0]
+    search = provers_for(problem, memory)[0]
     search.learn(None, 13320)
     search.advance(1)  # loads the kernels
     tracemalloc.start()

@@ -15,17 +15,17 @@ import shops
 
 import gpu_aco
 from gpu_aco._base import choices
-from gpu_aco._bounds import cheap, cheap_bound, job_sets, layers, outlook
+from gpu_aco._bounds import cheap, cheap_bound, job_sets, outlook
 from gpu_aco._bounds.choice import is_promised_a_proof, provers_for
+from gpu_aco._bounds.relaxed import FIXED_BY_ORDER
 from gpu_aco._steps.objective import Objective, Totals
 from gpu_aco._steps.precedence import first_breach
 from gpu_aco._steps.problem import Feature
 from gpu_aco.cpu_reference import schedule
 from gpu_aco.kernels.cpu.set_bounds import COMPARE
-from gpu_aco.kernels.cpu.team import Team
 from gpu_aco.kernels.layout import Shape, lay_out
 
-SEARCHED = ["mounted", *(feature.listed() for feature in job_sets.SCOPE.features)]
+SEARCHED = ["mounted", *(feature.listed() for feature in FIXED_BY_ORDER.features)]
 
 
 def drawn(features, seed, jobs=4):
@@ -42,8 +42,8 @@ def test_a_feature_can_be_drawn_and_gets_no_proof_that_does_not_list_it(feature)
     problems = [aimed(problem, makespan=1) for problem in problems if feature in problem.features]
     assert len(problems) >= 3
     for problem in problems:
-        is_searched = feature in job_sets.SCOPE.features
-        assert bool(provers_for(problem, Team(1), 1 << 24)) == is_searched
+        is_searched = feature in FIXED_BY_ORDER.features
+        assert bool(provers_for(problem, 1 << 24)) == is_searched
         assert is_promised_a_proof(problem) == is_searched
         assert cheap.known_optimum(problem) is None or feature in Feature.WEIGHTS | Feature.READY
 
@@ -53,11 +53,11 @@ def test_generate_draws_every_feature_that_a_file_can_hold():
     assert {*choices.FEATURES, *shops.OF_A_REPLAN} == {*shops.FEATURES}
 
 
-@pytest.mark.parametrize("term", [x for x in Totals._fields if x not in job_sets.SCOPE.terms])
+@pytest.mark.parametrize("term", [x for x in Totals._fields if x not in FIXED_BY_ORDER.terms])
 def test_nor_does_a_term_of_the_objective(term):
     for features, seed in itertools.product([(), ("setups",), ("setups", "no-wait")], range(6)):
         problem = aimed(drawn(features, seed), makespan=1, **{term: 1})
-        assert not provers_for(problem, Team(1), 1 << 24) and cheap.known_optimum(problem) is None
+        assert not provers_for(problem, 1 << 24) and cheap.known_optimum(problem) is None
 
 
 @pytest.mark.parametrize("feature", shops.FEATURES)
@@ -136,7 +136,7 @@ def test_a_stage_of_two_machines_has_its_load_bound(objective, bound, shop):
 def rivalry(problem):
     """For the search over job sets: a prefix's marks, of which a rival's must all be no greater."""
     layout, goal = lay_out(problem), problem.objective
-    cells, signs = outlook.marks_of(problem, layout)
+    cells, signs, *_ = outlook.rivals_of(problem, layout, np.int64)
 
     def marks(prefix):
         layer = outlook.first_layer(dataclasses.replace(problem, first=prefix), layout)
@@ -192,8 +192,8 @@ def padded(problem):
 
 @pytest.fixture(autouse=True)
 def few_kernels(monkeypatch):
-    monkeypatch.setattr(layers, "lay_out", lambda problem: lay_out(padded(problem)))
-    monkeypatch.setattr(layers, "Shape", types.SimpleNamespace(of=lambda x: Shape.of(padded(x))))
+    monkeypatch.setattr(job_sets, "lay_out", lambda problem: lay_out(padded(problem)))
+    monkeypatch.setattr(job_sets, "Shape", types.SimpleNamespace(of=lambda x: Shape.of(padded(x))))
 
 
 @pytest.mark.parametrize("feature", SEARCHED)

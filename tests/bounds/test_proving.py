@@ -1,10 +1,17 @@
 """Proofs beside the colony, as a user meets them."""
 
+import numpy as np
 import pytest
 import shops
 
 import gpu_aco
+from gpu_aco._base.clock import Clock
+from gpu_aco._bounds.job_sets import JobSets
+from gpu_aco._bounds.prover import SLICE, Prover
+from gpu_aco._model.objective import choose_objective, pose
 from gpu_aco._search.colony import proving
+from gpu_aco._search.run import Run
+from gpu_aco.cpu_reference import schedule
 
 
 def outcome(result):
@@ -66,3 +73,26 @@ def test_a_run_that_is_cut_just_after_a_proof_has_found_an_order_replays(monkeyp
         gpu_aco.read("ta011"), iterations=cut.iterations, parameters=cut.parameters, **options
     )
     assert cuts == [60] and outcome(again) == outcome(cut)
+
+
+@pytest.mark.parametrize(("jobs", "features"), [(20, ("setups",)), (60, ())])
+def test_proofs_that_are_not_promised_leave_the_search_half_the_run(monkeypatch, jobs, features):
+    shop = shops.instance_of(shops.dress("uniform", jobs, 20 if features else 2, 1, features))
+    problem = pose(shop, choose_objective("makespan" if features else "flowtime"))
+    order = np.arange(jobs, dtype=np.int32)
+    run = Run(1, Clock(), None, 10**6, 10**9, None, order, schedule.cost(problem, order))
+    done, advance = [], Prover.advance
+
+    def counted(prover, work):
+        before = prover.work
+        advance(prover, work)
+        done.append(prover.work - before)
+
+    monkeypatch.setattr(Prover, "advance", counted)
+    monkeypatch.setattr(JobSets, "share", lambda *_: 1)  # as if a proof were in sight
+    proofs = proving.Proving(problem, run, 10**8)
+    proofs.open()
+    for search_work in range(SLICE, 21 * SLICE, SLICE):
+        proofs.keep_up(search_work)
+        assert proofs.share <= 1 and sum(done) < search_work + 2 * SLICE
+    assert sum(done) > 5 * SLICE

@@ -12,7 +12,6 @@ import gpu_aco
 from gpu_aco._bounds import cheap_bound
 from gpu_aco._bounds.choice import provers_for
 from gpu_aco._model.objective import choose_objective, pose
-from gpu_aco.kernels.cpu.team import Team
 
 pytestmark = needs_data
 TA001 = """hexaly_tai20_5.txt taillard_single_tai20_5_0.fsp plain_machine_rows_tai20_5_0.txt
@@ -51,7 +50,7 @@ def bound_of(shop, objective, best, work=3_000_000):
     """The provers hear of a worse order than the best, so that a false refutation would show."""
     problem = pose(shop, choose_objective(objective))
     bounds = [cheap_bound(problem)]
-    for prover in provers_for(problem, Team(1), 1 << 27):
+    for prover in provers_for(problem, 1 << 27):
         prover.learn(None, best + best // 100 + 2)
         prover.advance(work)
         bounds.append(prover.bound)

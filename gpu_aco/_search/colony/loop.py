@@ -42,9 +42,7 @@ def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> 
             run.prove(run.best_cost)
         proving = None
         if settings.proofs:
-            proving = stack.enter_context(
-                closing(Proving(problem, run, backend.threads, memory // 8))
-            )
+            proving = stack.enter_context(closing(Proving(problem, run, memory // 8)))
             proving.open()
         if run.stop_reason():
             return

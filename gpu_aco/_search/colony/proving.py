@@ -12,26 +12,28 @@ from gpu_aco._search.colony.settings import LONGEST_DEFAULT
 from gpu_aco._search.run import Run
 from gpu_aco._steps.problem import Problem
 from gpu_aco.cpu_reference import schedule
-from gpu_aco.kernels.cpu.team import Team
 
-_LEAST_SLICE = SLICE // 8
+_LEAST_SLICE, _LEAST_SHARE = SLICE // 8, 0.02
+_FEW_JOBS = 22  # of a plain shop, for which the colony soon has the optimum
 _OPENING_JOBS, _OPENING = 15, 3 * SLICE
-_TINY_JOBS, _TINY_OPENING = 12, 100 * SLICE  # any count of iterations proves such a plain shop
+_TINY_JOBS, _TINY_OPENING = 12, 200 * SLICE  # any count of iterations proves such a plain shop
 
 
 class Proving:
-    """Whatever it does to the run depends on counts alone, never on the clock or the threads."""
+    """Whatever it does to the run depends on counts alone, never on the clock."""
 
-    def __init__(self, problem: Problem, run: Run, threads: int, memory_bytes: int) -> None:
+    def __init__(self, problem: Problem, run: Run, memory_bytes: int) -> None:
         self._problem, self._run, self._memory = problem, run, memory_bytes
-        self._team = Team(threads)
         self._provers: list[Prover] = []
-        self._search_work = 0
+        self._search_work = self._work = 0
+        self._is_small = is_promised_a_proof(problem) or (
+            problem.is_plain and problem.jobs <= _FEW_JOBS
+        )
 
     @property
     def share(self) -> float:
         """The work that it now expects to take, for each unit of the search's."""
-        return sum(prover.share(self._search_work) for prover in self._provers)
+        return min(sum(map(self._share, self._provers)), self._most)
 
     def open(self) -> None:
         """Before any search: settle a shop that a rule or a short exact search can."""
@@ -42,7 +44,7 @@ class Proving:
         if run.stop_reason():
             return
         with loading():
-            self._provers = provers_for(problem, self._team, self._memory)
+            self._provers = provers_for(problem, self._memory)
         if is_promised_a_proof(problem) and run.time_limit is None and run.iteration_limit is None:
             run.time_limit = LONGEST_DEFAULT
         if problem.jobs - len(problem.first) <= _OPENING_JOBS:
@@ -56,19 +58,31 @@ class Proving:
             for prover in self._provers:
                 prover.learn(run.best_order, run.best_cost)
             prover = max(self._provers, key=self._owed)
-            if self._owed(prover) < _LEAST_SLICE:
+            owed, before = (
+                min(self._owed(prover), self._most * search_work - self._work),
+                prover.work,
+            )
+            if owed < _LEAST_SLICE:
                 return
-            prover.advance(min(int(self._owed(prover)), SLICE))
+            prover.advance(min(int(owed), SLICE))
+            self._work += prover.work - before
             self._report(prover)
 
     def close(self) -> None:
-        """Release threads and memory."""
-        self._provers = []
-        self._team.close()
+        """Release the memory."""
+        for prover in self._provers:
+            prover.stop()
+
+    @property
+    def _most(self) -> float:
+        """The proofs get half the run at most, unless next to nothing else is left to do."""
+        return min(1 + self._search_work / 40e6, 12) if self._is_small else 1
+
+    def _share(self, prover: Prover) -> float:
+        return self._most * max(prover.share(self._search_work), _LEAST_SHARE)
 
     def _owed(self, prover: Prover) -> float:
-        earned = prover.share(self._search_work) * self._search_work
-        return earned + prover.written_off - prover.work
+        return self._share(prover) * self._search_work - prover.work
 
     def _settle(self, work: int) -> None:
         """The exact searches take turns. Unless one finishes, the run hears nothing of it yet."""

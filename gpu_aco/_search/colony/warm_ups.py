@@ -20,7 +20,6 @@ from gpu_aco._search.run import Run
 from gpu_aco._steps.charges import scaled_down
 from gpu_aco._steps.colony import Steps
 from gpu_aco._steps.problem import Problem
-from gpu_aco.kernels.cpu.team import Team
 
 _CPU = Backend("cpu", 1)
 _FEWEST_ITERATIONS = 100  # a counted run with fewer may never get to some parts
@@ -59,7 +58,7 @@ def _trails(problem: Problem, memory: int) -> None:
 
 
 def _proofs(problem: Problem, memory: int) -> None:
-    for prover in provers_for(problem, Team(1), memory // 8):
+    for prover in provers_for(problem, memory // 8):
         if prover.share(SLICE):
             prover.learn(order := first_orders(problem)[-1], cost_of(problem, order))
             prover.advance(SLICE)
