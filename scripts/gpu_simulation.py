@@ -57,7 +57,9 @@ def simulate(shop: gpu_aco.Instance, options: Options, prices: Prices) -> gpu_ac
     wide = {"breadth": gpu.resident_walkers(problem), "wide": True, "proofs": False}
     bred = gpu.free_of_charge(selection.bred)
     with mock.patch.object(annealing, "bred", bred), mock.patch.object(plans, "bred", bred):
-        return _solve(shop, replace(options, parameters=wide | dict(options.parameters or {})), gpu, clock)
+        return _solve(
+            shop, replace(options, parameters=wide | dict(options.parameters or {})), gpu, clock
+        )
 
 
 def on_cores(shop: gpu_aco.Instance, options: Options, busy: bool) -> gpu_aco.Result:

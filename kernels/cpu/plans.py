@@ -11,16 +11,16 @@ from gpu_aco._steps.problem import Problem, Whole
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
 from gpu_aco.kernels.cpu.simd import at as pointer
 from gpu_aco.kernels.cpu.team import Team
-from gpu_aco.kernels.plans import lanes
-from gpu_aco.kernels.plans.memory import Memory, Offsets, compiled
+from gpu_aco.kernels.plans.memory import Memory, Offsets
 from gpu_aco.kernels.plans.orders import walk_orders
 from gpu_aco.kernels.plans.sequences import walk_sequences
+from gpu_aco.kernels.portable import compiled
 
 _OPERATIONS = 10**7  # that a walker places between two looks at the clock
 
 
 def _kernel(walk_one: Callable[..., None]) -> Callable[..., None]:
-    one = compiled(walk_one, inline_helper, lanes)
+    one = compiled(walk_one, inline_helper)
 
     def walk(
         shop: Whole,

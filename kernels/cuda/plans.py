@@ -15,9 +15,10 @@ from gpu_aco.kernels.arguments import Int64, Int64s
 from gpu_aco.kernels.cuda import lanes
 from gpu_aco.kernels.cuda.instructions import at as pointer
 from gpu_aco.kernels.cuda.runtime import WARP, Kernel, Throttle, cp, cuda, device, kernel
-from gpu_aco.kernels.plans.memory import NEVER, Memory, Offsets, compiled
+from gpu_aco.kernels.plans.memory import NEVER, Memory, Offsets
 from gpu_aco.kernels.plans.orders import walk_orders
 from gpu_aco.kernels.plans.sequences import walk_sequences
+from gpu_aco.kernels.portable import compiled
 
 _WARPS = 4  # of a block
 _OPERATIONS = 10**5  # that a thread places in a launch, which keeps it far below a watchdog's limit

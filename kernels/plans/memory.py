@@ -1,9 +1,6 @@
 """Lays a shop, a round's numbers and each walker out as flat rows of whole numbers."""
 
-import functools
-from collections.abc import Callable
-from types import FunctionType, ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +10,6 @@ from gpu_aco._steps.objective import Objective, Totals
 from gpu_aco._steps.plan import NO_COPY, Plan
 from gpu_aco._steps.problem import COST_LIMIT, NO_LIMIT, Problem, Whole
 from gpu_aco._steps.walk import SLACKS
-from gpu_aco.kernels.plans import lanes as one_lane
 
 NEVER = COST_LIMIT
 # The shop's records: of a stage, which come first; of a job; and of an operation. A lead is how
@@ -167,14 +163,3 @@ def _table(problem: Problem, state_size: int) -> tuple[Whole, list[int]]:
     state = np.pad(start, (MACHINES_AT, state_size - MACHINES_AT - start.size))
     parts = by_stage, by_job, operations, np.dstack([times, leads]), state, links, no_setups, setups
     return np.concatenate([part.ravel() for part in (*parts, *breaks)], dtype=np.int64), offsets
-
-
-@functools.cache
-def compiled(function: Any, compile_: Callable[[Any], Any], lanes: ModuleType) -> Any:
-    """A plain function, and in turn those that it calls, for a target that has these `lanes`."""
-    scope = dict(function.__globals__)
-    for name in function.__code__.co_names:
-        if isinstance(called := scope.get(name), FunctionType):
-            is_of_lanes = called.__module__ == one_lane.__name__
-            scope[name] = compiled(getattr(lanes, name) if is_of_lanes else called, compile_, lanes)
-    return compile_(FunctionType(function.__code__, scope))
