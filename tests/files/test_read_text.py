@@ -56,6 +56,8 @@ ONE = {
     "python tuples": f"processing_times = {list(map(tuple, TIMES))}\n",
     "python pairs": f"jobs_data = {[list(enumerate(row)) for row in TIMES]}\n",
     "python dictionary": "times = {\n" + rows("  'J{n}': [{}],", ", ") + "}\n",
+    "json under a comment": "// exported\n" + json.dumps({"name": "x", "times": TIMES}),
+    "json in a fence": "```json\n" + json.dumps({"name": "x", "times": TIMES}) + "\n```",
     "a list a machine": "n = 4\n" + columns("m{n} = [{}]", ", ") + "due = [9, 8, 7, 6]\n",
     "matlab": "% data\nT = [" + rows(end="; ") + "];\n",
     "matlab over lines": "P = [\n" + rows("{};") + "];\nd = [1 2 3 4];\n",

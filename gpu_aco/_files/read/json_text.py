@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, TypeGuard, TypeVar
 
@@ -24,6 +25,10 @@ def is_json(text: str) -> bool:
 
 def json_content(text: str) -> object:
     """The text as one JSON value, with JSON Lines made a list. None if it is not JSON."""
+    bare = re.sub(r"(?m)^[ \t]*(#|//|```).*", "", text) if '"times"' in text else text
+    if bare != text and is_json(bare):  # under a comment, or in a Markdown fence
+        with suppress(InputError):  # else it may be a model's data
+            return json_content(bare)
     if not is_json(text) or (_PRINTED.fullmatch(text) and _NOT_JSON.search(text)):
         return None
     if re.fullmatch(r"(\{.*\} *\n\s*)+\{.*\}\s*", text):

@@ -71,7 +71,7 @@ def _by_stage(
     ends = accumulate((len(stage.choices) or 1 for stage in stages), initial=0)
     table = times_of(Instance(times), [range(*own) for own in pairwise(ends)])
     for at, stage in enumerate(stages):
-        names = listing([own.heading for own in stage.choices])
+        names = listing([*dict.fromkeys(own.heading for own in stage.choices)])
         for job, row in enumerate(table):
             if row[at] is None and reading.empty != "skip":
                 if reading.empty != "zero":
@@ -79,8 +79,8 @@ def _by_stage(
                     raise InputError(f"{stage.where(job)}: {fault}; {ASK_ABOUT_EMPTY}")
                 row[at] = 0
             elif isinstance(row[at], list) and reading.parallel == "copies":
-                advice = "give --parallel unlike or fastest, or the same times"
-                raise InputError(f"{stage.where(job)}: {names} are not identical; {advice}")
+                fault = f"{stage.where(job)}: the times under {names} are not identical"
+                raise InputError(f"{fault}; give --parallel unlike or fastest, or the same times")
             elif isinstance(row[at], list) and reading.parallel == "fastest":
                 row[at] = min(time for time in row[at] if time is not None)
         if names and reading.parallel == "fastest":
