@@ -21,9 +21,9 @@ class Network:
         )
         self.kind_of, self.jobs = kind_of.ravel(), problem.jobs
         self.scale = min(256, COST_LIMIT // magnitude(problem))
-        longest = int(self.kinds.max())
-        self.unit = max(1, -(-2 * longest // (most_lags - 1)))
-        self.lags = min(most_lags, max(5 * longest // (2 * self.unit) + 1, 33))
+        reach = 3 * int(self.kinds.max()) // 2  # a longer table proves next to nothing more
+        self.unit = max(1, -(-reach // (most_lags - 2)))
+        self.lags = min(most_lags, max(reach // self.unit + 2, 33))
         self.flow = self.scale * problem.objective.flowtime
         self.span = self.scale * problem.objective.makespan
         self.constant = self.span * int(problem.times[:, 0].sum())
