@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_aco._bounds.lagrangian import Lagrangian
 from gpu_aco._bounds.outlook import IN_ORDER, first_layer, outlook_of, rivals_of
-from gpu_aco._bounds.prover import SLICE
+from gpu_aco._bounds.prover import LEAST_SHARE, SLICE
 from gpu_aco._bounds.refuting import Refuting
 from gpu_aco._steps.problem import Problem, Whole
 from gpu_aco.kernels.cpu.set_bounds import JOB, PER_MACHINE, SPAN_CELL, WORST_CELL
@@ -39,7 +39,8 @@ class JobSets(Refuting):
         if self._count <= _FEW_JOBS:
             # Early passes grow faster than late ones, so they foresee far too much.
             return 1 if self._problem.is_plain else self._prospects(1800, search_work)
-        return self._prospects(14, search_work) * (not self._prices or bool(self._prices.guide))
+        waits = self._prices and not self._prices.guide
+        return LEAST_SHARE if waits else self._prospects(14, search_work)
 
     def _pieces(self) -> Iterator[int]:
         problem = self._problem

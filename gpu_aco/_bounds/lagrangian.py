@@ -9,7 +9,7 @@ from gpu_aco._bounds.cheap import cheap_bound
 from gpu_aco._bounds.fluid import Fluid
 from gpu_aco._bounds.lag_graph import Floats, Network, magnitude
 from gpu_aco._bounds.prices import PriceSearch
-from gpu_aco._bounds.prover import SLICE, Prover
+from gpu_aco._bounds.prover import LEAST_SHARE, SLICE, Prover
 from gpu_aco._bounds.relaxed import relax
 from gpu_aco._bounds.scope import Scope
 from gpu_aco._steps.problem import COST_LIMIT, Feature, Problem, Whole
@@ -45,7 +45,8 @@ class Lagrangian(Prover):
         # It all but closes the gap. On long orders the first pass does nearly all of that, and
         # later ones are slow.
         jobs = self._network.jobs
-        return min(400 / jobs, 1) ** 2 if self.guide else min(5000 / jobs, 1) ** 4
+        share = min(400 / jobs, 1) ** 2 if self.guide else min(5000 / jobs, 1) ** 4
+        return max(share, LEAST_SHARE)
 
     def _pieces(self) -> Iterator[int]:
         """First prices, and then ever longer stages of search."""

@@ -6,6 +6,7 @@ from gpu_aco._steps.problem import COST_LIMIT, Order, Problem
 
 SLICE = 8_000_000  # estimated nanoseconds, as is all work
 PIECE = SLICE // 4  # for one call of a kernel
+LEAST_SHARE = 0.02
 
 
 class Prover:
@@ -24,14 +25,15 @@ class Prover:
         if cost < self.best_cost:
             self.best_order, self.best_cost = order, cost
 
-    def advance(self, work: int = SLICE) -> None:
-        """Do about `work`. Afterwards `best_cost` is lower if it has found a better order."""
-        until = self.work + work
-        while self.work < until and not self.finished:
+    def advance(self, work: int = SLICE) -> int:
+        """Do about `work`, and return how much. A better order that it finds lowers `best_cost`."""
+        before = self.work
+        while self.work < before + work and not self.finished:
             try:
                 self.work += next(self._under_way)
             except StopIteration:
                 self.finished = True
+        return self.work - before
 
     def stop(self) -> None:
         """Release its memory."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from gpu_aco._bounds.cheap import cheap_bound
-from gpu_aco._bounds.prover import Prover
+from gpu_aco._bounds.prover import LEAST_SHARE, Prover
 from gpu_aco._steps.problem import Problem
 
 _GROWTH = 4  # the work of a pass, against the one before
@@ -54,4 +54,4 @@ class Refuting(Prover):
         beyond = math.exp(min(self._rate * (self.best_cost - self._cutoff), 50))
         needed = 1.5 * max(foreseen, self._spent**2 / foreseen) * beyond
         reach = patience * max(search_work, _HEAD_START) / needed
-        return min(reach, 1) ** 2
+        return max(min(reach, 1) ** 2, LEAST_SHARE)

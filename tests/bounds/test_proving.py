@@ -84,9 +84,8 @@ def test_proofs_that_are_not_promised_leave_the_search_half_the_run(monkeypatch,
     done, advance = [], Prover.advance
 
     def counted(prover, work):
-        before = prover.work
-        advance(prover, work)
-        done.append(prover.work - before)
+        done.append(advance(prover, work))
+        return done[-1]
 
     monkeypatch.setattr(Prover, "advance", counted)
     monkeypatch.setattr(JobSets, "share", lambda *_: 1)  # as if a proof were in sight

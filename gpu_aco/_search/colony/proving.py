@@ -13,7 +13,7 @@ from gpu_aco._search.run import Run
 from gpu_aco._steps.problem import Problem
 from gpu_aco.cpu_reference import schedule
 
-_LEAST_SLICE, _LEAST_SHARE = SLICE // 8, 0.02
+_LEAST_SLICE = SLICE // 8
 _FEW_JOBS = 22  # of a plain shop, for which the colony soon has the optimum
 _OPENING_JOBS, _OPENING = 15, 3 * SLICE
 _TINY_JOBS, _TINY_OPENING = 12, 200 * SLICE  # any count of iterations proves such a plain shop
@@ -26,14 +26,13 @@ class Proving:
         self._problem, self._run, self._memory = problem, run, memory_bytes
         self._provers: list[Prover] = []
         self._search_work = self._work = 0
-        self._is_small = is_promised_a_proof(problem) or (
-            problem.is_plain and problem.jobs <= _FEW_JOBS
-        )
+        few = problem.is_plain and problem.jobs <= _FEW_JOBS
+        self._is_small = few or is_promised_a_proof(problem)
 
     @property
     def share(self) -> float:
         """The work that it now expects to take, for each unit of the search's."""
-        return min(sum(map(self._share, self._provers)), self._most)
+        return self._most * min(sum(prover.share(self._search_work) for prover in self._provers), 1)
 
     def open(self) -> None:
         """Before any search: settle a shop that a rule or a short exact search can."""
@@ -58,14 +57,10 @@ class Proving:
             for prover in self._provers:
                 prover.learn(run.best_order, run.best_cost)
             prover = max(self._provers, key=self._owed)
-            owed, before = (
-                min(self._owed(prover), self._most * search_work - self._work),
-                prover.work,
-            )
+            owed = min(self._owed(prover), self._most * search_work - self._work)
             if owed < _LEAST_SLICE:
                 return
-            prover.advance(min(int(owed), SLICE))
-            self._work += prover.work - before
+            self._work += prover.advance(min(int(owed), SLICE))
             self._report(prover)
 
     def close(self) -> None:
@@ -78,11 +73,8 @@ class Proving:
         """The proofs get half the run at most, unless next to nothing else is left to do."""
         return min(1 + self._search_work / 40e6, 12) if self._is_small else 1
 
-    def _share(self, prover: Prover) -> float:
-        return self._most * max(prover.share(self._search_work), _LEAST_SHARE)
-
     def _owed(self, prover: Prover) -> float:
-        return self._share(prover) * self._search_work - prover.work
+        return self._most * prover.share(self._search_work) * self._search_work - prover.work
 
     def _settle(self, work: int) -> None:
         """The exact searches take turns. Unless one finishes, the run hears nothing of it yet."""
