@@ -139,7 +139,7 @@ def sweep(
     for turn in range(sweeps[0], sweeps[1]):
         _renew(pack, pack.tails, jobs - 1, jobs - 1, -1)
         for origin in range(jobs):
-            draw = wide(mix(stream, turn * jobs + origin))
+            draw = wide(mix(stream, turn * jobs + origin))  # type: ignore[arg-type]
             _step(pack, jobs, origin, draw, wide(temperatures[turn]))
     for position in range(jobs):
         for lane in range(lanes):

@@ -83,8 +83,10 @@ class Annealing(Method):
 
     def __init__(self, walkers: Walkers, stock: Stock | None) -> None:
         self._walkers, self._stock = walkers, stock
-        if stock and stock.problem.jobs <= BREEDING.jobs_a_machine * stock.problem.machines:
-            self.head_start = BREEDING.head_start
+        problem = walkers.problem
+        is_short = problem.jobs <= BREEDING.jobs_a_machine * problem.machines
+        if (stock and is_short) or (walkers.breadth.is_wide and not problem.is_plain):
+            self.head_start = ANNEALING.head_start
 
     @property
     def least_work(self) -> float:

@@ -32,7 +32,7 @@ class TrailBeams(Method):
     ) -> None:
         """`allow` cuts a width down to what the settings and the memory permit."""
         self._problem, self._valuation, self._steps, self._run = problem, valuation, steps, run
-        self._allow, self._breadth, self._width = allow, breadth, work.NARROW
+        self._allow, self._breadth, self._width = allow, breadth, breadth.free_ants
         self._one_ant = float(work.general_ant_work(problem, work.reach_for(problem)).sum())
         overhead = work.deposit_work(problem, len(valuation.periods.sizes))
         self._narrow_work = overhead + breadth.beam_work(2 * self._one_ant, TRAILS.narrow_ants)

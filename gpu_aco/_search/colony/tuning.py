@@ -91,6 +91,9 @@ class AnnealingParameters:
     """Simulated annealing of whole orders."""
 
     hope: float = 0.5
+    # A population starts behind a beam and gains for longer, so it is sure of this share of the
+    # last round: a bred one on a short order, and a GPU's walkers on a shop with constraints.
+    head_start: float = 0.6
     full_heat: float = 0.35  # where a long cooling begins
     final_heat: float = 0.02  # and where it ends
     least_fall: float = 4  # a mild cooling still divides its heat by this
@@ -129,10 +132,7 @@ class BreedingParameters:
     founder_sweeps: int = 4  # times a child's
     spacing: float = 0.1  # of the jobs: how far apart members are kept at first
     spacing_power: float = 2  # by which that falls: most gains come from crossing near kin
-    # Breeding starts behind a beam and gains for longer. So with up to so many jobs a machine, it
-    # is sure of that share of the last round.
-    jobs_a_machine: int = 3
-    head_start: float = 0.6
+    jobs_a_machine: int = 3  # with up to so many, it has annealing's head start
     joining: float = 0.3  # the progress at which the best order so far joins the population
     tournament: int = 3  # a mother is the best of so many members
     mutants: int = 4  # one child in so many has a job near an end swapped with any other,

@@ -45,6 +45,11 @@ class Breadth(NamedTuple):
         """A GPU takes one for every few walkers, or their tables would outgrow its cache."""
         return max(self.walkers // 4, 1) if self.is_wide else self.walkers
 
+    @property
+    def free_ants(self) -> int:
+        """About the widest beam search that takes no longer than a lone ant's."""
+        return _LONE_ANT * self.walkers // _WARPS_A_CORE if self.is_wide else NARROW
+
     def beam_work(self, one_ant: float, ants: float) -> int:
         """A beam search's work, as time. A core takes a whole group of ants, and a GPU any few."""
         if self.is_wide:
