@@ -129,13 +129,14 @@ class FrontSearch:
                 rounds += 1
 
     def _try_every_order(self) -> None:
-        from gpu_aco._search.front.every_order import every_order
+        """Like the proofs, this runs on the CPU under every backend."""
+        from gpu_aco._search.plans.every_order import every_order
+        from gpu_aco.kernels.cpu.plans import PlanSteps
 
-        for orders, costs in every_order(self._problem):
+        problem, run = self._problem, self.run
+        for orders, costs in every_order(problem, PlanSteps(problem, 1), run.must_stop_now):
             self._keep(self.archive.joined(costs, orders))
-            if self.run.must_stop_now():
-                return
-        self.is_exact = not self._problem.overtaking
+        self.is_exact = not (problem.overtaking or run.must_stop_now())
 
     def _costs(self, order: Order, plan: Plan | None = None) -> Whole:
         problem = self._problem

@@ -11,6 +11,7 @@ from gpu_aco._api.solve import Watcher, start_run
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.options import Options
 from gpu_aco._search.plans import loop
+from gpu_aco._steps.precedence import first_breach
 from gpu_aco.cpu_reference import plan as plans
 from gpu_aco.cpu_reference import schedule
 from gpu_aco.cpu_reference.plan_check import check
@@ -58,7 +59,7 @@ def test_a_timed_run_replays(jobs, features):
 def test_a_small_shop_with_one_order_is_proved_optimal(features, objective):
     shop = drawn(6, features)
     problem = Options(objective=objective, then="flowtime").pose(shop)
-    orders = (x for x in itertools.permutations(range(6)) if not loop.first_breach(problem, x))
+    orders = (x for x in itertools.permutations(range(6)) if not first_breach(problem, x))
 
     def costs(order):
         totals = schedule.order_totals(problem, order)

@@ -1,6 +1,5 @@
 """The search for plans from start to finish."""
 
-import itertools
 from contextlib import ExitStack, closing
 from functools import partial
 
@@ -15,14 +14,13 @@ from gpu_aco._search.plans import walkers
 from gpu_aco._search.plans.annealing import Annealing, Start
 from gpu_aco._search.plans.colony_start import colony_order, values_orders
 from gpu_aco._search.plans.effort import Effort
+from gpu_aco._search.plans.every_order import every_order
 from gpu_aco._search.plans.settings import PlanSettings
 from gpu_aco._search.run import Run
-from gpu_aco._steps.dispatch import PlanWalkers
-from gpu_aco._steps.precedence import first_breach
+from gpu_aco._steps.dispatch import PlanWalkers, Steps
 from gpu_aco._steps.problem import Order, Problem
 
 _MOST_LISTED = 8  # jobs whose every order is tried
-_CELLS_A_LIST = 1 << 18  # of the walkers that are valued at once
 _SMALL = 25  # jobs, up to which the walkers need no order from the colony
 _NEAR_COLONY_JOBS = 250  # likewise, where the colony knows only a shop near this one
 _MOST_PLANS = 16  # from which sequences are annealed
@@ -48,23 +46,20 @@ def search(problem: Problem, colony: Settings, backend: Backend, run: Run) -> No
         annealing = Annealing(problem, settings, steps, effort, run)
         free = problem.jobs - len(problem.first)
         if free <= _MOST_LISTED and colony.proofs and not walkers.choose_machines(problem):
-            _try_every_order(annealing)
+            _try_every_order(problem, steps[0], run)
         elif free:
             _improve(annealing, partial(colony_order, problem, colony, backend, run, effort))
     if run.iteration_limit is not None and run.stop_reason() is None:
         run.iterations = run.iteration_limit
 
 
-def _try_every_order(annealing: Annealing) -> None:
-    problem, run = annealing.problem, annealing.run
-    rest = [job for job in range(problem.jobs) if job not in problem.first]
-    orders = ((*problem.first, *tail) for tail in itertools.permutations(rest))
-    allowed = (order for order in orders if not first_breach(problem, order))
-    while some := list(itertools.islice(allowed, max(_CELLS_A_LIST // problem.times.size, 1))):
-        if not annealing.value(Start(walkers.of_orders(problem, np.array(some)))):
-            return
-    run.tie_bound = run.best_tie
-    run.prove(run.best_cost)
+def _try_every_order(problem: Problem, steps: Steps, run: Run) -> None:
+    for orders, costs in every_order(problem, steps, run.must_stop_now):
+        best = np.lexsort(costs.T[::-1])[0]
+        run.offer(orders[best], costs[best, 0], tie=costs[best, 1])
+    if not run.must_stop_now():
+        run.tie_bound = run.best_tie
+        run.prove(run.best_cost)
 
 
 def _improve(annealing: Annealing, ask_colony: partial[Order]) -> None:
