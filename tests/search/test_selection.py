@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 import gpu_aco
+from gpu_aco._search.colony.annealing import Walkers
+from gpu_aco._search.colony.methods import Annealing
 from gpu_aco._search.colony.selection import bred
+from gpu_aco._search.colony.work import Breadth
+from gpu_aco._search.options import Options
 from gpu_aco._steps.ants import on_host
 
 WIDE = {"wide": True, "breadth": 6, "proofs": False}
@@ -58,3 +62,12 @@ def test_a_wide_search_is_the_same_on_the_gpu(cuda, features, parameters, iterat
     )
     assert ours.order == theirs.order and len(ours.history) > 2
     assert [point[1:] for point in ours.history] == [point[1:] for point in theirs.history]
+
+
+@pytest.mark.parametrize(
+    ("features", "is_wide", "share"), [("due", True, 0.6), ("due", False, 0), ((), True, 0)]
+)
+def test_a_gpus_walkers_are_sure_of_a_share_on_a_shop_with_constraints(features, is_wide, share):
+    problem = Options().pose(gpu_aco.generate(40, 3, features=features))
+    walkers = Walkers(problem, None, None, None, Breadth(6, is_wide), 1)
+    assert Annealing(walkers, None).head_start == share

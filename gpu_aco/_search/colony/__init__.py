@@ -10,6 +10,6 @@ _OF_JOBS = Feature.WEIGHTS | Feature.DUE | Feature.RELEASE | Feature.AFTER | Fea
 _OF_MACHINES = Feature.READY | Feature.SETUPS | Feature.COPIES | Feature.SKIPS | Feature.BREAKS
 SUPPORTS = _OF_JOBS | _OF_MACHINES | Feature.BLOCKING | Feature.NO_WAIT
 
-REVISION = 4  # goes up whenever a seeded run comes to give another order
+REVISION = 5  # goes up whenever a seeded run comes to give another order
 
 __all__ = ["PRESETS", "REVISION", "SUPPORTS", "search"]
