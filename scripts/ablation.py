@@ -16,6 +16,8 @@ from gpu_aco._base import clock
 from gpu_aco._base.choices import OBJECTIVES
 from gpu_aco._search.colony.settings import PARTS
 
+# The fields of PlanSettings whose heuristic is off at 0.
+_OF_PLANS = ("tilt", "rule_moves", "machine_moves", "product_moves", "colony_share", "reinsertions")
 _USUAL = ("trails", "weighted_beams", "learning", "polishing", "annealing", "breeding")
 
 
@@ -24,7 +26,11 @@ def applies(part: str, case: Case) -> bool:
     return {"trails": not is_plain_makespan, "breeding": is_plain_makespan}.get(part, True)
 
 
-def values(case: Case, parameters: dict[str, bool], seeds: int, seconds: float) -> list[float]:
+def without(part: str) -> dict[str, object]:
+    return {"plans": {part: 0}} if part in _OF_PLANS else {part: False}
+
+
+def values(case: Case, parameters: dict[str, object], seeds: int, seconds: float) -> list[float]:
     options = {"backend": "cpu", "threads": 1, "time_limit": seconds, "parameters": parameters}
     return [
         gpu_aco.solve(case.shop, objective=case.objective, seed=seed + 1, **options).objective
@@ -37,7 +43,9 @@ def values(case: Case, parameters: dict[str, bool], seeds: int, seconds: float) 
 @click.option("--time-limit", "seconds", default=1.5, show_default=True, help="Of CPU time.")
 @click.option("--seeds", default=3, type=click.IntRange(2), show_default=True)
 @click.option("--objective", type=click.Choice(OBJECTIVES), default="flowtime")
-@click.option("--without", "parts", type=click.Choice(PARTS), multiple=True, default=_USUAL)
+@click.option(
+    "--without", "parts", type=click.Choice(PARTS + _OF_PLANS), multiple=True, default=_USUAL
+)
 @click.option(
     "--part", "cut", type=(int, int), default=(0, 1), help="Every N-th shop from the K-th."
 )
@@ -58,7 +66,7 @@ def main(
             whole = values(case, {}, seeds, seconds)
             mean = statistics.fmean(whole)
             cells = [
-                f"{statistics.fmean(values(case, {part: False}, seeds, seconds)) / mean - 1:+.3%}"
+                f"{statistics.fmean(values(case, without(part), seeds, seconds)) / mean - 1:+.3%}"
                 if applies(part, case)
                 else ""
                 for part in parts

@@ -13,7 +13,6 @@ from unittest import mock
 
 import click
 import gpu_counts
-import plants
 import suites
 from virtual_gpu import DEVICES, Assumptions, Prices, SimulatedClock, VirtualGpu
 
@@ -42,12 +41,7 @@ _MULTIPLES = 1, 3, 10  # of the device's time, that the cores get
 
 
 def shop_of(word: str) -> gpu_aco.Instance:
-    if not word.startswith("plant:"):
-        return next(suites.cases((word,), "", ())).shop
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "plant.json")
-        path.write_text(json.dumps(plants.plant(*map(int, word.split(":")[1:]))))
-        return gpu_aco.read(path)
+    return next(suites.cases((word,), "", ())).shop
 
 
 def simulate(shop: gpu_aco.Instance, options: Options, prices: Prices) -> gpu_aco.Result:
@@ -57,9 +51,7 @@ def simulate(shop: gpu_aco.Instance, options: Options, prices: Prices) -> gpu_ac
     wide = {"breadth": gpu.resident_walkers(problem), "wide": True, "proofs": False}
     bred = gpu.free_of_charge(selection.bred)
     with mock.patch.object(annealing, "bred", bred), mock.patch.object(plans, "bred", bred):
-        return _solve(
-            shop, replace(options, parameters=wide | dict(options.parameters or {})), gpu, clock
-        )
+        return _solve(shop, replace(options, parameters=wide), gpu, clock)
 
 
 def on_cores(shop: gpu_aco.Instance, options: Options, busy: bool) -> gpu_aco.Result:

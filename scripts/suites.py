@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import plants
 
 import gpu_aco
 from gpu_aco._base.choices import FAMILIES
@@ -38,7 +39,10 @@ _PARTS = {
     "uniform:100:10:11:setups": "makespan",
     "lots:80:8:11:weights,due,setups": "tardiness",
 }
-_NAMED = {"mixed": _MIXED, "parts": _PARTS}
+_PLANTS = [f"plant:60:{seed}:setups" for seed in (42, 43, 44, 47)]
+_PLANTS += [f"plant:60:{seed}:setups,unlike" for seed in (42, 43, 47)]
+_PLANTS += [f"plant:60:{seed}:setups,unlike,waits" for seed in (42, 48)]
+_NAMED = {"mixed": _MIXED, "parts": _PARTS, "plants": dict.fromkeys(_PLANTS, "tardiness")}
 
 
 class Case(NamedTuple):
@@ -100,6 +104,11 @@ def _shops(word: str) -> Iterator[gpu_aco.Instance]:
         yield from (gpu_aco.read(f"ta{number:03}") for number in numbers)
     elif word.startswith("three-kinds:"):
         yield _three_kinds(*map(int, word.split(":")[1:]))
+    elif word.startswith("plant:"):
+        _, jobs, seed, *features = word.split(":")
+        plant = plants.plant(int(jobs), int(seed), *(tuple(x.split(",")) for x in features))
+        del plant["format_version"]
+        yield gpu_aco.Instance(**plant, name=word)
     elif word == "families":
         for size in ("100:10", "300:6"):
             for family in FAMILIES:

@@ -1,10 +1,15 @@
 """The scripts that produce the docs' figures still run."""
 
+import collections
 import json
 import subprocess
 import sys
 
+import pytest
 from command import ROOT, environment
+
+import gpu_aco
+from gpu_aco._search.options import Options
 
 
 def script(name, *arguments):
@@ -41,3 +46,17 @@ def test_the_benchmark_runs_both_annealers_on_shops_with_constraints(tmp_path):
         row = json.loads(line)
         assert row["lower_bound"] <= row["best_known"] < row["history"][0][1]
         assert row["instance"].endswith(names.replace(",", "+"))
+
+
+@pytest.mark.parametrize("shop", ["uniform:20:4:1:due,setups", "plant:20:1"])
+def test_a_simulated_gpu_keeps_its_clock_and_its_run_replays_on_the_cpu(shop):
+    from gpu_simulation import shop_of, simulate
+    from virtual_gpu import Assumptions, Device, Prices
+
+    counts = collections.defaultdict(lambda: (10**5, 10**5))
+    options, shop = Options("flowtime", time_limit=2, seed=1, threads=1), shop_of(shop)
+    found = simulate(shop, options, Prices(Device(1, 1), Assumptions(), counts))
+    assert found.parameters["wide"] and found.stop_reason == "time-limit"
+    assert found.objective < found.history[0][1] and found.history[-1][0] <= 2
+    same = {name: getattr(found, name) for name in ("seed", "iterations", "parameters")}
+    assert gpu_aco.solve(shop, backend="cpu", **same).order == found.order
