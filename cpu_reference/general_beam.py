@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._steps.general_guide import FINE_BITS, MOST_EXCESS, SCORE_OFFSET, GeneralGuide
-from gpu_aco._steps.guide import LAST_JOB_MARK, MOST, Pace
+from gpu_aco._steps.guide import MOST, Pace
 from gpu_aco._steps.problem import Whole
 from gpu_aco.cpu_reference.line import Line
 from gpu_aco.cpu_reference.lines import Lines
@@ -38,7 +38,7 @@ def search_general(guide: GeneralGuide, beam: int, pace: Pace) -> tuple[Whole, i
         if not (quota := pace(step)):
             return None
         labels = guide.labels[ants.taken[:, -1:]].sum(axis=1, dtype=np.int64)
-        alive = living(ants.taken, labels * LAST_JOB_MARK, bases)
+        alive = living(ants.taken, labels, bases)
         parents, ranks = np.nonzero(_open(guide, ants) & alive[:, None])
         children, scores = _extend(guide, beam, ants.take(parents), ranks)
         ants = children.take(survivors(bases, parents, scores, quota))

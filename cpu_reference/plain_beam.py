@@ -5,17 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._steps.guide import (
-    BOUND,
-    FINISH,
-    FLOW,
-    LAST_JOB_MARK,
-    MEMORY,
-    MOST,
-    TARGET,
-    Guide,
-    Pace,
-)
+from gpu_aco._steps.guide import BOUND, FINISH, FLOW, MEMORY, MOST, TARGET, Guide, Pace
 from gpu_aco._steps.problem import Whole
 from gpu_aco.cpu_reference.selection import living, survivors
 
@@ -28,7 +18,6 @@ class Ants:
     open: NDArray[np.bool_]  # [job]: not placed, and no identical job of lower rank is waiting
     fronts: Whole  # [side, machine]
     bounds: Whole  # [machine]: its load plus its idle time on both sides
-    last: Whole  # [side]: the latest job, or -1
     history: Whole
     flowtime: Whole
     base: Whole
@@ -58,7 +47,6 @@ def _empty_order(guide: Guide) -> Ants:
         open=~np.isin(np.arange(jobs), guide.twins)[None],
         fronts=np.zeros((1, 2, machines), np.int64),
         bounds=guide.times[0].sum(axis=0, dtype=np.int64)[None],
-        last=np.full((1, 2), -1, np.int64),
         history=np.zeros(1, np.int64),
         flowtime=np.zeros(1, np.int64),
         base=np.zeros(1, np.int64),
@@ -67,8 +55,8 @@ def _empty_order(guide: Guide) -> Ants:
 
 def _select(guide: Guide, beam: int, step: int, ants: Ants, quota: int) -> tuple[Whole, Whole]:
     """The surviving (parent, job) pairs, by parent and then job."""
-    last = ants.last[:, guide.sides[max(step - 1, 0)]]
-    allowed = ants.open & living(ants.taken, last * LAST_JOB_MARK, ants.base)[:, None]
+    last = ants.taken[:, -1:].sum(axis=1)
+    allowed = ants.open & living(ants.taken, last, ants.base)[:, None]
     allowed[:, step + guide.reach :] = False
     parents, jobs = np.nonzero(allowed)
     kept = survivors(ants.base, parents, _scores(guide, beam, step, ants, parents, jobs), quota)
@@ -124,7 +112,7 @@ def _extend(guide: Guide, beam: int, step: int, ants: Ants, jobs: Whole) -> Ants
     else:
         outlook = rates[FLOW] * ants.flowtime + rates[FINISH] * after[:, -1] >> 16
     ants.base = ants.history + outlook
-    ants.fronts[:, side], ants.last[:, side] = after, jobs
+    ants.fronts[:, side] = after
     ants.taken = np.column_stack([ants.taken, jobs])
     ants.open[rows, jobs] = False
     has_twin = guide.twins[jobs] >= 0

@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._steps.guide import GROUP, MOST, SHORTLIST
+from gpu_aco._steps.guide import GROUP, LAST_JOB_MARK, MOST, SHORTLIST
 from gpu_aco._steps.problem import Whole
 from gpu_aco.cpu_reference.draws import mix
 
 
-def living(taken: Whole, last_marks: Whole, bases: Whole) -> NDArray[np.bool_]:
+def living(taken: Whole, last: Whole, bases: Whole) -> NDArray[np.bool_]:
     """Within a group, only the first ant of least base lives among those with one mark."""
     signatures = mix(0, taken.astype(np.uint64)).sum(axis=1).astype(np.int64)
-    classes = np.arange(len(bases)) // GROUP << 32 | (signatures + last_marks) % (1 << 32)
+    classes = np.arange(len(bases)) // GROUP << 32 | (signatures + last * LAST_JOB_MARK) % (1 << 32)
     by_base = np.argsort(bases, kind="stable")
     alive = np.zeros(len(bases), dtype=np.bool_)
     alive[by_base[np.unique(classes[by_base], return_index=True)[1]]] = True

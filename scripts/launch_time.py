@@ -36,11 +36,11 @@ def main() -> None:
     from gpusim import bridge
 
     gpusim.install()
-    from gpu_aco.kernels.cuda import beam_grow, beam_memory, probe
+    from gpu_aco.kernels.cuda import beam_grow, beam_search, plain_beam, probe
 
     guide = opening_guide(pose(gpu_aco.generate(100, 20), choose_objective("flowtime")))
     with probe.using(0):
-        beams = beam_memory.set_up(guide, 2048)
+        beams = beam_search.set_up(plain_beam.route(guide), 2048)
         launch = partial(beam_grow.sift_ants, (2, 1), beams, 0)
         launch()
         with bridge.stubbed():

@@ -1,6 +1,5 @@
 """The steps of the paper's algorithms on the CPU, an ant a thread."""
 
-import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -10,7 +9,7 @@ from gpu_aco._steps.problem import Problem
 from gpu_aco._steps.tour_rule import ADJACENT, NON_ADJACENT, STATIC, TourRule
 from gpu_aco.kernels.cpu import sweeps, sweeps_two
 from gpu_aco.kernels.cpu.team import Team
-from gpu_aco.kernels.cpu.tours import build_tour, complete
+from gpu_aco.kernels.cpu.tours import Tables, build_tour, complete
 
 _SLICE = 250_000  # jobs times machines times anchors between two looks at the clock
 _THREADS_PAY_FROM = 40  # jobs
@@ -33,13 +32,14 @@ class AntSteps:
         tours = np.tile(lead, (len(streams), 1))
         times = self._problem.times
         sizes = times.sum(axis=1) if rule.visibility == STATIC else times[:, -1].copy()
-        shared = times, sizes, *self._weights, rule, edges, positions
+        tables = Tables(times, sizes, sizes.min(), sizes.max(), edges, positions)
 
         def one(ant: int) -> None:
             scratch = np.zeros(sum(times.shape), np.int64)
-            build_tour(*shared, int(streams[ant]), tours[ant], scratch)
+            if not self._must_stop():
+                build_tour(rule, tables, *self._weights, int(streams[ant]), tours[ant], scratch)
 
-        self._for_each(len(tours), one)
+        self._team.map(one, range(len(tours)))
         return tours
 
     def complete(self, tours: Array) -> Array:
@@ -61,14 +61,5 @@ class AntSteps:
                 end = min(first + stride, jobs)
                 changed[ant] |= kernel(times, *self._weights, kind, first, end, tours[ant], tables)
 
-        self._for_each(len(tours), one)
+        self._team.map(one, range(len(tours)))
         return changed
-
-    def _for_each(self, count: int, task: Callable[[int], None]) -> None:
-        ants = itertools.count()
-
-        def work(*_: int) -> None:
-            while (ant := next(ants)) < count and not self._must_stop():
-                task(ant)
-
-        self._team.run(count, work)

@@ -2,14 +2,10 @@
 
 from numba import int64
 
-from gpu_aco._steps.guide import (
-    BOUND,
-    FINISH,
-    MOST,
-    RATES,
-    TARGET,
-)
-from gpu_aco.kernels.cpu.beam_state import AT_ONCE, LANES, OPEN, Beam, PlainTables, Scratch
+from gpu_aco._steps.guide import BOUND, FINISH, MOST, RATES, TARGET, Guide
+from gpu_aco.kernels.beam import BOUNDED
+from gpu_aco.kernels.cpu.beam_grow import stage_of
+from gpu_aco.kernels.cpu.beam_state import AT_ONCE, LANES, OPEN, Beam, Scratch, Turn
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
 from gpu_aco.kernels.cpu.simd import at, lowest_bit
 from gpu_aco.kernels.cpu.vectors import (
@@ -35,28 +31,17 @@ _Rows = tuple[int, int, int]  # a machine's gaps, weight and slacks
 
 @lean_helper
 def fill_tile(
-    guide: PlainTables,
-    beam: Beam,
-    scratch: Scratch,
-    stage: int,
-    row: int,
-    step: int,
-    ants: Cells,
-    lanes: int,
-    limit: int,
+    guide: Guide, beam: Beam, scratch: Scratch, turn: Turn, start: int, limit: int
 ) -> int:
-    """Lay out the ants' states by lane. Returns the mask of lanes that can stay within `limit`.
-
-    `ants` holds places in the group, whose first ant is state number `row`.
-    """
-    machines = guide.times.shape[2]
-    side = at(guide.sides, 0)[step]
+    """Lay out the living ants from `start` on by lane. Returns those that can stay in `limit`."""
+    machines, side = guide.times.shape[2], at(guide.sides, 0)[turn.step]
     tile, tile_open = at(scratch.tile, 0), at(scratch.tile_open, 0)
-    target = at(guide.rates, stage * RATES)[TARGET]
+    target = at(guide.rates, stage_of(guide, beam, turn.step) * RATES)[TARGET]
+    ants, row = at(scratch.living, start), turn.row
     for word in range(scratch.tile_open.size):
         tile_open[word] = 0
     viable = 0
-    for lane in range(lanes):
+    for lane in range(min(turn.alive - start, LANES)):
         room = limit - at(scratch.bases, 0)[ants[lane]]
         if room < 0:
             continue
@@ -70,9 +55,7 @@ def fill_tile(
         for machine in range(1, machines):
             tile[(_GAPS + machine) * LANES + lane] = min(front[machine] - front[machine - 1], MOST)
         if guide.two_sided:
-            bounds, bound = at(beam.fronts, state + 2 * machines), 0
-            for machine in range(machines):
-                bound = max(bound, bounds[machine])
+            bounds, bound = at(beam.fronts, state + 2 * machines), tally[BOUNDED]
             for machine in range(1, machines):
                 slack = bound - bounds[machines - 1 - machine if side else machine]
                 tile[(_GAPS + machines + machine) * LANES + lane] = min(slack, MOST)
@@ -166,20 +149,14 @@ def _pass_on(scratch: Scratch, hits: int, open_jobs: Cells, columns: int, ants: 
 
 @lean_helper
 def score_tile(
-    guide: PlainTables,
-    beam: Beam,
-    scratch: Scratch,
-    stage: int,
-    row: int,
-    step: int,
-    ants: Cells,
-    viable: int,
+    guide: Guide, beam: Beam, scratch: Scratch, turn: Turn, ants: Cells, viable: int
 ) -> int:
     """List the extensions whose key is within the limit, as score << 40 | job << 8 | lane."""
     _, jobs, machines = guide.times.shape
-    weights, penalties = at(guide.weight_pairs, stage * machines), at(guide.penalties, stage * jobs)
+    step, stage = turn.step, stage_of(guide, beam, turn.step)
+    weights, penalties = at(guide.weights, stage * machines), at(guide.penalties, stage * jobs)
     tile, rates = at(scratch.tile, 0), at(guide.rates, stage * RATES)
-    times = at(guide.time_pairs, at(guide.sides, 0)[step] * jobs * machines)
+    times = at(guide.times, at(guide.sides, 0)[step] * jobs * machines)
     count, hits = _list_jobs(scratch, min(step + guide.reach, jobs), penalties, viable), int64(0)
     for start in range(0, count, AT_ONCE):
         four, left = at(scratch.tile_jobs, start), count - start
@@ -192,4 +169,4 @@ def score_tile(
         hits = _keep(scratch, hits, four[2], c, penalties, viable * (left > 2))
         hits = _keep(scratch, hits, four[3], d, penalties, viable * (left > 3))
     columns = beam.tallies.shape[2]
-    return _pass_on(scratch, hits, at(beam.tallies, row * columns + OPEN), columns, ants)
+    return _pass_on(scratch, hits, at(beam.tallies, turn.row * columns + OPEN), columns, ants)

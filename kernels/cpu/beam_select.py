@@ -5,16 +5,14 @@ margin. When too few pass, the step is scored again. So the forecast changes spe
 """
 
 from gpu_aco._steps.guide import GROUP, LAST_JOB_MARK, MOST
+from gpu_aco.kernels.beam import LAST_JOB, SIGNATURE
 from gpu_aco.kernels.cpu.beam_state import (
     COUNT,
     ERROR,
     EXPECTED,
     EXTENDED,
-    LAST_JOB,
     MARGIN,
     NO_THRESHOLD,
-    RETRIES,
-    SIGNATURE,
     STRIDE,
     THRESHOLD,
     Beam,
@@ -62,26 +60,23 @@ def trim(children: Cells, count: int, quota: int, histogram: Cells) -> int:
 @lean_helper
 def select(beam: Beam, scratch: Scratch, step: int, side: int, quota: int) -> bool:
     """Record the step's surviving moves, or raise the threshold and return False."""
-    status, histogram = at(beam.status, 0), at(scratch.histogram, 0)
+    status, forecast = at(beam.status, 0), at(beam.forecast, 0)
     least_bases, sizes = at(beam.least_bases, 0), at(beam.shortlist_sizes, 0)
     groups = (status[COUNT] + GROUP - 1) // GROUP
     least_base, offered = least_bases[0], 0
     for group in range(groups):
         least_base = min(least_base, least_bases[group])
         offered += sizes[group]
-    if offered < quota and status[THRESHOLD] < least_base + MOST:
-        status[RETRIES] += 1
-        status[MARGIN] = 2 * status[MARGIN] + 8
-        widened = max(status[THRESHOLD], least_base) + status[MARGIN]
-        status[THRESHOLD] = widened if 8 * offered > quota else widened + 3 * status[MARGIN]
+    if offered < quota and forecast[THRESHOLD] < least_base + MOST:
+        forecast[MARGIN] = 2 * forecast[MARGIN] + 8
+        widened = max(forecast[THRESHOLD], least_base) + forecast[MARGIN]
+        forecast[THRESHOLD] = widened if 8 * offered > quota else widened + 3 * forecast[MARGIN]
         return False
 
-    lowest, highest = MOST, 0
+    histogram, lowest, highest = at(scratch.histogram, 0), MOST, 0
     for group in range(groups):
-        shortlist, lift = (
-            at(beam.shortlists, group * beam.shortlists.shape[1]),
-            least_bases[group] - least_base,
-        )
+        shortlist = at(beam.shortlists, group * beam.shortlists.shape[1])
+        lift = least_bases[group] - least_base
         for child in range(sizes[group]):
             key = min((shortlist[child] >> 32) + lift, MOST + 1)
             histogram[key] += 1
@@ -91,50 +86,46 @@ def select(beam: Beam, scratch: Scratch, step: int, side: int, quota: int) -> bo
 
     moves, kept = at(beam.moves, step * beam.moves.shape[1]), 0
     for group in range(groups):
-        shortlist, lift = (
-            at(beam.shortlists, group * beam.shortlists.shape[1]),
-            least_bases[group] - least_base,
-        )
+        shortlist = at(beam.shortlists, group * beam.shortlists.shape[1])
+        lift = least_bases[group] - least_base
         for child in range(sizes[group]):
             if kept == quota:
                 break
             key = (shortlist[child] >> 32) + lift
             moves[kept] = shortlist[child]
             if kept == 0:
-                status[THRESHOLD] = cut - key
+                forecast[THRESHOLD] = cut - key
             kept += (key < cut) | ((key == cut) & (ties > 0))
             ties -= key == cut
-    status[COUNT] = kept
-    for group in range(groups):
         status[EXTENDED] += at(beam.living, 0)[group] * (beam.moves.shape[0] - step)
+    status[COUNT] = kept
 
-    stride = least_base + cut - status[EXPECTED]
-    if status[EXPECTED] < NO_THRESHOLD:
-        status[ERROR + side] += (abs(stride - status[STRIDE + side]) - status[ERROR + side]) // 4
-        status[STRIDE + side] += (stride - status[STRIDE + side]) // 2
-    status[MARGIN] = (cut - mean) // 2 + 2
-    status[EXPECTED] = 0 if kept == quota else NO_THRESHOLD
+    stride = least_base + cut - forecast[EXPECTED]
+    if forecast[EXPECTED] < NO_THRESHOLD:
+        forecast[ERROR + side] += (
+            abs(stride - forecast[STRIDE + side]) - forecast[ERROR + side]
+        ) // 4
+        forecast[STRIDE + side] += (stride - forecast[STRIDE + side]) // 2
+    forecast[MARGIN] = (cut - mean) // 2 + 2
+    forecast[EXPECTED] = 0 if kept == quota else NO_THRESHOLD
     return True
 
 
 @lean_helper
-def forecast(beam: Beam, side: int, first_base: int) -> None:
+def renew_forecast(forecast: Cells, side: int, first_base: int) -> None:
     """Set the next threshold. The first ant's new base shows how far all keys have shifted."""
-    status = at(beam.status, 0)
-    if status[EXPECTED] == NO_THRESHOLD:
-        status[THRESHOLD] = NO_THRESHOLD
+    if forecast[EXPECTED] == NO_THRESHOLD:
+        forecast[THRESHOLD] = NO_THRESHOLD
         return
-    status[EXPECTED] = first_base + status[THRESHOLD]
-    status[MARGIN] += 2 * status[ERROR + side]
-    status[THRESHOLD] = status[EXPECTED] + status[STRIDE + side] + status[MARGIN]
+    forecast[EXPECTED] = first_base + forecast[THRESHOLD]
+    forecast[MARGIN] += 2 * forecast[ERROR + side]
+    forecast[THRESHOLD] = forecast[EXPECTED] + forecast[STRIDE + side] + forecast[MARGIN]
 
 
 @lean_helper
-def list_living(beam: Beam, scratch: Scratch, step: int, side: int, first: int, count: int) -> int:
+def list_living(beam: Beam, scratch: Scratch, row: int, count: int) -> int:
     """Of ants with the same jobs and the same last job, list only the one of least base key."""
     columns = beam.tallies.shape[2]
-    tallies = at(beam.tallies, ((step & 1) * beam.tallies.shape[1] + first) * columns)
-    last = LAST_JOB + side
     bases, slots, living = at(scratch.bases, 0), at(scratch.slots, 0), at(scratch.living, 0)
     size = 4
     while size < 4 * count:
@@ -142,9 +133,8 @@ def list_living(beam: Beam, scratch: Scratch, step: int, side: int, first: int, 
     for slot in range(size):
         slots[slot] = -1
     for ant in range(count):  # `living` first holds each ant's mark, or -1 once it is dropped
-        mark = (
-            tallies[ant * columns + SIGNATURE] + tallies[ant * columns + last] * LAST_JOB_MARK
-        ) & 0xFFFFFFFF
+        tally = at(beam.tallies, (row + ant) * columns)
+        mark = tally[SIGNATURE] + tally[LAST_JOB] * LAST_JOB_MARK & 0xFFFFFFFF
         slot = mark & (size - 1)
         while slots[slot] >= 0 and living[slots[slot]] != mark:
             slot = (slot + 1) & (size - 1)

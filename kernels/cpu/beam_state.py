@@ -1,67 +1,49 @@
 """The memory of a beam search on the CPU."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_aco._steps.guide import GROUP, SHORTLIST, UNIT, Guide
+from gpu_aco._steps.guide import GROUP, SHORTLIST, UNIT, job_bits
+from gpu_aco.kernels.beam import TALLIES
 from gpu_aco.kernels.cpu.simd import aligned_zeros
 
-# Columns of Beam.tallies. The set of open jobs follows, 64 to a word.
-HISTORY, COST, SIGNATURE, LAST_JOB = 0, 1, 2, 3  # LAST_JOB is one column a side
-OPEN = 5
-
-# Entries of Beam.status. STRIDE and ERROR have one entry a side.
-COUNT, TICKET, THRESHOLD, MARGIN, EXPECTED, RETRIES, STRIDE = range(7)
-ERROR = STRIDE + 2
-EXTENDED = ERROR + 2  # living ants times the jobs left, over the steps so far
-NO_THRESHOLD = 1 << 60
-SLOTS = 4 * GROUP
+OPEN = TALLIES  # a tally goes on with sets of jobs, 64 to a word, of which the open come first
 LANES = 32  # ants of a tile: a row of uint16
 AT_ONCE = 4  # jobs that a tile of ants tries side by side
 
+# Entries of Beam.status. EXTENDED is living ants times the jobs left, over the steps so far.
+NUMBER, COUNT, TICKET, EXTENDED = range(4)
+# Entries of Beam.forecast. STRIDE and ERROR have one entry a side.
+THRESHOLD, EXPECTED, MARGIN, STRIDE, ERROR = 0, 1, 2, 3, 5
+NO_THRESHOLD = 1 << 60
+_NO_FORECAST = np.array([NO_THRESHOLD, NO_THRESHOLD, 0, 0, 0, 0, 0])
 
-class PlainTables(NamedTuple):
-    """A Guide, then its times and weights with each number twice in 32 bits, ready to broadcast."""
 
-    times: NDArray[np.int32]
-    twins: NDArray[np.int32]
+class Route(NamedTuple):
+    """A guide, made ready for its kernel."""
+
+    advance: Callable[..., int]
+    tables: object
+    beams: int
     sides: NDArray[np.int32]
-    stages: NDArray[np.int32]
-    weights: NDArray[np.int32]
-    penalties: NDArray[np.int32]
-    rates: NDArray[np.int64]
-    reach: int
-    two_sided: bool
-    time_pairs: NDArray[np.uint32]
-    weight_pairs: NDArray[np.uint32]
-
-    @classmethod
-    def of(cls, guide: Guide) -> "PlainTables":
-        pairs = (x.astype(np.uint32) * np.uint32(0x10001) for x in (guide.times, guide.weights))
-        return cls._make([*guide, *pairs])
+    state: NDArray[np.int32]  # of the empty order
+    tally: NDArray[np.int64]
+    visits: int  # machine visits in one ant's step
+    packed: int = 0  # the size of each thread's Scratch.packed
 
 
 class Turn(NamedTuple):
     """One group of a beam at one step."""
 
-    number: int  # the beam's
     step: int
     first: int  # the group's first ant
+    row: int  # and that ant's place among both generations
     alive: int  # how many of its ants are not duplicates
     least: int  # the least base key among them
-    limit: int  # the largest key that is worth keeping
     quota: int  # the most children to keep
-    bits: int  # of a move, that hold its job
-
-
-class Room(NamedTuple):
-    """The memory that one ant takes."""
-
-    state: int  # 32-bit numbers
-    sets: int  # of jobs
-    packed: int = 0  # and the size of each thread's Scratch.packed
 
 
 class Beam(NamedTuple):
@@ -75,6 +57,10 @@ class Beam(NamedTuple):
     least_bases: NDArray[np.int64]  # [group]: the least base key
     living: NDArray[np.int64]  # [group]: how many ants were extended
     status: NDArray[np.int64]
+    forecast: NDArray[np.int64]
+    winner: NDArray[np.int64]  # the best finished order, and then its key
+    sides: NDArray[np.int32]
+    bits: int  # of a move, that hold its job
 
 
 class Scratch(NamedTuple):
@@ -94,36 +80,42 @@ class Scratch(NamedTuple):
     packed: NDArray[np.int32]  # for a shop with constraints: the facts of a group's open jobs
 
 
-def words(jobs: int) -> int:
-    return (jobs + 63) // 64
+def bytes_per_ant(jobs: int, ant_size: int) -> int:
+    return 4 * jobs + 2 * (4 * ant_size + 8 * TALLIES) + 8 * SHORTLIST // GROUP
 
 
-def bytes_per_ant(jobs: int, room: Room) -> int:
-    state = 4 * room.state + 8 * (OPEN + room.sets * words(jobs))
-    return 4 * jobs + 2 * state + 8 * SHORTLIST // GROUP
-
-
-def new_beam(jobs: int, room: Room, ants: int) -> Beam:
-    groups = -(-ants // GROUP)
+def new_beam(route: Route, ants: int) -> Beam:
+    jobs, groups = len(route.sides), -(-ants // GROUP)
     return Beam(
-        np.empty((2, ants, room.state), np.int32),
-        np.empty((2, ants, OPEN + room.sets * words(jobs)), np.int64),
+        np.empty((2, ants, len(route.state)), np.int32),
+        np.empty((2, ants, len(route.tally)), np.int64),
         np.empty((jobs, ants), np.uint32),
         np.empty((groups, min(ants, SHORTLIST)), np.int64),
         np.empty(groups, np.int64),
         np.empty(groups, np.int64),
         np.empty(groups, np.int64),
-        np.zeros(16, np.int64),
+        np.empty(EXTENDED + 1, np.int64),
+        np.empty_like(_NO_FORECAST),
+        np.empty(jobs + 1, np.int64),
+        route.sides,
+        job_bits(jobs),
     )
+
+
+def begin(beam: Beam, route: Route, number: int) -> None:
+    """Make the empty order the one ant of the guide's beam of that number."""
+    beam.fronts[0, 0], beam.tallies[0, 0] = route.state, route.tally
+    beam.status[:] = number, 1, 0, 0
+    beam.forecast[:] = _NO_FORECAST
 
 
 def new_scratch(jobs: int, machines: int, packed: int) -> Scratch:
     return Scratch(
         np.empty(GROUP, np.int64),
         np.empty(GROUP + 1, np.int64),
-        np.empty(SLOTS, np.int16),
+        np.empty(4 * GROUP, np.int16),
         aligned_zeros((2 * machines + 2) * LANES, np.uint16),
-        np.empty(words(jobs), np.int64),
+        np.empty(-(-jobs // 64), np.int64),
         np.empty(jobs + AT_ONCE, np.int64),
         aligned_zeros((jobs + 1) * LANES, np.uint16),
         np.empty(LANES * jobs + 1, np.int64),

@@ -11,14 +11,13 @@ from gpu_aco._steps.problem import Order, Problem, Whole
 from gpu_aco._steps.reinsertion import Reinsertion
 from gpu_aco._steps.walk import Walk, Walked
 from gpu_aco.kernels.cpu import general_beam, plain_beam
-from gpu_aco.kernels.cpu.beam_search import Route, Searcher
-from gpu_aco.kernels.cpu.beam_state import PlainTables, Room, bytes_per_ant
-from gpu_aco.kernels.cpu.general_lanes import GeneralTables, packed_size
+from gpu_aco.kernels.cpu.beam_search import Searcher
+from gpu_aco.kernels.cpu.beam_state import bytes_per_ant
 from gpu_aco.kernels.cpu.general_walk import Space, walker_for
 from gpu_aco.kernels.cpu.placing import completions
 from gpu_aco.kernels.cpu.reinsertion import reinsert
 from gpu_aco.kernels.cpu.team import Team
-from gpu_aco.kernels.extension import ant_rows
+from gpu_aco.kernels.extension import ant_size
 from gpu_aco.kernels.layout import Layouts
 
 _Row = tuple[Order, Order, int, int, int, int]  # a walker's part of each field of Walked
@@ -38,23 +37,17 @@ class ColonySteps:
         return completions(self._layouts.shape, self._layouts.exact, order)
 
     def widest(self, two_sided: bool) -> int:
-        room = self._plain_room(two_sided) if self._problem.is_plain else self._general_room()
-        return self._memory_bytes // bytes_per_ant(self._problem.jobs, room)
+        jobs, machines = self._problem.times.shape
+        if self._problem.is_plain:
+            size = plain_beam.ant_size(jobs, machines, two_sided)
+        else:
+            size = ant_size(self._layouts.exact)
+        return self._memory_bytes // bytes_per_ant(jobs, size)
 
     def beam_search(self, guide: Guide | GeneralGuide, ants: int, pace: Pace) -> BuiltOrders | None:
-        beams, choices = len(guide.weights), min(guide.reach, self._problem.jobs) + 50
         if isinstance(guide, Guide):
-            room, visits = self._plain_room(guide.two_sided), choices * (self._problem.machines + 4)
-            route = Route(plain_beam.advance, PlainTables.of(guide), room, beams, visits)
-        else:
-            room, advance = self._general_room(), general_beam.stepper_for(self._layouts.shape)
-            route = Route(
-                advance,
-                GeneralTables.of(self._layouts.scaled(guide.scaled), guide),
-                room,
-                beams,
-                3 * choices * (room.state + 4),
-            )
+            return self.searcher.beam_search(plain_beam.route(guide), ants, pace)
+        route = general_beam.route(guide, self._layouts.scaled(guide.scaled), self._layouts.shape)
         return self.searcher.beam_search(route, ants, pace)
 
     def walk(self, walk: Walk | Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:
@@ -85,9 +78,3 @@ class ColonySteps:
             return space.orders[0], space.orders[1], *outcome
 
         return one
-
-    def _plain_room(self, two_sided: bool) -> Room:
-        return Room(self._problem.machines * (3 if two_sided else 1), sets=1)
-
-    def _general_room(self) -> Room:
-        return Room(ant_rows(self._layouts.exact), 2, packed_size(self._layouts.exact))

@@ -3,25 +3,15 @@
 Without packing, half of all lanes would hold jobs that are placed already.
 """
 
-from typing import NamedTuple
-
-import numpy as np
 from numba import int64
 
-from gpu_aco._steps.general_guide import GeneralGuide, Words
-from gpu_aco._steps.problem import Whole
+from gpu_aco._steps.general_guide import Words
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
 from gpu_aco.kernels.cpu.placing import facts
-from gpu_aco.kernels.cpu.simd import at, lowest_bit
+from gpu_aco.kernels.cpu.simd import at
 from gpu_aco.kernels.cpu.vectors import choose, lanes_where, load, splat_word
-from gpu_aco.kernels.layout import (
-    FIELDS,
-    JOBS,
-    MACHINES,
-    PRODUCT,
-    PRODUCTS,
-    SETUPS_AT,
-)
+from gpu_aco.kernels.extension import GeneralTables
+from gpu_aco.kernels.layout import FIELDS, JOBS, MACHINES, PRODUCT, PRODUCTS, SETUPS_AT
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.rule import Access, Number
 
@@ -34,54 +24,29 @@ State = tuple[Cells, Cells]  # the ant's, and the prices of idle time
 RANKS, PENALTIES, OWED, FACTS = range(4)
 
 
-class GeneralTables(NamedTuple):
-    """A GeneralGuide as the kernel reads it."""
-
-    layout: Words
-    sides: Words  # all 0
-    ranked: Words
-    needs: Words
-    frees: Words
-    stages: Words
-    weights: Words
-    finish: Words
-    penalties: Words
-    periods: Words
-    owed: Whole
-    drops: Words
-    worth: Words
-    labels: Words
-    reach: int
-    reprices: bool
-
-    @classmethod
-    def of(cls, layout: Words, guide: GeneralGuide) -> "GeneralTables":
-        given = {name: getattr(guide, name) for name in cls._fields if name in guide._fields}
-        return cls(layout, np.zeros_like(guide.ranked), **given)
-
-
-def packed_size(layout: Whole) -> int:
+def packed_size(layout: Words) -> int:
     helds = layout[PRODUCTS] + 1
     rows = FACTS + layout[FIELDS] + helds * layout[MACHINES]
     return int(WIDTH + rows * (layout[JOBS] + 2 * WIDTH) + helds)
 
 
-@lean_helper
+@inline_helper
 def pack_jobs(
-    tables: GeneralTables, wanted: Cells, reach: int, stage: int, period: int, packed: Cells
+    tables: GeneralTables, wanted: Cells, step: int, stage: int, packed: Cells
 ) -> tuple[int, int]:
-    """Pack the jobs of a set. Returns their number, and the stride of the rows."""
-    layout, jobs, count = at(tables.layout, 0), tables.ranked.size, 0
-    for word in range(reach + 63 >> 6):
-        bits = wanted[word]
-        while bits and 64 * word + lowest_bit(bits) < reach:
-            packed[count] = 64 * word + lowest_bit(bits)
-            count, bits = count + 1, bits & bits - 1
+    """Pack a set's jobs that are within reach. Returns their number, and the rows' stride."""
+    layout, jobs, count = at(tables.layout, 0), tables.jobs, 0
+    for rank in range(min(step + tables.reach, jobs)):
+        packed[count] = rank
+        count += wanted[rank >> 6] >> (rank & 63) & 1
     stride = (count + WIDTH - 1) // WIDTH * WIDTH | WIDTH  # odd in vectors, to spread in the cache
+    penalties, owed = (
+        at(tables.penalties, stage * jobs),
+        at(tables.owed, tables.periods[step] * jobs),
+    )
     for lane in range(count + -count % WIDTH):
         rank, column = packed[min(lane, count - 1)], at(packed, lane)
-        column[PENALTIES * stride] = at(tables.penalties, stage * jobs)[rank]
-        column[OWED * stride] = at(tables.owed, period * jobs)[rank]
+        column[PENALTIES * stride], column[OWED * stride] = penalties[rank], owed[rank]
         job = facts(layout, at(tables.ranked, 0)[rank])
         for field in range(layout[FIELDS]):
             column[(FACTS + field) * stride] = job[field]

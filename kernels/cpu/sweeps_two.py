@@ -9,6 +9,8 @@ from gpu_aco.kernels.cpu.simd import at
 from gpu_aco.kernels.cpu.waits import FIELDS, LARGER, SUM, WAIT, first_above, link, tail, tail_from
 from gpu_aco.kernels.memory import Cells
 
+_Line = tuple[Cells, Cells, Cells, int, int]  # the times, the order, its table, and u and v
+
 
 @lean_kernel
 def swap_sweep(
@@ -21,11 +23,8 @@ def swap_sweep(
     for position in range(first):
         level = max(level, table[FIELDS * position + WAIT])
     for left in range(first, min(end, jobs - 1)):
-        a, b, wait = (
-            times[2 * order[left]],
-            times[2 * order[left] + 1],
-            table[FIELDS * left + WAIT],
-        )
+        a, b = times[2 * order[left]], times[2 * order[left] + 1]
+        wait = table[FIELDS * left + WAIT]
         least, partner, between = tail(table, left, level, flow, span), -1, -(1 << 62)
         sums[left + 1] = 0  # of the running maximum of the waits between the two jobs
         rise = next_rise = first_above(table, left + 1, max(level, wait))
@@ -56,18 +55,10 @@ def swap_sweep(
 
 
 @inline_helper
-def _best_later(
-    times: Cells,
-    order: Cells,
-    jobs: int,
-    table: Cells,
-    level: int,
-    origin: int,
-    weights: tuple[int, int],
-    sums: Cells,
-) -> tuple[int, int]:
+def _best_later(line: _Line, jobs: int, level: int, origin: int, sums: Cells) -> tuple[int, int]:
     """The least cost from `origin` on if its job moves later or stays, and that place."""
-    (flow, span), b = weights, times[2 * order[origin] + 1]
+    times, order, table, flow, span = line
+    b = times[2 * order[origin] + 1]
     shift, between, work = b - times[2 * order[origin]], -(1 << 62), 0
     least, target = tail(table, origin, level, flow, span), origin
     above = first_above(table, origin + 1, level - shift)
@@ -90,18 +81,10 @@ def _best_later(
 
 
 @inline_helper
-def _best_earlier(
-    times: Cells,
-    order: Cells,
-    table: Cells,
-    levels: Cells,
-    origin: int,
-    weights: tuple[int, int],
-    least: int,
-    target: int,
-) -> int:
+def _best_earlier(line: _Line, levels: Cells, origin: int, least: int, target: int) -> int:
     """The best place, given the best one from `origin` on."""
-    (flow, span), a, b = weights, times[2 * order[origin]], times[2 * order[origin] + 1]
+    times, order, table, flow, span = line
+    a, b = times[2 * order[origin]], times[2 * order[origin] + 1]
     rise, peak, summit, change = origin, origin, -(1 << 62), 0
     later_rise = first_above(table, origin + 1, levels[origin + 1])
     for place in range(origin - 1, -1, -1):
@@ -133,7 +116,7 @@ def insertion_sweep(
 ) -> bool:
     times, order, table = at(matrix, 0), at(tour, 0), at(tables, 0)
     levels, sums = at(tables, FIELDS * (len(tour) + 1)), at(tables, (FIELDS + 1) * (len(tour) + 1))
-    changed, stale_below = False, len(tour)
+    line, changed, stale_below = (times, order, table, flow, span), False, len(tour)
     for anchor in range(first, end):
         origin, jobs = 0, len(tour)
         if kind == CONSTRUCT:
@@ -144,8 +127,8 @@ def insertion_sweep(
                 levels[position + 1] = max(levels[position], table[FIELDS * position + WAIT])
         while kind != CONSTRUCT and order[origin] != anchor:
             origin += 1
-        best = _best_later(times, order, jobs, table, levels[origin], origin, (flow, span), sums)
-        target = _best_earlier(times, order, table, levels, origin, (flow, span), *best)
+        best = _best_later(line, jobs, levels[origin], origin, sums)
+        target = _best_earlier(line, levels, origin, *best)
         stale_below = 0
         if target != origin:
             changed, stale_below = True, max(origin, target) + 1

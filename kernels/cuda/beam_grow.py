@@ -15,14 +15,11 @@ from gpu_aco._steps.guide import (
 )
 from gpu_aco.kernels import draws
 from gpu_aco.kernels.arguments import Int32
+from gpu_aco.kernels.beam import BOUNDED, COST, HISTORY, LAST_JOB, SIGNATURE
 from gpu_aco.kernels.cuda.beam_layout import (
-    FLOWTIME,
-    HIGHEST_BOUND,
-    HISTORY,
-    LAST_JOB,
-    SIGNATURE,
     THREADS,
     Beams,
+    PlainTables,
     ant_at,
     cell,
     entry,
@@ -42,26 +39,48 @@ from gpu_aco.kernels.cuda.warp import NEVER, least
 from gpu_aco.kernels.memory import Cells
 
 _mix = device(draws.mix)
-_WORD = 0xFFFFFFFF
 _SLOTS = 2 * GROUP
 _LEADERS = _SLOTS + 1  # the last is for the mark 0, which in a slot means empty
 
 
-@kernel(block=THREADS)
-def grow_ants(beams: Beams, step: Int32) -> None:
-    """Make the ants that took `step`, a thread each, with their base keys for the next."""
-    base, first = NEVER, cuda.blockIdx.y * beams.width
-    if cuda.grid(1) < beams.counts[entry(beams, step + 1)]:
-        ant = first + cuda.grid(1)
-        move = int64(beams.moves[step * beams.columns + ant])
-        job = move & ((1 << beams.bits) - 1)
-        old, old_tally = ant_at(beams, step, first + (move >> beams.bits))
-        new, tally = ant_at(beams, step + 1, ant)
-        placed = _place(beams, step, job, old, new)
-        base = beams.bases[ant] = _tally(beams, step, job, old_tally, tally, *placed)
+@device
+def own_move(beams: Beams, step: int) -> tuple[int, int, int]:
+    """The ant that this thread makes, its parent, and the job that it takes."""
+    first = cuda.blockIdx.y * beams.width
+    move = int64(beams.moves[step * beams.columns + first + cuda.grid(1)])
+    job = int32(move & (1 << beams.bits) - 1)
+    return int32(first + cuda.grid(1)), int32(first + (move >> beams.bits)), job
+
+
+@device
+def note_least(beams: Beams, step: int, base: int) -> None:
+    """Every lane of the warp must call this."""
     base = least(base)
     if cuda.laneid == 0 and base < NEVER:
-        cuda.atomic.min(beams.least_bases, entry(beams, step + 1), base)
+        cuda.atomic.min(beams.least_bases, entry(beams, step), base)
+
+
+@kernel(block=THREADS)
+def grow_ants(beams: Beams, guide: PlainTables, step: Int32) -> None:
+    """Make the ants that took `step`, a thread each, with their base keys for the next."""
+    base = NEVER
+    if cuda.grid(1) < beams.counts[entry(beams, step + 1)]:
+        ant, parent, job = own_move(beams, step)
+        (old, inherited), (new, tally) = ant_at(beams, step, parent), ant_at(beams, step + 1, ant)
+        done, idling, bound = _place(beams, guide, step, job, old, new)
+        columns, rates = int64(beams.columns), at(guide.rates, stage_of(guide, step + 1) * RATES)
+        penalty = guide.penalties[stage_of(guide, step) * beams.jobs + job]
+        history = (inherited[HISTORY * columns] + idling + penalty) * rates[MEMORY] >> 16
+        flowtime = tally[COST * columns] = inherited[COST * columns] + done
+        tally[SIGNATURE * columns] = uint32(inherited[SIGNATURE * columns] + int64(_mix(0, job)))
+        tally[HISTORY * columns] = history
+        tally[LAST_JOB * columns], tally[BOUNDED * columns] = job, bound
+        if guide.two_sided:
+            base = history + (rates[BOUND] * bound >> 16) + 2 * max(bound - rates[TARGET], 0)
+        else:
+            base = history + (rates[FLOW] * flowtime + rates[FINISH] * done >> 16)
+        beams.bases[ant] = base
+    note_least(beams, step + 1, base)
 
 
 @device
@@ -76,19 +95,18 @@ def pass_machines(
     idle = int32(a - free[0]), int32(b - free[1]), int32(c - free[2]), int32(d - free[3])
     for index in range(4):
         idling = add_high_product(idling, idle[index], weights[index])
-    return (
-        (int32(a + times[0]), int32(b + times[1]), int32(c + times[2]), int32(d + times[3])),
-        idle,
-        idling,
-    )
+    fronts = int32(a + times[0]), int32(b + times[1]), int32(c + times[2]), int32(d + times[3])
+    return fronts, idle, idling
 
 
 @device
-def _place(beams: Beams, step: int, job: int, old: Cells, new: Cells) -> tuple[int, int, int]:
+def _place(
+    beams: Beams, guide: PlainTables, step: int, job: int, old: Cells, new: Cells
+) -> tuple[int, int, int]:
     """Write the new state. Returns when the job ends, its priced idle time, and the bound."""
-    machines, side = beams.machines, beams.sides[step]
-    times = at(beams.times, (side * beams.jobs + job) * machines)
-    weights = at(beams.weights, stage_of(beams, step) * machines)
+    machines, side = guide.machines, beams.sides[step]
+    times = at(guide.times, (side * beams.jobs + job) * machines)
+    weights = at(guide.weights, stage_of(guide, step) * machines)
     turns = beams.sides[min(step + 1, beams.jobs - 1)] != side
     done = idling = bound = row = int32(0)
     while row < machines:
@@ -97,47 +115,25 @@ def _place(beams: Beams, step: int, job: int, old: Cells, new: Cells) -> tuple[i
         given = load_four(at(old, own)), load_four(at(times, row)), load_four(at(weights, row))
         front, idle, idling = pass_machines(*given, done, idling)
         store_four(at(new, own), front)
-        if beams.two_sided:
+        if guide.two_sided:
             other = cell(beams, (1 - side) * machines + row)
             store_four(at(new, other), load_four(at(old, other)))
             levels = load_four(at(old, cell(beams, 2 * machines + row)))
             for index in range(4):
                 level, machine = int32(levels[index] + idle[index]), int32(row + index)
-                if turns and machine >= beams.padding:
-                    machine = int32(machines - 1 + beams.padding - machine)
+                if turns and machine >= guide.padding:
+                    machine = int32(machines - 1 + guide.padding - machine)
                 new[cell(beams, 2 * machines + machine)], bound = level, max(bound, level)
         done, row = front[3], int32(row + 4)
-    row = beams.open_row
+    row = guide.open_row
     while row < beams.state_rows:
         keep_rolled()
         store_four(at(new, cell(beams, row)), load_four(at(old, cell(beams, row))))
         row = int32(row + 4)
-    for flipped in (int32(job), beams.twins[job]):
+    for flipped in (int32(job), guide.twins[job]):
         if flipped >= 0:
-            new[cell(beams, beams.open_row + (flipped >> 5))] ^= 1 << (flipped & 31)
+            new[cell(beams, guide.open_row + (flipped >> 5))] ^= 1 << (flipped & 31)
     return done, idling, bound
-
-
-@device
-def _tally(
-    beams: Beams, step: int, job: int, old: Cells, new: Cells, done: int, idling: int, bound: int
-) -> int:
-    """Write the new tallies. Returns the base key."""
-    jobs, columns, side = beams.jobs, int64(beams.columns), beams.sides[step]
-    history = old[HISTORY * columns]
-    new[(LAST_JOB + side) * columns] = job
-    new[(LAST_JOB + 1 - side) * columns] = old[(LAST_JOB + 1 - side) * columns]
-    new[SIGNATURE * columns] = (old[SIGNATURE * columns] + int64(_mix(0, job))) & _WORD
-    flowtime = new[FLOWTIME * columns] = old[FLOWTIME * columns] + done
-    stage, rates = stage_of(beams, step), at(beams.rates, stage_of(beams, step + 1) * RATES)
-    history += idling + beams.penalties[stage * jobs + job]
-    base = history = history * rates[MEMORY] >> 16
-    if beams.two_sided:
-        base += (rates[BOUND] * bound >> 16) + 2 * max(bound - rates[TARGET], 0)
-    else:
-        base += (rates[FLOW] * flowtime + rates[FINISH] * done) >> 16
-    new[HISTORY * columns], new[HIGHEST_BOUND * columns] = history, bound
-    return base
 
 
 @kernel(block=THREADS)
@@ -156,8 +152,7 @@ def sift_ants(beams: Beams, step: Int32) -> None:
     for member in range(cuda.threadIdx.x, size, THREADS):
         keep_rolled()
         tally = ant_at(beams, step, first + member)[1]
-        last = tally[(LAST_JOB + beams.sides[max(step - 1, 0)]) * columns]
-        mark = uint32(tally[SIGNATURE * columns] + last * LAST_JOB_MARK)
+        mark = uint32(tally[SIGNATURE * columns] + tally[LAST_JOB * columns] * LAST_JOB_MARK)
         slot = int64(mark) & (slots - 1) if mark else _SLOTS
         while mark:
             holder = uint32(cuda.atomic.cas(marks, slot, uint32(0), mark))

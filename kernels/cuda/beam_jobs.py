@@ -58,8 +58,8 @@ def four_of(row: Cells, place: int) -> Four:
 
 
 @device
-def is_open(beams: Beams, state: Cells, job: int) -> bool:
-    row = int32(beams.open_row + (job >> 5))
+def is_open(beams: Beams, state: Cells, open_row: int, job: int) -> bool:
+    row = int32(open_row + (job >> 5))
     return int32(state[cell(beams, row)] >> (job & 31)) & 1 != 0
 
 

@@ -19,6 +19,7 @@ from gpu_aco.kernels.arguments import (
     Uint16s,
     Uint32s,
 )
+from gpu_aco.kernels.beam import TALLIES
 from gpu_aco.kernels.cuda.instructions import at
 from gpu_aco.kernels.cuda.runtime import cuda, device
 from gpu_aco.kernels.memory import Cells
@@ -26,23 +27,31 @@ from gpu_aco.kernels.memory import Cells
 THREADS = 256
 KEY_BINS = UNIT + THREADS
 
-# Rows of `tallies`.
-HISTORY, FLOWTIME, SIGNATURE, HIGHEST_BOUND, LAST_JOB = range(5)  # LAST_JOB is one row a side
-TALLIES = 6
 
+class PlainTables(NamedTuple):
+    """A Guide, but padded, and with the weights shifted up 16 bits.
 
-class Beams(NamedTuple):
-    # As in Guide, but padded, and with the weights shifted up 16 bits.
+    An ant's state is the prefix's front; if two-sided, the suffix's and then the bounds, in the
+    machine order of the side that grows next; and last the set of open jobs.
+    """
+
     times: Int32s
     weights: Int32s
     twins: Int32s
-    sides: Int32s
     stages: Int32s
     penalties: Int32s
     rates: Int64s
+    machines: Int32  # padding included
+    padding: Int32
+    open_row: Int32
+    stage_count: Int32
+    reach: Int32
+    two_sided: Int32
+
+
+class Beams(NamedTuple):
+    sides: Int32s
     # The ants. Two generations alternate in the first two.
-    # States: the prefix's front; if two-sided, the suffix's and then the bounds, in the machine
-    # order of the side that grows next; and last the set of open jobs.
     states: Int32s
     tallies: Int64s
     bases: Int64s
@@ -65,16 +74,10 @@ class Beams(NamedTuple):
     survivors: Int32s  # [group]: how many are below the cut, and how many on it
 
     jobs: Int32
-    machines: Int32  # padding included
-    padding: Int32
-    open_row: Int32
     state_rows: Int32
     width: Int32
     columns: Int32
-    stage_count: Int32
     bits: Int32
-    reach: Int32
-    two_sided: Int32
 
 
 @device
@@ -95,8 +98,8 @@ def own_group(beams: Beams) -> int:
 
 
 @device
-def stage_of(beams: Beams, step: int) -> int:
-    return cuda.blockIdx.y * beams.stage_count + beams.stages[step]
+def stage_of(guide: PlainTables, step: int) -> int:
+    return cuda.blockIdx.y * guide.stage_count + guide.stages[step]
 
 
 @device

@@ -5,14 +5,9 @@ Several jobs pass four machines at a time.
 
 from numba import int32, uint32
 
-from gpu_aco._steps.guide import (
-    BOUND,
-    FINISH,
-    MOST,
-    RATES,
-    TARGET,
-)
+from gpu_aco._steps.guide import BOUND, FINISH, MOST, RATES, TARGET
 from gpu_aco.kernels.arguments import Int32
+from gpu_aco.kernels.beam import BOUNDED
 from gpu_aco.kernels.cuda.beam_grow import pass_machines
 from gpu_aco.kernels.cuda.beam_jobs import (
     BARRED,
@@ -26,14 +21,7 @@ from gpu_aco.kernels.cuda.beam_jobs import (
     own_ant,
     store,
 )
-from gpu_aco.kernels.cuda.beam_layout import (
-    HIGHEST_BOUND,
-    THREADS,
-    Beams,
-    ant_at,
-    cell,
-    stage_of,
-)
+from gpu_aco.kernels.cuda.beam_layout import THREADS, Beams, PlainTables, ant_at, cell, stage_of
 from gpu_aco.kernels.cuda.instructions import (
     Four,
     add_high_product,
@@ -46,6 +34,7 @@ from gpu_aco.kernels.cuda.runtime import Kernel, cuda, device, kernel
 from gpu_aco.kernels.memory import Cells
 
 Trial = tuple[int, int, int]  # when the job ends, its penalty and priced idle time, and the bound
+Step = tuple[int, int]  # its side and its stage
 Terms = tuple[int, int, int]  # the ant's rate, origin and headroom
 
 
@@ -64,14 +53,14 @@ def _scorer(two_sided: bool) -> Kernel:
 
     @device
     def try_jobs(
-        beams: Beams, state: Cells, side: int, stage: int, rows: Four, penalties: Four
+        beams: Beams, guide: PlainTables, state: Cells, step: Step, rows: Four, penalties: Four
     ) -> tuple[Trial, Trial, Trial, Trial]:
-        machines, zero = beams.machines, int32(0)
+        (side, stage), machines, zero = step, guide.machines, int32(0)
         fronts = at(state, cell(beams, side * machines))
         to_levels = cell(beams, (2 - side) * machines)
-        weights, stride = at(beams.weights, stage * machines), uint32(machines)
-        p, q = at(beams.times, rows[0] * stride), at(beams.times, rows[1] * stride)
-        r, s = at(beams.times, rows[2] * stride), at(beams.times, rows[3] * stride)
+        weights, stride = at(guide.weights, stage * machines), uint32(machines)
+        p, q = at(guide.times, rows[0] * stride), at(guide.times, rows[1] * stride)
+        r, s = at(guide.times, rows[2] * stride), at(guide.times, rows[3] * stride)
         a, b = (zero, penalties[0], zero), (zero, penalties[1], zero)
         c, d = (zero, penalties[2], zero), (zero, penalties[3], zero)
         while machines:
@@ -93,39 +82,41 @@ def _scorer(two_sided: bool) -> Kernel:
         total = add_high_product(trial[1], rise, rate)
         return int32(total + 2 * max(int32(rise - room), int32(0))) if two_sided else total
 
-    def score(beams: Beams, step: Int32) -> None:
+    def score(beams: Beams, guide: PlainTables, step: Int32) -> None:
         if not has_work(beams):
             return
         listed, penalties = cuda.shared.array(LISTS, uint32), cuda.shared.array(LISTS, int32)
         ant, lift, _ = own_ant(beams)
         state, tally = ant_at(beams, step, ant)
-        side, stage = beams.sides[step], int32(stage_of(beams, step))
-        rates = at(beams.rates, stage * RATES)
+        side, stage = beams.sides[step], int32(stage_of(guide, step))
+        rates = at(guide.rates, stage * RATES)
         if two_sided:
-            origin = int32(tally[HIGHEST_BOUND * beams.columns])
+            origin = int32(tally[BOUNDED * beams.columns])
         else:
-            origin = state[cell(beams, beams.machines - 1)]
+            origin = state[cell(beams, guide.machines - 1)]
         rate = int32(rates[BOUND if two_sided else FINISH] << 16)
         terms = rate, origin, int32(min(max(rates[TARGET] - origin, 0), MOST))
         most = int32(MOST - lift if lift else BARRED - 1)  # scores saturate
-        reach, first, slot = int32(min(step + beams.reach, beams.jobs)), int32(0), uint32(ant)
+        reach, first, slot = int32(min(step + guide.reach, beams.jobs)), int32(0), uint32(ant)
         top = int32(side * beams.jobs)
         while first < reach:
             keep_rolled()
-            words = at(state, cell(beams, beams.open_row + (first >> 5)))
-            stage_penalties = at(beams.penalties, afresh(stage) * beams.jobs)
+            words = at(state, cell(beams, guide.open_row + (first >> 5)))
+            stage_penalties = at(guide.penalties, afresh(stage) * beams.jobs)
             place, end = list_jobs(
                 words, first, reach, most >= 0, stage_penalties, top, (listed, penalties)
             )
             while place < end:
                 keep_rolled()
                 rows = four_of(listed, place)
-                trials = try_jobs(beams, state, side, stage, rows, four_of(penalties, place))
+                trials = try_jobs(
+                    beams, guide, state, (side, stage), rows, four_of(penalties, place)
+                )
                 for index in range(together):
                     total = total_of(trials[index], terms)
                     if total <= most:
                         job = int32(listed[uint32(place + index)] - top)
-                        if is_open(beams, state, job):
+                        if is_open(beams, state, guide.open_row, job):
                             slot = store(beams, slot, job, lift + min(total, int32(MOST)))
                 place = uint32(place + together)
             first = int32(first + CHUNK)

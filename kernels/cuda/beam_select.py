@@ -8,11 +8,14 @@ from numba import int32, int64, uint32
 
 from gpu_aco._steps.guide import GROUP, SHORTLIST, UNIT
 from gpu_aco.kernels.arguments import Int32, Int64s
+from gpu_aco.kernels.beam import trace_order
 from gpu_aco.kernels.cuda.beam_layout import KEY_BINS, THREADS, Beams, entry
 from gpu_aco.kernels.cuda.block import BOARD, find_bin, running_total
 from gpu_aco.kernels.cuda.instructions import at, keep_rolled
 from gpu_aco.kernels.cuda.runtime import cuda, device, kernel
 from gpu_aco.kernels.memory import Cells
+
+_trace_order = device(trace_order)
 
 
 @device
@@ -166,7 +169,7 @@ def pack_survivors(beams: Beams, step: Int32) -> None:
 
 
 @kernel(block=THREADS)
-def trace_winners(beams: Beams, found: Int64s, prefix: Int32) -> None:
+def trace_winners(beams: Beams, found: Int64s) -> None:
     """A block a beam: a row of `found` is the best order and then its key."""
     jobs, first = beams.jobs, cuda.blockIdx.y * beams.width
     key, count = beams.least_bases[entry(beams, jobs)], beams.counts[entry(beams, jobs)]
@@ -179,14 +182,6 @@ def trace_winners(beams: Beams, found: Int64s, prefix: Int32) -> None:
             cuda.atomic.min(winner, 0, member)
     cuda.syncthreads()
     if cuda.threadIdx.x == 0:
-        ant = int64(winner[0])
-        row = at(found, cuda.blockIdx.y * (jobs + 1))
-        row[jobs], left, right = key, int64(prefix), int64(prefix)
-        for step in range(jobs - 1, -1, -1):
-            move, side = (
-                int64(beams.moves[step * beams.columns + first + ant]),
-                beams.sides[step],
-            )
-            left -= 1 - side
-            row[right if side else left] = move & ((1 << beams.bits) - 1)
-            right, ant = right + side, move >> beams.bits
+        moves, row = at(beams.moves, first), at(found, cuda.blockIdx.y * (jobs + 1))
+        _trace_order(moves, beams.columns, beams.bits, beams.sides, jobs, int64(winner[0]), row)
+        row[jobs] = key

@@ -8,12 +8,12 @@ from gpu_aco._steps.problem import Order, Problem, Whole
 from gpu_aco._steps.reinsertion import Reinsertion
 from gpu_aco._steps.walk import Walk, Walked
 from gpu_aco.kernels.cpu.placing import completions
-from gpu_aco.kernels.cuda.beam_memory import bytes_per_ant
-from gpu_aco.kernels.cuda.beam_search import BeamSearch
-from gpu_aco.kernels.cuda.general_beam import GeneralSearch, state_rows
+from gpu_aco.kernels.cuda import general_beam, plain_beam
+from gpu_aco.kernels.cuda.beam_search import beam_search, bytes_per_ant
 from gpu_aco.kernels.cuda.reinsertion import reinsert
 from gpu_aco.kernels.cuda.runtime import cp
 from gpu_aco.kernels.cuda.walking import Walking
+from gpu_aco.kernels.extension import ant_size
 from gpu_aco.kernels.layout import ROWS, Layouts
 
 _OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
@@ -40,20 +40,21 @@ class ColonySteps:
     def widest(self, two_sided: bool) -> int:
         jobs, machines = self._problem.times.shape
         free = cp.cuda.runtime.memGetInfo()[0] + cp.get_default_memory_pool().free_bytes()
-        each = bytes_per_ant(jobs, machines, two_sided)
-        if not self._problem.is_plain:
-            each += 8 * state_rows(self._layouts.exact, jobs)
-            machines = 3 * int(self._layouts.exact[ROWS])
-        by_memory = int(0.8 * free) // each
+        if self._problem.is_plain:
+            size = plain_beam.ant_size(jobs, machines, two_sided)
+        else:
+            size, machines = ant_size(self._layouts.exact), 3 * int(self._layouts.exact[ROWS])
+        by_memory = int(0.8 * free) // bytes_per_ant(jobs, size)
         by_slots = (2**31 - 1) // (jobs + 1)  # children are indexed in 32 bits
         visits = _MOST_VISITS * cp.cuda.Device().attributes["MultiProcessorCount"]
         return min(by_memory, by_slots, max(visits // (jobs * (machines + 10)), GROUP))
 
     def beam_search(self, guide: Guide | GeneralGuide, ants: int, pace: Pace) -> BuiltOrders | None:
         try:
-            if isinstance(guide, GeneralGuide):
-                return GeneralSearch(guide, self._layouts.scaled(guide.scaled), ants).run(pace)
-            return BeamSearch(guide, ants).run(pace)
+            if isinstance(guide, Guide):
+                return beam_search(plain_beam.route(guide), ants, pace)
+            layout = self._layouts.scaled(guide.scaled)
+            return beam_search(general_beam.route(guide, layout, self._layouts.shape), ants, pace)
         except cp.cuda.runtime.CUDARuntimeError as error:  # only CuPy's pool raises MemoryError
             if error.status == _OUT_OF_MEMORY:
                 raise MemoryError(str(error)) from error
