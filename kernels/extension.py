@@ -63,10 +63,10 @@ class GeneralTables(NamedTuple):
     def of(
         cls, layout: Words, guide: GeneralGuide, bits: int, upload: Callable[..., Any]
     ) -> "GeneralTables":
-        jobs, (_, *tables, reach, reprices) = len(guide.ranked), guide
+        jobs, names = len(guide.ranked), cls._fields[1 : cls._fields.index("reach")]
+        flat = [upload(layout), *(upload(getattr(guide, name).ravel()) for name in names)]
         sizes = jobs, guide.finish.shape[1], _state_rows(layout), -(-jobs // bits)
-        flat = (upload(np.asarray(table).ravel()) for table in (layout, *tables))
-        return cls._make([*flat, reach, reprices, *sizes])
+        return cls._make([*flat, guide.reach, guide.reprices, *sizes])
 
 
 class Step(NamedTuple):

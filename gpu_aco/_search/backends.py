@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Literal, Protocol, overload
+from typing import Literal, Protocol
 
 from gpu_aco._base.clock import loading
 from gpu_aco._base.errors import BackendError
@@ -31,19 +31,12 @@ _MOST_HELD = 10**7  # operations of all walkers together, at up to 200 bytes eac
 _WARPS_A_MULTIPROCESSOR = 12  # three to a scheduler: by the simulation, more slow each other
 
 
-class ColonyModule(Protocol):
+class StepsModule(Protocol):
+    """Each module of a backend has the one of these that is named after it."""
+
     ColonySteps: Callable[[Problem, int, int], colony.Steps]
-
-
-class SurveyModule(Protocol):
     SurveySteps: Callable[[Problem], survey.Steps]
-
-
-class AntsModule(Protocol):
     AntSteps: Callable[[Problem, int, Callable[[], bool]], ants.Steps]
-
-
-class PlansModule(Protocol):
     PlanSteps: Callable[[Problem, int], dispatch.Steps]
 
 
@@ -53,19 +46,7 @@ class Backend:
     threads: int
     device: int = 0
 
-    @overload
-    def load(self, module: Literal["colony"]) -> ColonyModule: ...
-
-    @overload
-    def load(self, module: Literal["survey"]) -> SurveyModule: ...
-
-    @overload
-    def load(self, module: Literal["ants"]) -> AntsModule: ...
-
-    @overload
-    def load(self, module: Literal["plans"]) -> PlansModule: ...
-
-    def load(self, module: str) -> PlansModule | ColonyModule | SurveyModule | AntsModule:
+    def load(self, module: Literal["colony", "survey", "ants", "plans"]) -> StepsModule:
         """This backend's version of a module of steps."""
         with loading():
             return import_module(f"{_PACKAGES[self.name]}.{module}")

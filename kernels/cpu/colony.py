@@ -1,6 +1,5 @@
 """The colony's steps on the CPU."""
 
-import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -53,28 +52,16 @@ class ColonySteps:
     def walk(self, walk: Walk | Reinsertion, must_stop: Callable[[], bool]) -> Walked | None:
         if isinstance(walk, Reinsertion):
             return reinsert(self._problem, walk, self._team, must_stop)
-        one = self._walker(walk)
-        numbers, found = itertools.count(), dict[int, _Row]()
-
-        def work(*_: int) -> None:
-            while (walker := next(numbers)) < len(walk.orders) and not must_stop():
-                found[walker] = one(walker)
-
-        self._team.run(len(walk.orders), work)
-        if len(found) < len(walk.orders):
-            return None
-        return Walked(
-            *map(np.array, zip(*(found[walker] for walker in sorted(found)), strict=True))
-        )
-
-    def _walker(self, walk: Walk) -> Callable[[int], _Row]:
         kernel, frozen = walker_for(self._layouts.shape), len(self._problem.first)
         layouts = self._layouts.exact, self._layouts.scaled(walk.scaled), walk.scaled.shift
         moves = frozen, walk.blocks, walk.warmth, walk.levels, walk.lookahead, walk.steps
 
-        def one(walker: int) -> _Row:
+        def one(walker: int) -> _Row | None:
+            if must_stop():
+                return None
             space = Space.of(self._layouts.exact, walk.orders[walker], walk.scaled_temperature)
             outcome = kernel(*layouts, *moves, int(walk.streams[walker]), walk.temperature, space)
             return space.orders[0], space.orders[1], *outcome
 
-        return one
+        rows = self._team.map(one, range(len(walk.orders)))
+        return Walked(*map(np.array, zip(*rows, strict=True))) if all(rows) else None

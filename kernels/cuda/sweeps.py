@@ -3,15 +3,15 @@
 from numba import int64
 
 from gpu_aco._steps.tour_rule import ADJACENT, CONSTRUCT, NON_ADJACENT, REINSERT
-from gpu_aco.kernels import choice as scalar
 from gpu_aco.kernels.arguments import Int32, Int32s, Int64, Int64s
+from gpu_aco.kernels.choice import push
 from gpu_aco.kernels.cuda.instructions import at
 from gpu_aco.kernels.cuda.runtime import WARP, cuda, device, kernel
 from gpu_aco.kernels.cuda.warp import NEVER, least_pair, move_job
 
 THREADS = 256
 _WARPS = THREADS // WARP
-_push = device(scalar.push)  # through rule.py this kernel takes 12% more instructions
+_push = device(push)  # through rule.py this kernel takes 12% more instructions
 
 
 @device

@@ -21,10 +21,8 @@ def least(value: int) -> int:
 def least_pair(value: int, tie: int) -> tuple[int, int]:
     """The least (value, tie) of the warp, in every lane."""
     for distance in (16, 8, 4, 2, 1):
-        other, other_tie = (
-            cuda.shfl_xor_sync(FULL, value, distance),
-            cuda.shfl_xor_sync(FULL, tie, distance),
-        )
+        other = cuda.shfl_xor_sync(FULL, value, distance)
+        other_tie = cuda.shfl_xor_sync(FULL, tie, distance)
         if other < value or (other == value and other_tie < tie):
             value, tie = other, other_tie
     return value, tie

@@ -1,13 +1,14 @@
 """Sections 4.2 and 4.3 of the paper, and SACO, which needs a part of the same."""
 
 import math
+from types import ModuleType
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gpu_aco._search.paper.family import Arithmetic, Choices, Tour
+from gpu_aco._search.paper.family import Choices, Tour
 from gpu_aco._search.paper.settings import AntSystemSettings, Settings
-from gpu_aco._steps.ants import Array
+from gpu_aco._steps.ants import Array, Logarithms
 from gpu_aco._steps.problem import Problem
 from gpu_aco._steps.tour_rule import (
     ADJACENT,
@@ -31,11 +32,10 @@ class AntSystem:
     sweeps: tuple[int, ...] = (ADJACENT, NON_ADJACENT)
 
     def __init__(
-        self, problem: Problem, settings: AntSystemSettings, arithmetic: Arithmetic
+        self, problem: Problem, settings: AntSystemSettings, xp: ModuleType, logs: Logarithms
     ) -> None:
         self._problem, self._settings, self._decay = problem, settings, _decay(settings)
-        xp, self._logs = arithmetic
-        jobs = problem.jobs
+        jobs, self._logs = problem.jobs, logs
         # One table, so that a GPU updates both trails in one launch: the edges out of each job,
         # those out of the nest, and then the positions. A pheromone of 1 everywhere.
         self._trails = xp.zeros((2 * jobs + 1, jobs), np.int32)
@@ -101,11 +101,13 @@ class Saco:
     improves_all = True
     sweeps: tuple[int, ...] = (ADJACENT,)
 
-    def __init__(self, problem: Problem, settings: Settings, arithmetic: Arithmetic) -> None:
+    def __init__(
+        self, problem: Problem, settings: Settings, xp: ModuleType, logs: Logarithms
+    ) -> None:
         self._jobs, self._horizon = problem.jobs, 2 * settings.stagnation
-        self._logs, self._decay = arithmetic.logs, _decay(settings)
-        self._positions = arithmetic.xp.zeros((problem.jobs, problem.jobs), np.int32)
-        self._places = arithmetic.xp.arange(problem.jobs, dtype=np.int32)
+        self._logs, self._decay = logs, _decay(settings)
+        self._positions = xp.zeros((problem.jobs, problem.jobs), np.int32)
+        self._places = xp.arange(problem.jobs, dtype=np.int32)
 
     def begin(self, start: Tour) -> None:
         self._log_start = self._logs.log2(start.cost)

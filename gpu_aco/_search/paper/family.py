@@ -1,10 +1,9 @@
 """What sets one of the paper's algorithms apart."""
 
 from dataclasses import dataclass
-from types import ModuleType
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-from gpu_aco._steps.ants import Array, Logarithms
+from gpu_aco._steps.ants import Array
 from gpu_aco._steps.tour_rule import TourRule
 
 Choices = tuple[TourRule, Array, Array]  # with the edge table and the position table
@@ -17,13 +16,8 @@ class Tour:
     cost: Array  # an array of one
 
 
-class Arithmetic(NamedTuple):
-    xp: ModuleType
-    logs: Logarithms
-
-
 class Family(Protocol):
-    """Made by `Family(problem, settings, arithmetic)`."""
+    """Made by `Family(problem, settings, xp, logarithms)`."""
 
     constructs: bool  # whether the start order is built by insertion
     sweeps: tuple[int, ...]

@@ -8,7 +8,7 @@ import numpy as np
 from gpu_aco._base.errors import InputError
 from gpu_aco._search.backends import Backend
 from gpu_aco._search.paper.ant_system import AntSystem, Saco
-from gpu_aco._search.paper.family import Arithmetic, Family, Tour
+from gpu_aco._search.paper.family import Family, Tour
 from gpu_aco._search.paper.settings import Settings
 from gpu_aco._search.paper.summation import MaxMin, Paco
 from gpu_aco._search.run import Run
@@ -31,7 +31,7 @@ def search(problem: Problem, settings: Settings, backend: Backend, run: Run) -> 
     _require_memory(problem.jobs * (bytes_a_pair * problem.jobs + 16 * settings.ants), run)
     steps = backend.load("ants").AntSteps(problem, backend.threads, run.must_stop_now)
     with closing(steps):
-        family = make_family(problem, settings, Arithmetic(steps.xp, backend.logarithms()))
+        family = make_family(problem, settings, steps.xp, backend.logarithms())
         _Search(problem, settings, family, steps, run).go()
 
 

@@ -1,12 +1,13 @@
 """M-MMAS and PACO, whose ants choose by the sum of a job's trail up to the position."""
 
 import math
+from types import ModuleType
 
 import numpy as np
 
-from gpu_aco._search.paper.family import Arithmetic, Choices, Tour
+from gpu_aco._search.paper.family import Choices, Tour
 from gpu_aco._search.paper.settings import Settings
-from gpu_aco._steps.ants import Array
+from gpu_aco._steps.ants import Array, Logarithms
 from gpu_aco._steps.problem import Problem
 from gpu_aco._steps.tour_rule import CHANCE_UNIT, NO_VISIBILITY, POWER_UNIT, REINSERT, TourRule
 
@@ -19,8 +20,7 @@ class _Summation:
     sweeps: tuple[int, ...] = (REINSERT,)
     _start_cost: Array
 
-    def __init__(self, problem: Problem, settings: Settings, arithmetic: Arithmetic) -> None:
-        xp = arithmetic.xp
+    def __init__(self, problem: Problem, settings: Settings, xp: ModuleType, _: Logarithms) -> None:
         self._xp, self._jobs, self._places = xp, problem.jobs, xp.arange(problem.jobs)
         self._evaporation = round(settings.evaporation * (1 << _FRACTION_BITS))
         # What 1 / Z is worth for the start order: as much as lets a job's sum fit 31 bits.
