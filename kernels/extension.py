@@ -76,9 +76,8 @@ class Step(NamedTuple):
     penalties: Cells
     owed: Cells
     keeps_period: bool
-    is_last: bool
-    next_weights: Cells
-    next_terms: Terms
+    beam: int
+    number: int
 
 
 def _state_rows(layout: Whole | Words) -> int:
@@ -131,10 +130,11 @@ def growing(
     at: Callable[[Cells, int], Cells],
     lowest_bit: Callable[[int], int],
     as_word: Any,
-) -> tuple[Callable[[GeneralTables, int, int], Step], Callable[..., int]]:
-    """Compile `prepare` and `grow`. `place` must tally idle time, and return plain numbers.
+    never_unroll: Callable[[], None],
+) -> tuple[Callable[[GeneralTables, int, int], Step], Callable[..., None], Callable[..., int]]:
+    """Compile prepare, inherit and grow.
 
-    `as_word` is the numba type of the sets' words.
+    `place` tallies idle time and returns plain numbers. `as_word` is the type of the sets' words.
     """
     top = as_word.bitwidth - 1
     shift = top.bit_length()
@@ -149,9 +149,8 @@ def growing(
             at(tables.penalties, stage * tables.jobs),
             at(tables.owed, periods[1] * tables.jobs),
             step > 0 and periods[1] == periods[0],
-            step + 1 == tables.jobs,
-            at(tables.weights, stage_at(tables, beam, step + 1) * tables.layout[MACHINES]),
-            terms_at(tables, beam, step + 1, 0),
+            beam,
+            step,
         )
 
     @inline
@@ -160,11 +159,14 @@ def growing(
         second, needs, frees = tables.words * stride, at(tables.needs, 0), at(tables.frees, 0)
         unplaced = at(new, second)
         for word in range(tables.words):
+            never_unroll()
             cell, own = word * stride, as_word((word == rank >> shift) << (rank & top))
             new[cell], unplaced[cell] = old[cell] ^ own, old[second + cell] ^ own
         for link in range(frees[rank], frees[rank + 1]):
+            never_unroll()
             follower, missing = frees[link], 0
             for need in range(needs[follower], needs[follower + 1]):
+                never_unroll()
                 missing |= unplaced[(needs[need] >> shift) * stride] >> (needs[need] & top) & 1
             new[(follower >> shift) * stride] |= (1 - missing) << (follower & top)
 
@@ -175,6 +177,7 @@ def growing(
         """What the unplaced jobs will cost. Neighbouring ants differ in only a few of them."""
         total = other[1][BOUNDED * stride] if is_known else 0
         for word in range(words):
+            never_unroll()
             own = sets[(words + word) * stride]
             bits = as_word(own ^ other[2][(words + word) * stride]) if is_known else own
             while bits:
@@ -184,12 +187,11 @@ def growing(
         return total
 
     @inline
-    def grow(
+    def inherit(
         tables: GeneralTables, step: Step, rank: int, ants: Kin, stride: int, has_neighbour: bool
-    ) -> int:
-        """Make the child that takes the job of this rank, and return its base key."""
-        (old, inherited, old_sets), (new, tally, sets), neighbour = ants
-        # What needs no times comes first, which leaves a GPU more registers for the rule.
+    ) -> None:
+        """Fill in what needs no times. Doing so first leaves a GPU more registers for the rule."""
+        (_, inherited, old_sets), (_, tally, sets), neighbour = ants
         mark_placed(tables, old_sets, sets, stride, rank)
         if step.keeps_period:
             owing = inherited[BOUNDED * stride] - step.owed[rank]
@@ -200,22 +202,27 @@ def growing(
         tally[SIGNATURE * stride] = uint32(inherited[SIGNATURE * stride] + int64(mix(0, rank)))
         tally[LAST_JOB * stride] = at(tables.labels, 0)[rank]
 
-        layout = at(tables.layout, 0)
+    @inline
+    def grow(tables: GeneralTables, step: Step, rank: int, ants: Kin, stride: int) -> int:
+        """Place the job of a child that has inherited, and return its base key."""
+        layout, old, (new, tally, _) = at(tables.layout, 0), ants[0][0], ants[1]
         job = at(layout, layout[FACTS_AT] + at(tables.ranked, 0)[rank] * layout[FIELDS])
         end, idle = place(layout, job, (old, new, stride, step.weights, layout[ROWS] + WASTED))
-        extras = at(new, layout[ROWS] * stride)
-        latest = max(old[(layout[ROWS] + LATEST_END) * stride], end)
-        extras[LAST_END * stride], extras[LATEST_END * stride] = end, latest
+        extras, repriced = layout[ROWS] * stride, 0
+        latest = max(old[extras + LATEST_END * stride], end)
+        new[extras + LAST_END * stride], new[extras + LATEST_END * stride] = end, latest
+        tally[HISTORY * stride] += 0 if tables.reprices else int32(idle) >> FINE_BITS
         cost = tally[COST * stride] = tally[COST * stride] + charge(job, int64(end))
-        if step.is_last:
+        if step.number + 1 == tables.jobs:
             return cost + layout[SPAN_RATE] * latest
-        (_, finish, drop, worth), repriced = step.next_terms, 0
+        _, finish, drop, worth = terms_at(tables, step.beam, step.number + 1, end)
         outlook = (cost + tally[BOUNDED * stride] >> drop) * worth + end * finish >> FINE_BITS
         if tables.reprices:
+            stage = stage_at(tables, step.beam, step.number + 1)
+            weights = at(tables.weights, stage * layout[MACHINES])
             for machine in range(layout[MACHINES]):
-                repriced += step.next_weights[machine] * extras[(WASTED + machine) * stride]
-        else:
-            tally[HISTORY * stride] += int32(idle) >> FINE_BITS
+                never_unroll()
+                repriced += weights[machine] * new[extras + (WASTED + machine) * stride]
         return tally[HISTORY * stride] + (repriced >> FINE_BITS) + outlook
 
-    return prepare, grow
+    return prepare, inherit, grow

@@ -168,10 +168,10 @@ def surveying(
     @inline
     def try_job(tracks: Tracks, order: int, period: int, job: int) -> None:
         layout, state = at(tracks.layout, 0), state_at(tracks, order, tracks.spots[period])
-        prices = at(tracks.prices, period * layout[MACHINES])
-        end, waste = try_place(layout, facts(layout, job), (state, state, 1, prices))
+        prices, its_facts = at(tracks.prices, period * layout[MACHINES]), facts(layout, job)
         cell = (order * tracks.periods + period) * tracks.jobs + job
+        end, waste = try_place(layout, its_facts, (state, state, 1, prices))
         at(tracks.wastes, cell)[0] = waste >> PRICE_BITS
-        at(tracks.charges, cell)[0] = charge(facts(layout, job), end)
+        at(tracks.charges, cell)[0] = charge(its_facts, end)
 
     return follow, try_job

@@ -1,7 +1,7 @@
 """How the ants of the paper's algorithms choose, as whole numbers. See docs/algorithm.md."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -24,15 +24,16 @@ NOISE = np.array(
     [round(-BIT * POWER_UNIT * math.log2(-math.log((k + 0.5) / 4096))) for k in range(4096)],
     dtype=np.int32,
 )
+_Small = Annotated[int, "int32"]  # in 64 bits these would spill a GPU's registers
 
 
 class TourRule(NamedTuple):
-    edge_power: int
-    visibility_power: int
-    position_power: int
-    visibility: int
-    dominance: int  # 1 to apply both rules
-    linear: int  # 1 if the position table holds plain numbers rather than logarithms
-    candidates: int  # an ant considers this many of the first unplaced jobs of the lead order
+    edge_power: _Small
+    visibility_power: _Small
+    position_power: _Small
+    visibility: _Small
+    dominance: _Small  # 1 to apply both rules
+    linear: _Small  # 1 if the position table holds plain numbers rather than logarithms
+    candidates: _Small  # an ant considers this many of the first unplaced jobs of the lead order
     follow_below: int  # a step's draw below this takes the first of them
     greedy_below: int  # and below this, the one of largest key

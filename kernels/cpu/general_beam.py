@@ -43,9 +43,8 @@ def _ant(beam: Beam, row: int) -> Ant:
 
 @functools.cache
 def _stepper_for(shape: Shape) -> Callable[..., int]:
-    prepare, grow_one = extension.growing(
-        rule.placing(shape, _TALLIED), SCALAR, at, lowest_bit, int64
-    )
+    place, do_nothing = rule.placing(shape, _TALLIED), inline_helper(lambda: None)
+    prepare, inherit, grow_one = extension.growing(place, SCALAR, at, lowest_bit, int64, do_nothing)
     score = extension.scoring(shape, packing.LANES)
 
     @lean_helper
@@ -60,7 +59,8 @@ def _stepper_for(shape: Shape) -> Callable[..., int]:
             rank = int64(moves[ant]) & (1 << beam.bits) - 1
             parent = _ant(beam, old + (int64(moves[ant]) >> beam.bits))
             kin = parent, _ant(beam, new + ant), _ant(beam, new + ant - 1)
-            bases[ant] = grow_one(tables, taken, rank, kin, 1, ant > 0)
+            inherit(tables, taken, rank, kin, 1, ant > 0)
+            bases[ant] = grow_one(tables, taken, rank, kin, 1)
 
     @inline_helper
     def expand(tables: GeneralTables, beam: Beam, scratch: Scratch, turn: Turn, limit: int) -> int:

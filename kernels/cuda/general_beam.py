@@ -12,7 +12,7 @@ from gpu_aco.kernels.arguments import Int32
 from gpu_aco.kernels.cuda.beam_grow import note_least, own_move
 from gpu_aco.kernels.cuda.beam_layout import THREADS, Beams, ant_at, entry
 from gpu_aco.kernels.cuda.beam_search import Route
-from gpu_aco.kernels.cuda.instructions import at, keep_rolled
+from gpu_aco.kernels.cuda.instructions import at, keep_rolled, never_unroll
 from gpu_aco.kernels.cuda.runtime import Kernel, cp, cuda, device, kernel, pack
 from gpu_aco.kernels.cuda.warp import NEVER
 from gpu_aco.kernels.cuda.word import SCALAR, WORDS, number, tallying, word
@@ -21,8 +21,8 @@ from gpu_aco.kernels.layout import FACTS_AT, FIELDS, MACHINES, ROWS, Shape, vari
 from gpu_aco.kernels.memory import Cells
 
 _stage_of, _terms_of = device(extension.stage_of), device(extension.terms_of)
+_read = WORDS.read
 _TRYING = WORDS._replace(price=device(scalar.price), write=device(scalar.forget))
-_GROWING = WORDS._replace(price=tallying)
 
 
 def route(guide: GeneralGuide, layout: Words, shape: Shape) -> Route:
@@ -45,16 +45,23 @@ def _lowest_bit(bits: int) -> int:
     return int32(cuda.ffs(bits) - 1)
 
 
+@device
+def _read_rolled(state: scalar.Tallied, row: int) -> rule.Number:
+    never_unroll()  # the rule's loops, which would spill beside all that a child needs
+    return _read(state, row)
+
+
 @functools.cache
 def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
-    place_words, score_job = rule.placing(shape, _GROWING), extension.scoring(shape, _TRYING)
+    place_words = rule.placing(shape, WORDS._replace(price=tallying, read=_read_rolled))
+    score_job = extension.scoring(shape, _TRYING)
 
     @device
     def place(layout: Cells, job: rule.Handle, state: rule.Handle) -> tuple[int, int]:
         end, idle = place_words(layout, job, state)
         return number(end), number(idle)
 
-    prepare, grow = extension.growing(place, SCALAR, at, _lowest_bit, int32)
+    prepare, inherit, grow = extension.growing(place, SCALAR, at, _lowest_bit, int32, never_unroll)
 
     def score_general(beams: Beams, tables: GeneralTables, step: Int32) -> None:
         if cuda.grid(1) >= beams.counts[entry(beams, step)]:
@@ -92,10 +99,10 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
         if cuda.grid(1) < beams.counts[entry(beams, step + 1)]:
             ant, parent, rank = own_move(beams, step)
             old, new = _ant(beams, tables, step, parent), _ant(beams, tables, step + 1, ant)
-            taken = prepare(tables, cuda.blockIdx.y, step)
-            base = beams.bases[ant] = grow(
-                tables, taken, rank, (old, new, new), beams.columns, False
-            )
+            kin, columns = (old, new, new), beams.columns
+            inherit(tables, prepare(tables, cuda.blockIdx.y, step), rank, kin, columns, False)
+            taken = prepare(tables, cuda.blockIdx.y, step)  # read again, to spare registers
+            base = beams.bases[ant] = grow(tables, taken, rank, kin, columns)
         note_least(beams, step + 1, base)
 
     launched = kernel(block=THREADS)

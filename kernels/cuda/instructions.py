@@ -47,16 +47,19 @@ def add_high_product(_: object, total: types.Type, left: types.Type, right: type
     return lowering(types.int32(*[types.int32] * 3), lambda build, *values: build.call(mad, values))
 
 
-@intrinsic
-def keep_rolled(_: object) -> Lowering:
-    """Put first in a loop that must not be unrolled, because its copies would spill registers."""
-
+def _no_unrolling(*attributes: str) -> Lowering:
     def emit(build: ir.IRBuilder) -> None:
         shape = ir.FunctionType(ir.VoidType(), [])
         pragma = ir.InlineAsm(shape, ".pragma \\22nounroll\\22;", "", side_effect=True)
-        build.call(pragma, [], attrs=("convergent",))
+        build.call(pragma, []).attributes = ir.FunctionAttributes(["convergent", *attributes])
 
     return lowering(types.none(), emit)
+
+
+# Put one first in a loop whose copies would spill registers. keep_rolled stops the assembler, and
+# never_unroll the compiler too, which unrolls a `for` loop before the assembler sees it.
+keep_rolled = intrinsic(lambda _: _no_unrolling())
+never_unroll = intrinsic(lambda _: _no_unrolling("noduplicate"))
 
 
 @intrinsic

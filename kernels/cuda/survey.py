@@ -2,7 +2,7 @@
 
 import functools
 
-from numba import int32, int64, uint32
+from numba import int32, uint32
 
 from gpu_aco.kernels.cuda.instructions import at
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, Kernel, cp, cuda, device, kernel, pack
@@ -32,11 +32,11 @@ def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
 
     def try_general(tracks: Tracks) -> None:
         block, periods = uint32(cuda.blockIdx.x), uint32(tracks.periods)
-        period, job = int32(block % periods), int32(block // periods) * _THREADS + cuda.threadIdx.x
+        period, job = int32(block % periods), int32(block // periods * _THREADS + cuda.threadIdx.x)
         if job < tracks.jobs:
-            try_job(tracks, int64(cuda.blockIdx.y), period, job)
+            try_job(tracks, cuda.blockIdx.y, period, job)
 
     return (
         kernel(block=_WARPS * WARP, few_blocks=True)(variant(follow_general, shape)),
-        kernel(block=_THREADS)(variant(try_general, shape)),
+        kernel(block=_THREADS, few_blocks=True)(variant(try_general, shape)),
     )

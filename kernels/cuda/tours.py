@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from numba import int64
+from numba import int32, int64
 
 from gpu_aco._steps.tour_rule import BARRED, TourRule
 from gpu_aco.kernels import choice, draws
 from gpu_aco.kernels.arguments import Int32, Int32s, Int64, Int64s, Uint32s
-from gpu_aco.kernels.cuda.instructions import at
+from gpu_aco.kernels.cuda.instructions import at, keep_rolled
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, cuda, device, kernel
 from gpu_aco.kernels.cuda.warp import NEVER, least, least_pair, move_job, queue_up
 from gpu_aco.kernels.memory import Cells
@@ -40,10 +40,12 @@ def _forced(times: Cells, waiting: Cells, count: int) -> int:
     """Rule 1: the place in `waiting` of a job that must come next, or NEVER."""
     least_a = least_b = first = NEVER
     for place in range(cuda.laneid, count, WARP):
+        keep_rolled()
         least_a = min(least_a, times[2 * waiting[place]])
         least_b = min(least_b, times[2 * waiting[place] + 1])
     least_a, least_b = least(least_a), least(least_b)
     for place in range(cuda.laneid, count if least_a <= least_b else 0, WARP):
+        keep_rolled()
         if times[2 * waiting[place]] == least_a and times[2 * waiting[place] + 1] == least_b:
             first = min(first, place)
     return least(first)
@@ -55,22 +57,22 @@ def build_tours(
 ) -> None:
     """Fill positions `first` to `end`. An ant's state is its front, then its flowtime."""
     times, sizes, logs, noise, edges, positions, streams, ants, jobs, machines, u, v = tables
-    ant = cuda.grid(1) // WARP
+    ant = int32(cuda.grid(1) >> 5)
     if ant >= ants:
         return
-    tour, state = at(tours, ant * jobs), at(states, ant * (machines + 1))
+    tour, state, stream = at(tours, ant * jobs), at(states, ant * (machines + 1)), streams[ant]
     for position in range(first, end):
-        waiting, left = at(tour, position), jobs - position
-        previous = int64(tour[position - 1]) if position else int64(jobs)
-        draw = int64(_mix(streams[ant], position))
+        waiting, left = at(tour, position), int32(jobs - position)
+        previous = tour[position - 1] if position else jobs
+        draw = _mix(stream, position)
         chosen = _forced(times, waiting, left) if rule.dominance else NEVER
         if chosen == NEVER and draw < rule.follow_below:
             chosen = 0
         if chosen == NEVER:
-            best = -NEVER
+            best, own = -NEVER, jobs
             step = u, v, position, left, u * state[machines] + v * state[machines - 1]
-            for place in range(cuda.laneid, min(left, rule.candidates), WARP):
-                job, key = int64(waiting[place]), 0
+            for place in range(int32(cuda.laneid), min(left, rule.candidates), int32(WARP)):
+                job, key = waiting[place], 0
                 if rule.edge_power:
                     key += rule.edge_power * int64(edges[previous * jobs + job])
                 if rule.position_power:
@@ -79,11 +81,11 @@ def build_tours(
                 if draw >= rule.greedy_below:
                     key += noise[int64(_mix(draw, job)) >> 20]
                 key += _visibility(rule, step, sizes[job], sizes[job], logs)
-                if rule.dominance and position:
+                if key > best and rule.dominance and position:
                     key -= BARRED * _is_barred(times, step, previous, job)
                 if key > best:
-                    best, chosen = key, place
-            chosen = least_pair(-best, chosen)[1]
+                    best, own = key, int32(place)
+            chosen = least_pair(-best, own)[1]
         cuda.syncwarp(FULL)
         move_job(waiting, chosen, 0)
         if cuda.laneid == 0:
