@@ -65,7 +65,7 @@ def test_a_wide_search_is_the_same_on_the_gpu(cuda, features, parameters, iterat
 
 
 @pytest.mark.parametrize(
-    ("features", "is_wide", "share"), [("due", True, 0.6), ("due", False, 0), ((), True, 0)]
+    ("features", "is_wide", "share"), [("setups", True, 0.6), ("setups", False, 0), ((), True, 0)]
 )
 def test_a_gpus_walkers_are_sure_of_a_share_on_a_shop_with_constraints(features, is_wide, share):
     problem = Options().pose(gpu_aco.generate(40, 3, features=features))
