@@ -6,7 +6,7 @@ Each lane keeps its jobs' times in its own order, so that no step has to gather.
 from typing import NamedTuple
 
 from gpu_aco._steps.reinsertion import FAR, FAR_MASK, NEAR, NOISE_MASK, PACK
-from gpu_aco.kernels.cpu.simd import at
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.vectors import choose, highest, load, lowest, scale, splat, store, wide
 from gpu_aco.kernels.draws import mix
 from gpu_aco.kernels.memory import Cells

@@ -17,8 +17,8 @@ import numpy as np
 from gpu_aco._search.colony.dispatching import first_orders
 from gpu_aco._steps.problem import Feature, Order, Problem, Whole
 from gpu_aco.kernels import layout as header
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.placing import charge, facts, scalar_rule
-from gpu_aco.kernels.cpu.simd import at
 
 _OBJECTIVES, _FLOWS = ("flowtime", "makespan", "tardiness"), ("buffered", "blocking", "no-wait")
 _KNOWN = (

@@ -6,8 +6,8 @@ from gpu_aco._steps.guide import BOUND, FINISH, FLOW, MEMORY, MOST, RATES, TARGE
 from gpu_aco.kernels import draws
 from gpu_aco.kernels.beam import BOUNDED, COST, HISTORY, LAST_JOB, SIGNATURE
 from gpu_aco.kernels.cpu.beam_state import NUMBER, OPEN, Beam
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
-from gpu_aco.kernels.cpu.simd import at
 from gpu_aco.kernels.memory import Cells
 
 _mix = lean_helper(draws.mix)

@@ -6,8 +6,8 @@ from gpu_aco._steps.guide import BOUND, FINISH, MOST, RATES, TARGET, Guide
 from gpu_aco.kernels.beam import BOUNDED
 from gpu_aco.kernels.cpu.beam_grow import stage_of
 from gpu_aco.kernels.cpu.beam_state import AT_ONCE, LANES, OPEN, Beam, Scratch, Turn
+from gpu_aco.kernels.cpu.instructions import at, lowest_bit
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
-from gpu_aco.kernels.cpu.simd import at, lowest_bit
 from gpu_aco.kernels.cpu.vectors import (
     lanes_where,
     less,

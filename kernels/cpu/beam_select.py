@@ -18,8 +18,8 @@ from gpu_aco.kernels.cpu.beam_state import (
     Beam,
     Scratch,
 )
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.jit import lean_helper
-from gpu_aco.kernels.cpu.simd import at
 from gpu_aco.kernels.memory import Cells
 
 

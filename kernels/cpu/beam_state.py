@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gpu_aco._steps.guide import GROUP, SHORTLIST, UNIT, job_bits
 from gpu_aco.kernels.beam import TALLIES
-from gpu_aco.kernels.cpu.simd import aligned_zeros
+from gpu_aco.kernels.cpu.instructions import aligned_zeros
 
 OPEN = TALLIES  # a tally goes on with sets of jobs, 64 to a word, of which the open come first
 LANES = 32  # ants of a tile: a row of uint16

@@ -8,8 +8,8 @@ from gpu_aco._steps.guide import GROUP, MOST, SHORTLIST
 from gpu_aco.kernels.beam import trace_order
 from gpu_aco.kernels.cpu.beam_select import list_living, renew_forecast, select
 from gpu_aco.kernels.cpu.beam_state import COUNT, THRESHOLD, TICKET, Beam, Scratch, Turn
+from gpu_aco.kernels.cpu.instructions import at, take_ticket
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import at, take_ticket
 
 _trace_order = lean_helper(trace_order)
 

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._steps.problem import Order, Whole
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
 from gpu_aco.kernels.cpu.placing import SCALAR, facts, scalar_rule
-from gpu_aco.kernels.cpu.simd import at
 from gpu_aco.kernels.layout import DUE, FIRST_SLOTS, FLOW_RATE, MACHINES, SLOTS, Shape, variant
 
 Floats = NDArray[np.float64]

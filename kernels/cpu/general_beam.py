@@ -14,9 +14,9 @@ from gpu_aco.kernels.cpu.beam_select import trim
 from gpu_aco.kernels.cpu.beam_state import NUMBER, OPEN, Beam, Route, Scratch, Turn
 from gpu_aco.kernels.cpu.beam_step import stepper
 from gpu_aco.kernels.cpu.general_lanes import FACTS, OWED, PENALTIES, RANKS, WIDTH
+from gpu_aco.kernels.cpu.instructions import at, lowest_bit
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
 from gpu_aco.kernels.cpu.placing import SCALAR
-from gpu_aco.kernels.cpu.simd import at, lowest_bit
 from gpu_aco.kernels.cpu.vectors import lanes_where, load, store
 from gpu_aco.kernels.extension import LAST_END, Ant, GeneralTables
 from gpu_aco.kernels.layout import CURSOR_ROW, FIELDS, MACHINES, PRODUCTS, ROWS, SLOTS, Shape

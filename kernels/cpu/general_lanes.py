@@ -6,9 +6,9 @@ Without packing, half of all lanes would hold jobs that are placed already.
 from numba import int64
 
 from gpu_aco._steps.general_guide import Words
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
 from gpu_aco.kernels.cpu.placing import facts
-from gpu_aco.kernels.cpu.simd import at
 from gpu_aco.kernels.cpu.vectors import choose, lanes_where, load, splat_word
 from gpu_aco.kernels.extension import GeneralTables
 from gpu_aco.kernels.layout import FIELDS, JOBS, MACHINES, PRODUCT, PRODUCTS, SETUPS_AT

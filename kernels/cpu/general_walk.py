@@ -11,9 +11,9 @@ from gpu_aco._steps.general_guide import Words
 from gpu_aco._steps.problem import Order, Whole
 from gpu_aco._steps.walk import MOVES, SLACK_MASK, SLACK_UNIT_BITS, SLACKS, WARMTH_BITS
 from gpu_aco.kernels import draws, moves
+from gpu_aco.kernels.cpu.instructions import aligned_zeros, at, lowest_bit
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
 from gpu_aco.kernels.cpu.placing import SCALAR
-from gpu_aco.kernels.cpu.simd import aligned_zeros, at, lowest_bit
 from gpu_aco.kernels.cpu.vectors import choose, gather, lanes_where, load, load_shifted, store
 from gpu_aco.kernels.layout import (
     FIELDS,

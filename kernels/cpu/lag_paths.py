@@ -8,8 +8,8 @@ exceed the next by more than `holding`.
 from typing import NamedTuple
 
 from gpu_aco._steps.problem import COST_LIMIT, Whole
+from gpu_aco.kernels.cpu.instructions import at, smaller
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import at, smaller
 
 
 class Graph(NamedTuple):

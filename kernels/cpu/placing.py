@@ -7,8 +7,8 @@ import numpy as np
 
 from gpu_aco._steps.problem import Order, Whole
 from gpu_aco.kernels import rule
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import at
 from gpu_aco.kernels.layout import FACTS_AT, FIELDS, Shape, start_state, variant
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.scalar import scalar_access

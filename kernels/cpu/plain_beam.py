@@ -12,8 +12,8 @@ from gpu_aco.kernels.cpu.beam_score import fill_tile, score_tile
 from gpu_aco.kernels.cpu.beam_select import trim
 from gpu_aco.kernels.cpu.beam_state import LANES, Beam, Route, Scratch, Turn
 from gpu_aco.kernels.cpu.beam_step import stepper
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.jit import lean_helper
-from gpu_aco.kernels.cpu.simd import at
 
 _TWICE = np.int32(0x10001)
 

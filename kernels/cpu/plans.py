@@ -8,8 +8,8 @@ import numpy as np
 from gpu_aco._steps.dispatch import PlansWalked, PlanWalk
 from gpu_aco._steps.plan import Plan
 from gpu_aco._steps.problem import Problem, Whole
+from gpu_aco.kernels.cpu.instructions import at as pointer
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import at as pointer
 from gpu_aco.kernels.cpu.team import Team
 from gpu_aco.kernels.plans.memory import Memory, Offsets
 from gpu_aco.kernels.plans.orders import walk_orders

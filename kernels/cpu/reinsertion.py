@@ -10,8 +10,8 @@ from gpu_aco._steps.problem import Order, Problem, Whole
 from gpu_aco._steps.reinsertion import NOISES, PACK, Reinsertion
 from gpu_aco._steps.walk import Walked
 from gpu_aco.kernels import reinsertion
+from gpu_aco.kernels.cpu.instructions import aligned_zeros, at
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import aligned_zeros, at
 from gpu_aco.kernels.cpu.team import Team
 from gpu_aco.kernels.portable import compiled
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._steps.problem import COST_LIMIT, Whole
+from gpu_aco.kernels.cpu.instructions import at, lowest_bit
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper
 from gpu_aco.kernels.cpu.lag_paths import to_go
-from gpu_aco.kernels.cpu.simd import at, lowest_bit
 from gpu_aco.kernels.cpu.vectors import wide
 from gpu_aco.kernels.memory import Cells
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_aco._steps.problem import Whole
+from gpu_aco.kernels.cpu.instructions import at, highest_bit
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
 from gpu_aco.kernels.cpu.placing import charge, facts, scalar_rule, variant
 from gpu_aco.kernels.cpu.set_bounds import (
@@ -34,7 +35,6 @@ from gpu_aco.kernels.cpu.set_bounds import (
     can_beat,
     summarise,
 )
-from gpu_aco.kernels.cpu.simd import at, highest_bit
 from gpu_aco.kernels.cpu.vectors import fetch, lanes_where, spread, width
 from gpu_aco.kernels.layout import FIRST_SLOTS, MACHINES, Shape
 from gpu_aco.kernels.memory import Cells

@@ -8,9 +8,9 @@ first side to play, so none takes less than the game's value.
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco.kernels.cpu.instructions import at, lowest_bit
 from gpu_aco.kernels.cpu.jit import lean_kernel
 from gpu_aco.kernels.cpu.set_bounds import TIME, WORK, Outlook
-from gpu_aco.kernels.cpu.simd import at, lowest_bit
 
 
 @lean_kernel

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_aco._steps.problem import Whole
+from gpu_aco.kernels.cpu.instructions import smaller
 from gpu_aco.kernels.cpu.jit import lean_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import smaller
 
 FAR = 1 << 60  # what barring an arc adds to its cost
 # Cells of the status. DEPTH is -1 when no branch is left. BEST is the cost that a tour must beat,

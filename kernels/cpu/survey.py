@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
 from gpu_aco.kernels.cpu.placing import SCALAR
-from gpu_aco.kernels.cpu.simd import at
 from gpu_aco.kernels.layout import Shape, variant
 from gpu_aco.kernels.survey import Surveying, Tracks, surveying
 

@@ -4,8 +4,8 @@ from numba import int64
 
 from gpu_aco._steps.ants import Array
 from gpu_aco._steps.tour_rule import ADJACENT, CONSTRUCT
+from gpu_aco.kernels.cpu.instructions import at
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import at
 from gpu_aco.kernels.cpu.slopes import Line, add_job, finish, settle, start_at, tail_rise
 
 

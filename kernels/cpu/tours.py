@@ -8,8 +8,8 @@ from gpu_aco._steps.ants import Array
 from gpu_aco._steps.tour_rule import BARRED, LOGS, NOISE, TourRule
 from gpu_aco.kernels import choice, draws
 from gpu_aco.kernels.choice import Step
+from gpu_aco.kernels.cpu.instructions import at, highest_bit
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import at, highest_bit
 from gpu_aco.kernels.memory import Cells
 
 _LOUDEST = int(NOISE.max())

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_aco.kernels.cpu.instructions import at, lowest_bit
 from gpu_aco.kernels.cpu.jit import inline_helper, lean_kernel
-from gpu_aco.kernels.cpu.simd import at, lowest_bit
 from gpu_aco.kernels.cpu.vectors import fetch, lanes_where, plus, put, spread, wide, width
 
 # Columns of the stack. Branches LOW to HIGH - 1 are still open, and JOB came from slot TAKEN.

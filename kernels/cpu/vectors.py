@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import extending, types
 from numba.extending import intrinsic
 
-from gpu_aco.kernels.cpu.simd import call
+from gpu_aco.kernels.cpu.instructions import call
 from gpu_aco.kernels.words import (
     I32,
     I64,

@@ -16,16 +16,14 @@ _Number = TypeVar("_Number", bound=np.generic)
 _NEVER_ZERO = cgutils.true_bit
 
 
-def call(
-    build: ir.IRBuilder, name: str, result: ir.Type, values: Sequence[ir.Value], **options: object
-) -> ir.Value:
+def call(build: ir.IRBuilder, name: str, result: ir.Type, values: Sequence[ir.Value]) -> ir.Value:
     """One of LLVM's own functions, whose full name ends with its first argument's type."""
     kind = values[0].type
     is_vector = isinstance(kind, ir.VectorType)
     suffix = f"v{kind.count}{kind.element.intrinsic_name}" if is_vector else kind.intrinsic_name
     shape = ir.FunctionType(result, [value.type for value in values])
     function = cgutils.get_or_insert_function(build.module, shape, f"llvm.{name}.{suffix}")
-    return build.call(function, values, **options)
+    return build.call(function, values)
 
 
 @intrinsic
@@ -66,11 +64,9 @@ def take_ticket(_: object, counter: types.CPointer) -> Lowering:
 
 @intrinsic
 def smaller(_: object, left: types.Type, right: object) -> Lowering:
-    """min, for numbers that are never NaN. LLVM turns `x[i] = min(x[i], y)` into a slow store."""
+    """min, of signed whole numbers. LLVM turns `x[i] = min(x[i], y)` into a slow store."""
 
     def emit(build: ir.IRBuilder, *pair: ir.Value) -> ir.Value:
-        if isinstance(left, types.Float):
-            return call(build, "minnum", pair[0].type, pair, fastmath=("nnan", "nsz"))
         return call(build, "smin", pair[0].type, pair)
 
     return lowering(left(left, left), emit)
