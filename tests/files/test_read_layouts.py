@@ -50,6 +50,17 @@ def test_each_layout_is_recognised(saved, layout):
     assert gpu_aco.read(saved(LAYOUTS[layout])).times.tolist() == TIMES
 
 
+@pytest.mark.parametrize(
+    ("header", "reading"),
+    [("Instance,Job,1,2", {}), ("Instance,Job,M1,M2", {}), ("Instance,,0,1", {"header": True})],
+)
+def test_a_column_of_instances_beside_numbered_machines(saved, header, reading):
+    rows = "a,X,5,4\na,Y,7,3\nb,X,6,2\nb,Y,8,9\n"
+    shops = gpu_aco.read_all(saved(f"{header}\n{rows}"), **reading)
+    found = {shop.name: shop.ticks.tolist() for shop in shops}
+    assert found == {"a": [[5, 4], [7, 3]], "b": [[6, 2], [8, 9]]}
+
+
 def test_several_instances_are_listed_picked_or_all_taken(saved):
     with pytest.raises(gpu_aco.InputError, match=r"--instance.*1 car1, 2 hel2"):
         gpu_aco.read(saved(OR_LIBRARY))

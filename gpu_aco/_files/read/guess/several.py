@@ -65,7 +65,8 @@ def _read_several(whole: Grid, reading: Reading) -> Found:
     """The tables of processing times, with the others as neighbours. Empty for a single table."""
     grids = [beside for below in _stacked(whole) for beside in _side_by_side(below)]
     if len(grids) == 1:
-        return [attempt(name, read_table, grid, reading) for name, grid in _by_instance(whole)]
+        named = _by_instance(whole, reading)
+        return [attempt(name, read_table, grid, reading) for name, grid in named]
     wanted = [grid for grid in grids if not says_other_data(_title(grid))]
     wanted = [grid for grid in wanted if not _holds_constraints(_title(grid), grid)]
     main, found, others = max(wanted or grids[:1], key=_timed_cells), Found(), []
@@ -179,10 +180,12 @@ def _restates(left: list[list[str]], right: list[list[str]]) -> bool:
     return bool((np.diff(ends) > 0).all() and ends.max() > times.sum(axis=0).max())
 
 
-def _by_instance(grid: Grid) -> list[tuple[str, Grid]]:
+def _by_instance(grid: Grid, reading: Reading) -> list[tuple[str, Grid]]:
     """The rows of each name in a column headed Instance, if there is one."""
     head = _header_row(grid)
-    for column, heading in enumerate(grid.rows[head][:60] if _is_header(grid.rows[head]) else ()):
+    worded = [cell for cell in grid.rows[head] if not is_time(cell)]  # machines may be numbers
+    is_header = reading.header or filled(worded) > 1
+    for column, heading in enumerate(grid.rows[head][:60] if is_header else ()):
         found = words(heading)
         if found and found[0] in _INSTANCE and all(kind_of(w) is Kind.JOB for w in found[1:]):
             groups: dict[str, list[int]] = {}
