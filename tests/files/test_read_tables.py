@@ -218,3 +218,16 @@ def test_broken_arrays_are_refused(times):
 def test_a_duration_may_have_days_before_its_hours(tmp_path):
     (tmp_path / "shop.csv").write_text("job,Saw,Drill\nA,2 days 3:05,0:10\nB,1 day 0:00,1:00\n")
     assert gpu_aco.read(tmp_path / "shop.csv").times.tolist() == [[3065, 10], [1440, 60]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"times": [[1.50, 2], [3, 4]], "job_names": [7.1, 7.10]}',
+        '[{"job": 7.1, "M1": 1.50, "M2": 2}, {"job": 7.10, "M1": 3, "M2": 4}]',
+    ],
+)
+def test_a_json_number_that_names_a_job_keeps_its_zeros(tmp_path, text):
+    (path := tmp_path / "shop.json").write_text(text)
+    shop = gpu_aco.read(path)
+    assert (shop.job_names, shop.times.tolist()) == (("7.1", "7.10"), [[1.5, 2], [3, 4]])

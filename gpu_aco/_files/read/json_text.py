@@ -46,9 +46,18 @@ def parse_json(text: str, **hooks: Any) -> object:
         raise InputError(f"broken JSON ({error})") from None
 
 
+class _Padded(float):
+    """A number with zeros at its end, which count if it names a job: 7.10 is not 7.1."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+
 def _exact(text: str) -> float | Decimal:
     """A float stands for the shortest decimal that fits it, which up to 15 digits is the text."""
-    return float(text) if len(text) <= 16 or "e" in text.lower() else Decimal(text)
+    if len(text) > 16 and "e" not in text.lower():
+        return Decimal(text)
+    return _Padded(text) if text.endswith("0") and not text.endswith(".0") else float(text)
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -61,6 +70,8 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 def json_cell(cell: object) -> str:
     if isinstance(cell, list | dict):
         return "[...]"
+    if isinstance(cell, _Padded):
+        return cell.text
     return "" if cell is None else str(cell).strip()
 
 
