@@ -361,3 +361,10 @@ def test_sublots_and_frozen_jobs_take_effect_beside_a_floor(book, table):
 def test_each_machine_of_a_stage_has_its_own_unit(table, way, first):
     text = "Job,S1M1 (mm:ss),S1M2 (min),S2M1 (mm:ss)\nA,1:30,2,0:10\n"
     assert table(text, parallel=way).times.tolist() == [[first, 10]]
+
+
+def test_an_unknown_machine_of_a_json_floor_is_named_by_its_place(tmp_path):
+    (jobs := tmp_path / "jobs.csv").write_text("Job,Saw,Drill\nA,1,2\nB,3,4\n")
+    (floor := tmp_path / "floor.json").write_text('{"machine_names": ["Saw", "Oven"]}')
+    with pytest.raises(gpu_aco.InputError, match=r"machine_names\[1\]: there is no machine 'Oven'"):
+        gpu_aco.read(jobs, shop=floor)

@@ -176,8 +176,8 @@ def load_floor(path: File, encoding: str | None) -> Floor:
     floor = floor_of_json(stated, version, f"{label}, ")
     floor.keywords = {key: stated[key] for key in known if stated.get(key) is not None}
     for name, place in Entry(stated.get("machine_names", []), f"{label}, machine_names").items():
-        machine = Entry({"machine": str(name)}, place)
-        floor.tables["machines"].append(_row(machine, "machines", None))
+        blank = dict.fromkeys(SHEETS["machines"].headings, Cell("", place))
+        floor.tables["machines"].append(blank | {"machine": Cell(str(name).strip(), place)})
     used = {"format_version", "name", *JSON_KEYS[version], *known}
     if left := [key for key in stated if key not in used]:
         floor.notes.append(Unread(f"left out of {label}: {listing(left)}"))
