@@ -53,6 +53,18 @@ def _count_gpus(crew: Crew) -> int:
     return gpus
 
 
+def _start() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-c", _BOOT, *sys.path],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        # Ctrl-C is for the batch, which then stops its workers.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
 class _Process:
     """It starts with its first task, and again after it has ended."""
 
@@ -63,15 +75,10 @@ class _Process:
     def submit(self, task: Task, bundle: Bundle) -> Future[Any]:
         if self._process is None or self._process.poll() is not None:
             self.close()
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, *sys.path],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
-                # Ctrl-C is for the batch, which then stops its workers.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
+            try:
+                self._process = _start()
+            except OSError as error:  # as when the system is out of memory or of processes
+                return self._thread.submit(str, f"the worker could not start: {error}")
         return self._thread.submit(self._ask, task, bundle)
 
     def _ask(self, task: Task, bundle: Bundle) -> object:

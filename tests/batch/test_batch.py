@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import signal
+import sys
 from dataclasses import replace
 
 import psutil
@@ -111,6 +112,13 @@ def test_a_dead_worker_fails_one_item_and_the_rest_go_on(tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGTERM")
+def test_a_worker_that_cannot_start_fails_its_item_and_leaves_a_summary(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "gone"))
+    outcome = gpu_aco.batch("ta001-ta002", tmp_path, **COUNTED)
+    assert len(outcome.failures) == 2 and "could not start" in str(outcome.failures)
+    assert (tmp_path / "summary.csv").exists()
+
+
 def test_sigterm_leaves_a_summary_and_exits_143(tmp_path):
     with start("batch", *SLOW, "--output", tmp_path) as process:
         wait_for(lambda: lines(tmp_path))
