@@ -39,7 +39,8 @@ class Exact(NamedTuple):
 
 def scaled(values: np.ndarray, scale: int, what: str) -> Ticks:
     """`values` may hold ints and Fractions as objects."""
-    if max(math.ceil(abs(values).max(initial=0)), 1) * scale * max(values.size, 1) >= TICK_LIMIT:
+    largest, count = math.ceil(abs(values).max(initial=0)), int(np.count_nonzero(values))
+    if max(largest * count, 1) * scale >= TICK_LIMIT:
         raise InputError(
             f"{what}: the values are too large for exact arithmetic, which ends at 2^62; "
             "use a coarser unit, or fewer decimals"

@@ -114,3 +114,8 @@ def test_any_text_gives_an_instance_or_our_own_error(saved, content):
             assert shop.ticks.min() >= 0
     with suppress(gpu_aco.InputError):
         assert sorted(gpu_aco.evaluate(TIMES, saved(content)).order) == [0, 1, 2]
+
+
+def test_a_stray_sequence_does_not_cost_an_instance_its_constraints(saved, caplog):
+    text = '{"format_version": 2, "times": [[1, 2], [3, 4]], "due": [5, 6], "sequence": [1, 0]}'
+    assert gpu_aco.read(saved(text)).due == (5, 6) and "left out: sequence" in caplog.text

@@ -231,3 +231,8 @@ def test_a_json_number_that_names_a_job_keeps_its_zeros(tmp_path, text):
     (path := tmp_path / "shop.json").write_text(text)
     shop = gpu_aco.read(path)
     assert (shop.job_names, shop.times.tolist()) == (("7.1", "7.10"), [[1.5, 2], [3, 4]])
+
+
+def test_copies_with_a_zero_beside_an_empty_cell_take_no_time(read):
+    shop = read("Job,Saw,Drill\nA,2/2,0\nB,0/,5\n", parallel="copies", empty="zero")
+    assert (shop.ticks.tolist(), shop.copies) == ([[2, 0], [0, 5]], (2, 1))

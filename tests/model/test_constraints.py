@@ -153,3 +153,7 @@ def test_an_attribute_cannot_be_deleted():
 def test_a_job_that_ends_on_its_due_date_is_not_late():
     plan = gpu_aco.evaluate(gpu_aco.Instance([[2], [3]], due=[2, 4]), [0, 1])
     assert [row["late"] for row in plan.operations] == ["no", "yes"]
+
+
+def test_empty_cells_do_not_count_towards_the_limit_of_exact_arithmetic():
+    assert gpu_aco.Instance([[1], [1], [1]], due=[2**61, None, None]).due == (2**61, None, None)

@@ -78,10 +78,10 @@ def _by_stage(
                     fault = "no machine can take the job" if names else "the time is missing"
                     raise InputError(f"{stage.where(job)}: {fault}; {ASK_ABOUT_EMPTY}")
                 row[at] = 0
-            elif isinstance(row[at], list) and reading.parallel == "copies":
-                fault = f"{stage.where(job)}: the times under {names} are not identical"
-                raise InputError(f"{fault}; give --parallel unlike or fastest, or the same times")
-            elif isinstance(row[at], list) and reading.parallel == "fastest":
+            elif isinstance(row[at], list) and reading.parallel in ("copies", "fastest"):
+                if reading.parallel == "copies" and any(row[at]):
+                    fault = f"{stage.where(job)}: the times under {names} are not identical"
+                    raise InputError(f"{fault}; give --parallel unlike or fastest, or equal times")
                 row[at] = min(time for time in row[at] if time is not None)
         if names and reading.parallel == "fastest":
             notes.append(LeftOut(f"{names} read as one, with the shortest times"))

@@ -38,7 +38,8 @@ def read_json(content: object, reading: Reading) -> Found | None:
 
 def _version(item: Mapping[str, object]) -> str:
     """That of an instance. A result has a sequence, and its own versions."""
-    return "1" if "sequence" in item else str(item.get("format_version", 1)).removesuffix(".0")
+    is_result = "sequence" in item and "times" not in item
+    return "1" if is_result else str(item.get("format_version", 1)).removesuffix(".0")
 
 
 def _read_object(item: dict[str, Any], reading: Reading) -> Draft:
