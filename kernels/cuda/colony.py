@@ -45,7 +45,8 @@ class ColonySteps:
         else:
             size, machines = ant_size(self._layouts.exact), 3 * int(self._layouts.exact[ROWS])
         by_memory = int(0.8 * free) // bytes_per_ant(jobs, size)
-        by_slots = (2**31 - 1) // (jobs + 1)  # children are indexed in 32 bits
+        rows = max(jobs, int(self._layouts.exact[ROWS]))
+        by_slots = (2**31 - 1) // (rows + 1)  # children and states are indexed in 32 bits
         visits = _MOST_VISITS * cp.cuda.Device().attributes["MultiProcessorCount"]
         return min(by_memory, by_slots, max(visits // (jobs * (machines + 10)), GROUP))
 

@@ -15,13 +15,12 @@ from gpu_aco.kernels.cuda.beam_search import Route
 from gpu_aco.kernels.cuda.instructions import at, keep_rolled, never_unroll
 from gpu_aco.kernels.cuda.runtime import Kernel, cp, cuda, device, kernel, pack
 from gpu_aco.kernels.cuda.warp import NEVER
-from gpu_aco.kernels.cuda.word import SCALAR, WORDS, number, tallying, word
+from gpu_aco.kernels.cuda.word import SCALAR, WORDS, number, rolled, tallying, word
 from gpu_aco.kernels.extension import LAST_END, Ant, GeneralTables
 from gpu_aco.kernels.layout import FACTS_AT, FIELDS, MACHINES, ROWS, Shape, variant
 from gpu_aco.kernels.memory import Cells
 
 _stage_of, _terms_of = device(extension.stage_of), device(extension.terms_of)
-_read = WORDS.read
 _TRYING = WORDS._replace(price=device(scalar.price), write=device(scalar.forget))
 
 
@@ -45,15 +44,9 @@ def _lowest_bit(bits: int) -> int:
     return int32(cuda.ffs(bits) - 1)
 
 
-@device
-def _read_rolled(state: scalar.Tallied, row: int) -> rule.Number:
-    never_unroll()  # the rule's loops, which would spill beside all that a child needs
-    return _read(state, row)
-
-
 @functools.cache
 def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
-    place_words = rule.placing(shape, WORDS._replace(price=tallying, read=_read_rolled))
+    place_words = rule.placing(shape, rolled(WORDS)._replace(price=tallying))
     score_job = extension.scoring(shape, _TRYING)
 
     @device

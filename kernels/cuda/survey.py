@@ -6,7 +6,7 @@ from numba import int32, uint32
 
 from gpu_aco.kernels.cuda.instructions import at
 from gpu_aco.kernels.cuda.runtime import FULL, WARP, Kernel, cp, cuda, device, kernel, pack
-from gpu_aco.kernels.cuda.word import SCALAR
+from gpu_aco.kernels.cuda.word import SCALAR, rolled
 from gpu_aco.kernels.layout import Shape, variant
 from gpu_aco.kernels.survey import Surveying, Tracks, surveying
 
@@ -24,7 +24,8 @@ class SurveySteps(Surveying):
 
 @functools.cache
 def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
-    follow, try_job = surveying(shape, SCALAR, at, WARP, device(lambda: cuda.syncwarp(FULL)))
+    access = rolled(SCALAR) if shape.no_wait else SCALAR
+    follow, try_job = surveying(shape, access, at, WARP, device(lambda: cuda.syncwarp(FULL)))
 
     def follow_general(tracks: Tracks) -> None:
         if cuda.grid(1) >> 5 < tracks.order_count:

@@ -1,6 +1,9 @@
 """A thread's 32-bit word, in which the rule places a job. In int64 every step would take two."""
 
+from numba import int32
+
 from gpu_aco.kernels import scalar
+from gpu_aco.kernels.cuda.instructions import never_unroll
 from gpu_aco.kernels.cuda.runtime import device, extending, intrinsic, types
 from gpu_aco.kernels.memory import Cells
 from gpu_aco.kernels.rule import Access, Number
@@ -46,12 +49,12 @@ def _fact(job: Cells, field: int) -> Number:
 
 @device
 def _read(state: scalar.State, row: int) -> Number:
-    return word(state[0][row * state[2]])
+    return word(state[0][int32(row * state[2])])  # a short offset spares registers
 
 
 @device
 def _write(state: scalar.State, row: int, value: Number) -> None:
-    state[1][row * state[2]] = number(value)
+    state[1][int32(row * state[2])] = number(value)
 
 
 @device
@@ -69,3 +72,15 @@ SCALAR = scalar.scalar_access(device)
 WORDS: Access = SCALAR._replace(
     fact=_fact, read=_read, write=_write, setup=_setup, choose=_choose, some=_some
 )
+
+
+def rolled(access: Access) -> Access:
+    """For a kernel that would spill if the rule's loops were unrolled."""
+    read = access.read
+
+    @device
+    def read_rolled(state: scalar.State, row: int) -> Number:
+        never_unroll()
+        return read(state, row)
+
+    return access._replace(read=read_rolled)
