@@ -44,9 +44,21 @@ def _lowest_bit(bits: int) -> int:
     return int32(cuda.ffs(bits) - 1)
 
 
+@device
+def _read(state: scalar.Tallied, row: int) -> rule.Number:
+    return word(state[0][int32(row * state[2])])  # a short offset spares a child's registers
+
+
+@device
+def _write(state: scalar.Tallied, row: int, value: rule.Number) -> None:
+    state[1][int32(row * state[2])] = number(value)
+
+
 @functools.cache
 def kernels_for(shape: Shape) -> tuple[Kernel, Kernel]:
-    place_words = rule.placing(shape, rolled(WORDS)._replace(price=tallying))
+    place_words = rule.placing(
+        shape, rolled(WORDS._replace(read=_read, write=_write, price=tallying))
+    )
     score_job = extension.scoring(shape, _TRYING)
 
     @device

@@ -1,7 +1,5 @@
 """A thread's 32-bit word, in which the rule places a job. In int64 every step would take two."""
 
-from numba import int32
-
 from gpu_aco.kernels import scalar
 from gpu_aco.kernels.cuda.instructions import never_unroll
 from gpu_aco.kernels.cuda.runtime import device, extending, intrinsic, types
@@ -49,12 +47,12 @@ def _fact(job: Cells, field: int) -> Number:
 
 @device
 def _read(state: scalar.State, row: int) -> Number:
-    return word(state[0][int32(row * state[2])])  # a short offset spares registers
+    return word(state[0][row * state[2]])
 
 
 @device
 def _write(state: scalar.State, row: int, value: Number) -> None:
-    state[1][int32(row * state[2])] = number(value)
+    state[1][row * state[2]] = number(value)
 
 
 @device
