@@ -28,6 +28,7 @@ _LINEAR = Scope(_LINE | Feature.SKIPS, ("flowtime", "makespan", "tardiness", "ma
 # With no more than these, no job starts on a machine before it has come from the one before.
 _TIGHT = schedule.TEXTBOOK_TIMING | Feature.RELEASE | Feature.READY | Feature.BREAKS
 _SHARE_BITS = 8
+_WINDOWS = (3, 6)  # of neighbouring machines
 
 
 def outlook_of(problem: Problem, number: np.dtype) -> Outlook:
@@ -63,9 +64,11 @@ def outlook_of(problem: Problem, number: np.dtype) -> Outlook:
 
 
 def _shares(shop: Relaxed, weights: Whole, whole: int, wanted: bool) -> Whole:
-    """Outlook.shares: the best blend, then single machines."""
+    """Outlook.shares: the best blend, even ones of a few neighbours, then single machines."""
     machines, line = shop.times.shape[1], shop.in_line
-    blends = [([i], np.ones(1)) for i in range(machines) if wanted and shop.visits[:, i].all()]
+    groups = [line[k : k + size] for size in _WINDOWS for k in range(len(line) - size + 1)]
+    groups += [[i] for i in range(machines) if shop.visits[:, i].all()]
+    blends = [(group, np.full(len(group), 1 / len(group))) for group in groups if wanted]
     if wanted and len(line) > 1:
         blends.insert(0, (line, Blend.of(shop, weights).best_shares()))
     table = np.zeros((len(blends), 2 + machines), np.int64)
