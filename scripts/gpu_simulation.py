@@ -1,8 +1,9 @@
 """SIMULATED: what a GPU's side of a timed run reaches, against the cores. Nothing here times a GPU.
 
 The devices and every assumption are in virtual_gpu.py. The CPU really does the simulated work, so
-the whole table takes hours: a shorter --seconds scales every time in it alike. Instructions are
-counted on the emulator, which needs the CUDA packages, and are kept in --counts.
+the whole table takes about four hours of one core: a shorter --seconds scales every time in it
+alike. Instructions are counted on the emulator, which needs the CUDA packages, and are kept in
+--counts.
 """
 
 import json

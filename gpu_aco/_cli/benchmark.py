@@ -11,7 +11,7 @@ from gpu_aco._search.options import Options
 
 _ANTS, _STEPS, _SECONDS = 50_000, 500, 10
 # What `scripts/gpu_simulation.py --rates` gives for a T4 and an RTX 4090.
-_SIMULATED = {"ants": (1_270_000, 5_850_000), "walker steps": (1_210_000, 6_120_000)}
+_SIMULATED = {"ants": (1_290_000, 5_920_000), "walker steps": (1_910_000, 9_640_000)}
 
 
 def measure(device: int) -> tuple[dict[str, str], bool]:
