@@ -1,6 +1,5 @@
 """Annealing by reinsertion on the CPU: a pack of walkers is a vector, and a thread takes packs."""
 
-import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -25,23 +24,19 @@ def reinsert(
     problem: Problem, walk: Reinsertion, team: Team, must_stop: Callable[[], bool]
 ) -> Walked | None:
     orders, spans = walk.orders.copy(), np.zeros(len(walk.orders), np.int64)
-    numbers, finished = itertools.count(), list[int]()
+    slices = walk.slices(_VISITS)
 
-    def work(*_: int) -> None:
+    def anneal(pack: int) -> bool:
         space = aligned_zeros(reinsertion.space_for(*walk.times.shape), np.uint16)
-        while (pack := next(numbers)) < len(walk.streams):
-            own, stream = slice(pack * PACK, (pack + 1) * PACK), int(walk.streams[pack])
-            for sweeps in walk.slices(_VISITS):
-                if must_stop():
-                    return
-                sweep_pack(
-                    walk.times, orders[own], space, NOISES, walk.temperatures, stream, sweeps
-                )
-            measure(problem.times, orders[own], np.empty(problem.machines, np.int64), spans[own])
-            finished.append(pack)
+        own, stream = slice(pack * PACK, (pack + 1) * PACK), int(walk.streams[pack])
+        for sweeps in slices:
+            if must_stop():
+                return False
+            sweep_pack(walk.times, orders[own], space, NOISES, walk.temperatures, stream, sweeps)
+        measure(problem.times, orders[own], np.empty(problem.machines, np.int64), spans[own])
+        return True
 
-    team.run(len(walk.streams), work)
-    if len(finished) < len(walk.streams):
+    if not all(team.map(anneal, range(len(walk.streams)))):
         return None
     return Walked.ending_at(orders, spans * problem.objective.makespan)
 
